@@ -1,0 +1,6 @@
+export { listen, type Listener } from './listen.js';
+export { createLogger, type Logger } from './logger.js';
+export { runProgram, stopOnSignal } from './program.js';
+export { Refusal, UsageError } from './refusal.js';
+export { requestIdOf } from './request-id.js';
+export { decodeText, readTextFile } from './text-file.js';
