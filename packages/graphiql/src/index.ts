@@ -1,0 +1,32 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { readAssets, sendAsset, type Assets } from './assets.js';
+import { openingQueries, type Example } from './examples.js';
+import { sendPage } from './page.js';
+
+export type { Example };
+
+export interface Graphiql {
+  /** Sends the page. It queries and subscribes at the URL that it was loaded from. */
+  page(request: IncomingMessage, response: ServerResponse): void;
+  /** Answers a GET or HEAD under `/graphiql/` and returns true. Leaves any other request alone. */
+  asset(request: IncomingMessage, response: ServerResponse): boolean;
+}
+
+const ASSET_PATH = /^\/graphiql\/([^?]*)/;
+
+export function createGraphiql(options: { examples?: readonly Example[] } = {}): Graphiql {
+  const queries = openingQueries(options.examples);
+  let loaded: Assets | undefined;
+  const assets = (): Assets => (loaded ??= readAssets());
+
+  return {
+    page: (request, response) => sendPage(request, response, queries, assets()),
+    asset(request, response) {
+      if (request.method !== 'GET' && request.method !== 'HEAD') return false;
+      const name = ASSET_PATH.exec(request.url ?? '')?.[1];
+      if (name === undefined) return false;
+      sendAsset(request, response, name, assets());
+      return true;
+    },
+  };
+}
