@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { Refusal } from '@braid/runtime';
+import { PGlite } from '@electric-sql/pglite';
+import type { Engine } from './engine.js';
+import { lockFolder } from './folder-lock.js';
+import { SharedConnection } from './shared-connection.js';
+
+export async function startEmbedded(dataDir: string | undefined): Promise<Engine> {
+  if (dataDir === undefined) return new SharedConnection(await PGlite.create());
+
+  const folder = resolve(dataDir);
+  await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: NodeJS.ErrnoException) => {
+    throw new Refusal(`Cannot use ${folder} as the data folder (${error.code}). Choose a folder that you can write.`);
+  });
+  const unlock = await lockFolder(folder);
+  try {
+    const connection = new SharedConnection(await openCluster(folder));
+    return {
+      driverFor: (schema) => connection.driverFor(schema),
+      close: () => connection.close().finally(unlock),
+    };
+  } catch (error) {
+    await unlock();
+    throw error;
+  }
+}
+
+async function openCluster(folder: string): Promise<PGlite> {
+  const cluster = join(folder, 'pglite');
+  // A half-made cluster never opens. The marker exists only while one is being made, so no data is ever removed.
+  const marker = join(folder, 'pglite.unfinished');
+  if (existsSync(marker)) await rm(cluster, { recursive: true, force: true });
+  if (!existsSync(cluster)) await writeFile(marker, '');
+
+  const pglite = await PGlite.create(cluster).catch((error: Error) => {
+    throw new Refusal(
+      `Cannot open the database in ${cluster} (${error.message}). Restore it from a backup, or choose another folder.`,
+    );
+  });
+  await rm(marker, { force: true });
+  return pglite;
+}

@@ -1,0 +1,72 @@
+import { setImmediate } from 'node:timers/promises';
+import type { PGlite } from '@electric-sql/pglite';
+import { CompiledQuery, type DatabaseConnection, type Driver, type QueryResult } from 'kysely';
+import type { Engine } from './engine.js';
+
+/** Lends PGlite's one connection to each schema's driver in turn, for a statement or a whole transaction. */
+export class SharedConnection implements Engine, DatabaseConnection {
+  readonly #pglite: PGlite;
+  #queue: Promise<void> = Promise.resolve();
+  #release: () => void = () => {};
+  #schema: string | undefined;
+
+  constructor(pglite: PGlite) {
+    this.#pglite = pglite;
+  }
+
+  driverFor(schema: string): Driver {
+    const run = async (statement: string) => void (await this.executeQuery(CompiledQuery.raw(statement)));
+    return {
+      init: async () => {},
+      destroy: async () => {},
+      acquireConnection: () => this.#acquire(schema),
+      releaseConnection: async () => this.#release(),
+      beginTransaction: (_, { isolationLevel, accessMode }) =>
+        run(`begin ${isolationLevel ? `isolation level ${isolationLevel}` : ''} ${accessMode ?? ''}`),
+      commitTransaction: () => run('commit'),
+      rollbackTransaction: () => run('rollback'),
+    };
+  }
+
+  async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+    // As with a server, only a text without parameters may hold several statements.
+    const result =
+      parameters.length > 0 ? await this.#pglite.query(sql, [...parameters]) : (await this.#pglite.exec(sql)).at(-1);
+    return { rows: (result?.rows ?? []) as Row[], numAffectedRows: BigInt(result?.affectedRows ?? 0) };
+  }
+
+  streamQuery(): never {
+    throw new Error('The embedded database cannot stream a result. Read it in pages.');
+  }
+
+  async close(): Promise<void> {
+    await this.#takeTurn();
+    try {
+      if (!this.#pglite.closed) await this.#pglite.close();
+    } finally {
+      this.#release();
+    }
+  }
+
+  async #acquire(schema: string): Promise<DatabaseConnection> {
+    await this.#takeTurn();
+    try {
+      if (this.#schema !== schema) await this.#pglite.exec(`set search_path to "${schema}"`);
+      this.#schema = schema;
+      return this;
+    } catch (error) {
+      this.#release();
+      throw error;
+    }
+  }
+
+  async #takeTurn(): Promise<void> {
+    const previous = this.#queue;
+    let release = (): void => {};
+    this.#queue = new Promise((resolve) => (release = resolve));
+    await previous;
+    // PGlite answers without leaving the microtask queue, so a long run of statements would starve sockets and timers.
+    await setImmediate();
+    this.#release = release;
+  }
+}

@@ -1,0 +1,2 @@
+export { createScratchDatabase, openTestDatabase } from './scratch-database.js';
+export { testServerUrl } from './test-server.js';

@@ -1,0 +1,29 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import type { Database, DatabaseOptions } from '../database.js';
+import { openDatabase } from '../open-database.js';
+
+/** Makes an empty database on the server that `adminUrl` names. */
+export async function createScratchDatabase(adminUrl: string): Promise<{ url: string; drop(): Promise<void> }> {
+  const name = `braid_test_${randomBytes(6).toString('hex')}`;
+  await administer(adminUrl, `create database ${name}`);
+  const url = new URL(adminUrl);
+  url.pathname = `/${name}`;
+  return { url: url.href, drop: () => administer(adminUrl, `drop database if exists ${name} with (force)`) };
+}
+
+/** An empty database that goes when it is closed: on TEST_DATABASE_URL's server if that is set, else in memory. */
+export async function openTestDatabase(options: Omit<DatabaseOptions, 'url' | 'dataDir'>): Promise<Database> {
+  const adminUrl = process.env.TEST_DATABASE_URL;
+  if (!adminUrl) return openDatabase(options);
+
+  const scratch = await createScratchDatabase(adminUrl);
+  const database = await openDatabase({ ...options, url: scratch.url });
+  return { ...database, close: () => database.close().finally(scratch.drop) };
+}
+
+async function administer(url: string, statement: string): Promise<void> {
+  const client = new pg.Client(url);
+  await client.connect();
+  await client.query(statement).finally(() => client.end());
+}

@@ -1,0 +1,85 @@
+import type { Logger } from '@braid/runtime';
+import { AckPolicy, DeliverPolicy } from '@nats-io/jetstream';
+import { nanos } from '@nats-io/transport-node';
+import type { Bus, Receiver } from './bus.js';
+import { JetStreamLink } from './jetstream-link.js';
+import { startReader } from './jetstream-reader.js';
+import { Listeners } from './listeners.js';
+import { parseNatsUrls } from './nats-address.js';
+import { backoffMs } from './worker.js';
+
+const ACK_WAIT_MS = 5_000;
+
+/** Opens even while the broker is away: events wait in their outboxes until it is back. */
+export async function openJetStreamBus(url: string, namespace: string, logger: Logger): Promise<Bus> {
+  const stream = `${namespace}_events`;
+  const link = new JetStreamLink(parseNatsUrls(url), stream, logger);
+  await link.session().catch((error) => logger.warn({ reason: String(error) }, 'cannot reach NATS JetStream yet'));
+
+  const listeners = new Listeners(logger);
+  const readers = new Set([tail(link, stream, listeners, logger)]);
+
+  return {
+    async publish(event) {
+      const { client } = await link.session();
+      await client.publish(`${stream}.${event.type}`, JSON.stringify(event), { msgID: event.id });
+    },
+    consume(name, receive) {
+      const stop = consumeDurably(link, stream, name, receive, logger);
+      readers.add(stop);
+      return () => stop().finally(() => readers.delete(stop));
+    },
+    listen: (listener) => listeners.add(listener),
+    async close() {
+      await Promise.all([...readers].map((stop) => stop()));
+      await link.close();
+    },
+  };
+}
+
+function consumeDurably(link: JetStreamLink, stream: string, name: string, receive: Receiver, logger: Logger) {
+  return startReader(link, {
+    task: `consume events as ${name}`,
+    logger,
+    async attach({ manager, client }) {
+      await manager.consumers.add(stream, {
+        durable_name: name,
+        ack_policy: AckPolicy.Explicit,
+        deliver_policy: DeliverPolicy.All,
+        ack_wait: nanos(ACK_WAIT_MS),
+      });
+      return client.consumers.get(stream, name);
+    },
+    async read(event, message) {
+      if (!event) return message.term();
+      try {
+        await receive(event);
+        message.ack();
+      } catch (error) {
+        logger.warn({ reason: String(error), eventId: event.id, consumer: name }, 'could not take an event');
+        message.nak(backoffMs(message.info.deliveryCount, 100, 10_000));
+      }
+    },
+  });
+}
+
+/** Follows the end of the stream, and after a lost connection goes on from where it was. */
+function tail(link: JetStreamLink, stream: string, listeners: Listeners, logger: Logger) {
+  let sequence: number | undefined;
+  return startReader(link, {
+    task: 'follow live events',
+    logger,
+    attach(session) {
+      // The stream ends before our place in it only if the broker has lost its data.
+      sequence = Math.min(sequence ?? Infinity, session.lastSequence);
+      return session.client.consumers.get(stream, {
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: sequence + 1,
+      });
+    },
+    read(event, message) {
+      sequence = message.seq;
+      if (event) listeners.announce(event);
+    },
+  });
+}
