@@ -1,0 +1,62 @@
+import { composeServices } from '@apollo/composition';
+import { errorCauses } from '@apollo/federation-internals';
+import { GraphQLError, parse, Source } from 'graphql';
+import { locate, type ParsedSubgraph } from './locate.js';
+import { mendFor } from './mends.js';
+import { CompositionRefusal, type Problem } from './problem.js';
+import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
+
+export interface Composed {
+  kind: 'composed';
+  supergraph: string;
+  /** What composes, but is probably a mistake. */
+  warnings: string[];
+}
+
+export type Composition = Composed | { kind: 'refused'; problems: Problem[] };
+
+/** Composes Federation 1 and 2 subgraphs. Their order makes no difference to the supergraph. */
+export function compose(subgraphs: readonly SubgraphSource[]): Composition {
+  const parsed: ParsedSubgraph[] = [];
+  const problems: Problem[] = [];
+  for (const subgraph of subgraphs.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+    try {
+      parsed.push({ ...subgraph, typeDefs: parse(new Source(subgraph.sdl, subgraph.name)) });
+    } catch (error) {
+      if (!(error instanceof GraphQLError)) throw error;
+      problems.push(problemOf(error, [placeIn(subgraph, error.locations?.[0] ?? { line: 1, column: 1 })]));
+    }
+  }
+  return problems.length > 0 ? { kind: 'refused', problems } : merge(parsed);
+}
+
+/** As {@link compose}, for a caller that can do nothing without a supergraph. */
+export function composeOrRefuse(subgraphs: readonly SubgraphSource[]): Composed {
+  const composition = compose(subgraphs);
+  if (composition.kind === 'refused') throw new CompositionRefusal(composition.problems);
+  return composition;
+}
+
+function merge(subgraphs: ParsedSubgraph[]): Composition {
+  const refuse = (errors: readonly GraphQLError[]): Composition => ({
+    kind: 'refused',
+    problems: errors.map((error) => problemOf(error, locate(error, subgraphs))),
+  });
+
+  try {
+    const result = composeServices(subgraphs);
+    if (result.errors) return refuse(result.errors);
+    const warnings = result.hints.filter(({ definition }) => definition.level.name === 'WARN');
+    return { kind: 'composed', supergraph: result.supergraphSdl, warnings: warnings.map(({ message }) => message) };
+  } catch (error) {
+    // Apollo returns most faults in a schema, but throws a few.
+    const causes = error instanceof Error ? errorCauses(error) : undefined;
+    if (!causes) throw error;
+    return refuse(causes);
+  }
+}
+
+function problemOf({ message, extensions }: GraphQLError, places: Place[]): Problem {
+  const code = typeof extensions?.code === 'string' ? extensions.code : 'INVALID_GRAPHQL';
+  return { code, message, places, mend: mendFor(code, message) };
+}

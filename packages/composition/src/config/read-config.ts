@@ -1,0 +1,44 @@
+import { readTextFile } from '@braid/runtime';
+import { CompositionRefusal } from '../problem.js';
+import type { SubgraphSource } from '../subgraph.js';
+import { BadValue } from './bad-value.js';
+import { loadSubgraph } from './load-subgraph.js';
+import { checkShape } from './shape.js';
+import { expandVariables } from './variables.js';
+import { YamlFile } from './yaml-file.js';
+
+export interface ReadOptions {
+  env?: NodeJS.ProcessEnv;
+  /** How long a running subgraph may take to send its schema. */
+  timeoutMs?: number;
+}
+
+/** Reads a supergraph.yaml in Rover's format, and every schema that it names. Reports all bad entries at once. */
+export async function readSupergraphConfig(path: string, options: ReadOptions = {}): Promise<SubgraphSource[]> {
+  const { env = process.env, timeoutMs = 10_000 } = options;
+  const file = new YamlFile(path, await readTextFile(path));
+  const config = checkShape(file);
+  await file.at(['federation_version'], () => checkVersion(expandVariables(config.federation_version ?? '2', env)));
+
+  const entries = Object.entries(config.subgraphs);
+  if (entries.length === 0) {
+    throw new CompositionRefusal([file.problem(['subgraphs'], '"subgraphs" is empty.', 'Add at least one subgraph.')]);
+  }
+
+  const results = await Promise.allSettled(
+    entries.map(([name, entry]) => loadSubgraph(name, entry, { file, env, timeoutMs })),
+  );
+  const problems = results.flatMap((result) => {
+    if (result.status === 'fulfilled') return [];
+    if (result.reason instanceof CompositionRefusal) return result.reason.problems;
+    throw result.reason;
+  });
+  if (problems.length > 0) throw new CompositionRefusal(problems);
+  return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+}
+
+// Rover downloads the composer that this names. Braid has one, which takes subgraphs of Federation 1 and 2 alike.
+function checkVersion(version: string): void {
+  if (/^(latest-|=\s*)?v?[012](\.\d+){0,2}(-[\w.]+)?$/.test(version.trim())) return;
+  throw new BadValue(`Braid cannot compose for Federation "${version}".`, 'Write 2, or leave the line out.');
+}

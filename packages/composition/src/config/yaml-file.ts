@@ -1,0 +1,78 @@
+import { isMap, isScalar, LineCounter, parseDocument, Scalar, type Document, type Pair } from 'yaml';
+import { CompositionRefusal, type Problem } from '../problem.js';
+import type { Origin, Place } from '../subgraph.js';
+import { BadValue } from './bad-value.js';
+
+export type KeyPath = readonly PropertyKey[];
+
+/** A parsed YAML or JSON file that remembers where each key stands. */
+export class YamlFile {
+  readonly value: unknown;
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+
+  constructor(
+    readonly path: string,
+    private readonly text: string,
+  ) {
+    this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, merge: true });
+    const [error] = this.document.errors;
+    if (error) {
+      const mend = error.code === 'TAB_AS_INDENT' ? 'Indent with spaces.' : 'Correct the YAML at this place.';
+      throw new CompositionRefusal([configProblem(this.placeAt(error.pos[0]), error.message, mend)]);
+    }
+    try {
+      this.value = this.document.toJS();
+    } catch (cause) {
+      const mend = 'Define each anchor before its alias.';
+      throw new CompositionRefusal([this.problem([], (cause as Error).message, mend)]);
+    }
+  }
+
+  /** A problem at a key, or at its nearest parent if the key is absent. */
+  problem(keys: KeyPath, message: string, mend: string): Problem {
+    return configProblem(this.placeOf(keys), message, mend);
+  }
+
+  /** Runs work on the value under a key, and refuses at that key if the work finds the value bad. */
+  async at<T>(keys: KeyPath, work: () => T | Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      throw error instanceof BadValue ? new CompositionRefusal([this.problem(keys, error.message, error.mend)]) : error;
+    }
+  }
+
+  /** Where the text under a key stands in this file. */
+  originOf(keys: KeyPath): Origin {
+    const node = this.document.getIn(keys, true);
+    if (!isScalar(node) || node.type !== Scalar.BLOCK_LITERAL) return { kind: 'point', place: this.placeOf(keys) };
+    const [start, end] = node.range!;
+    const indentOf = (text: string): number => /^( *)\S/m.exec(text)?.[1]?.length ?? 0;
+    const body = this.text.slice(this.text.indexOf('\n', start), end);
+    const indent = indentOf(body) - indentOf(String(node.value));
+    return { kind: 'lines', file: this.path, linesAbove: this.placeAt(start).line, indent };
+  }
+
+  private placeOf(keys: KeyPath): Place {
+    let node: unknown = this.document.contents;
+    let offset = 0;
+    for (const key of keys) {
+      const pairs: Pair[] = isMap(node) ? node.items : [];
+      const pair = pairs.find((item) => String(item.key) === key);
+      if (!isScalar(pair?.key)) break;
+      offset = pair.key.range![0];
+      node = pair.value;
+    }
+    return this.placeAt(offset);
+  }
+
+  private placeAt(offset: number): Place {
+    const { line, col } = this.lines.linePos(offset);
+    return { file: this.path, line: Math.max(line, 1), column: Math.max(col, 1) };
+  }
+}
+
+function configProblem(place: Place, message: string, mend: string): Problem {
+  return { code: 'INVALID_CONFIG', message, places: [place], mend };
+}

@@ -1,0 +1,4 @@
+export { compose, composeOrRefuse, type Composed, type Composition } from './compose.js';
+export { readSupergraphConfig, type ReadOptions } from './config/read-config.js';
+export { CompositionRefusal, type Problem } from './problem.js';
+export type { Origin, Place, SubgraphSource } from './subgraph.js';
