@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { boundaries } from './packages/tooling/src/boundaries.js';
 
 export default defineConfig(
   { ignores: ['**/dist/', '**/.turbo/', '**/.braid/', '**/generated/'] },
@@ -9,7 +10,9 @@ export default defineConfig(
   ts.configs.recommended,
   {
     languageOptions: { globals: globals.node },
+    plugins: { braid: { rules: { boundaries } } },
     rules: {
+      'braid/boundaries': 'error',
       eqeqeq: ['error', 'always', { null: 'ignore' }],
       '@typescript-eslint/consistent-type-imports': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],

@@ -1,0 +1,31 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { ROOT } from './workspaces.js';
+
+/** @type {(args: string[], stdout?: 'inherit' | 2) => Promise<void>} */
+export function turbo(args, stdout = 'inherit') {
+  return runScript(createRequire(import.meta.url).resolve('turbo/bin/turbo'), args, stdout);
+}
+
+/** @type {(args: string[]) => Promise<void>} */
+export function npm(args) {
+  // npm names its own script here, which spares us a shell for npm.cmd on Windows.
+  const script = process.env.npm_execpath;
+  if (!script) throw new Error('Run this through npm, as in "npm start".');
+  return runScript(script, args, 2);
+}
+
+/** Runs a Node script at the root. If that fails, this process ends with its status. */
+async function runScript(script, args, stdout) {
+  const child = spawn(process.execPath, [script, ...args], {
+    cwd: ROOT,
+    stdio: ['inherit', stdout, 'inherit'],
+    env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1' },
+  });
+  const forward = (signal) => child.kill(signal);
+  process.on('SIGINT', forward).on('SIGTERM', forward);
+  const [status] = await once(child, 'exit');
+  process.off('SIGINT', forward).off('SIGTERM', forward);
+  if (status !== 0) process.exit(status ?? 1);
+}
