@@ -175,6 +175,15 @@ describe('the config', () => {
     ]);
   });
 
+  it.each([
+    ['Markdown fence', `\`\`\`yaml\n${CONFIG}\`\`\``],
+    ['no-break spaces', CONFIG.replace('url: ', 'url:\u00a0')],
+    ['Start a comment with #', `// ours\n${CONFIG}`],
+    ['Indent with spaces', CONFIG.replace('  books', '\tbooks')],
+  ])('names a slip that is hard to see: %s', async (mend, config) => {
+    await expect(read(config)).rejects.toThrow(mend);
+  });
+
   it('has every bad entry reported at once', async () => {
     expect(await problemsOf('subgraphs:\n  a:\n    schema: { sdl: x }\n  b:\n    schema: {}\n')).toEqual([
       'supergraph.yaml:2:3 "a" has no "routing_url".',
