@@ -1,0 +1,59 @@
+import { sql, type Expression, type Kysely, type RawBuilder } from 'kysely';
+import type { IdKind } from '../ids.js';
+import type { Position } from './cursor.js';
+import type { PageRequest } from './page-request.js';
+
+type Rows<Row> = Expression<Row & Position>;
+
+/** A family of lists, one for each owner: the comments of a post, say. A list at the root ignores its owner. */
+export interface Listing<Row> {
+  /** Listings with the same key are read together, so it must hold everything that `rows` depends on. */
+  readonly key: string;
+  readonly ids: IdKind;
+  readonly order: 'newest first' | 'oldest first';
+  /**
+   * One owner's rows, unordered, each with `id` and `listedAt`. An index on (owner, time, id) makes every page cost the
+   * same. A list that merges many can `cut` each of them to the page first.
+   */
+  rows(owner: Expression<string>, cut: (rows: Rows<Row>) => Rows<Row>): Rows<Row>;
+}
+
+const OWNER = sql.ref<string>('owners.key');
+
+/** For each owner, the page and one row more, nearest the end that it is taken from first. One statement. */
+export async function readPages<Tables, Row>(
+  db: Kysely<Tables>,
+  listing: Listing<Row>,
+  request: PageRequest,
+  owners: string[],
+): Promise<(Row & Position & { listOwner: string })[]> {
+  const newestFirst = listing.order === 'newest first';
+  const direction = sql.raw(newestFirst === (request.from === 'start') ? 'desc' : 'asc');
+  const bounds = sql`${beyond(request.after, newestFirst ? '<' : '>')} and ${beyond(request.before, newestFirst ? '>' : '<')}`;
+  const cut = (rows: Rows<Row>) => sql<Row & Position>`(
+    select * from ${rows} as listed where ${bounds}
+    order by listed_at ${direction}, id ${direction} limit ${request.size + 1}
+  )`;
+
+  const { rows } = await sql<Row & Position & { listOwner: string }>`
+    select owners.key as list_owner, page.*
+    from unnest(${owners}::text[]) as owners (key) cross join lateral ${cut(listing.rows(OWNER, cut))} as page
+    order by page.listed_at ${direction}, page.id ${direction}`.execute(db);
+  return rows;
+}
+
+export async function readCounts<Tables, Row>(
+  db: Kysely<Tables>,
+  listing: Listing<Row>,
+  owners: string[],
+): Promise<{ id: string; count: number }[]> {
+  const { rows } = await sql<{ id: string; count: number }>`
+    select owners.key as id, (select count(*)::integer from ${listing.rows(OWNER, (all) => all)} as listed) as count
+    from unnest(${owners}::text[]) as owners (key)`.execute(db);
+  return rows;
+}
+
+function beyond(position: Position | undefined, operator: '<' | '>'): RawBuilder<boolean> {
+  if (!position) return sql`true`;
+  return sql`(listed_at, id) ${sql.raw(operator)} (${position.listedAt.toISOString()}::text::timestamptz, ${position.id})`;
+}

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { serviceUnavailable } from './errors.js';
+import type { Caller } from './identity/caller.js';
+
+const TIMEOUT_MS = 5_000;
+
+interface EntityQuestion<Fields> {
+  readonly type: string;
+  readonly id: string;
+  /** The scalar fields to ask for, and what each must be. */
+  readonly fields: z.ZodObject & z.ZodType<Fields>;
+}
+
+/** Another subgraph, asked through `_entities`. Never ask from inside a transaction. */
+export class Peer {
+  readonly #name: string;
+  readonly #url: string;
+
+  constructor(name: string, url: string) {
+    this.#name = name;
+    this.#url = url;
+  }
+
+  /** The entity as `caller` sees it, or null if for them there is none. */
+  async entity<Fields>(caller: Caller, { type, id, fields }: EntityQuestion<Fields>): Promise<Fields | null> {
+    const selection = Object.keys(fields.shape).join(' ');
+    const body = JSON.stringify({
+      query: `query ($keys: [_Any!]!) { _entities(representations: $keys) { ... on ${type} { ${selection} } } }`,
+      variables: { keys: [{ __typename: type, id }] },
+    });
+    // With errors in the reply, a null may mean "could not tell" rather than "not there".
+    const reply = z.object({
+      data: z.object({ _entities: z.tuple([z.unknown()]) }),
+      errors: z.never().optional(),
+    });
+    try {
+      const [entity] = reply.parse(await this.#post(body, caller)).data._entities;
+      return entity === null ? null : (fields as z.ZodType<Fields>).parse(entity);
+    } catch (cause) {
+      throw serviceUnavailable(`The ${this.#name} service did not answer, so nothing was changed. Try again.`, cause);
+    }
+  }
+
+  async #post(body: string, { authorization, requestId }: Caller): Promise<unknown> {
+    const request: RequestInit = {
+      method: 'POST',
+      headers: {
+        'content-type': 'application/json',
+        'x-request-id': requestId,
+        ...(authorization && { authorization }),
+      },
+      body,
+      redirect: 'error',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    };
+    // A pooled socket may have just been closed, and a query is safe to send twice.
+    const response = await fetch(this.#url, request).catch(() => fetch(this.#url, request));
+    return response.json();
+  }
+}

@@ -1,0 +1,25 @@
+import { openDatabase } from '@braid/database';
+import { openBus } from '@braid/events';
+import { createLogger, runProgram, stopOnSignal } from '@braid/runtime';
+import type { ServiceDefinition } from './service.js';
+import { readSettings } from './settings.js';
+import { startService } from './start-service.js';
+
+/** The whole program of a service that runs alone, set up by its environment. */
+export function runService(service: ServiceDefinition): Promise<void> {
+  return runProgram(async () => {
+    const { databaseUrl, dataDir, natsUrl, natsNamespace, ...where } = readSettings(service, process.env);
+    const logger = createLogger(service.name);
+    if (!natsUrl) logger.warn('NATS_URL is not set, so events stay in this process and deletes reach no other service');
+
+    const database = await openDatabase({ url: databaseUrl, dataDir, logger });
+    const bus = await openBus({ natsUrl, namespace: natsNamespace, consumers: [service.name], logger });
+    const running = await startService(service, { ...where, database, bus, logger });
+    stopOnSignal(logger, async () => {
+      await running.stop();
+      await bus.close();
+      await database.close();
+    });
+    logger.info({ url: running.url }, 'ready');
+  });
+}

@@ -1,0 +1,33 @@
+import type { Logger } from '@braid/runtime';
+import { GraphQLError } from 'graphql';
+
+/**
+ * The one exit for what a resolver or the server throws. An error with a code was meant for the caller; any other is
+ * logged and replaced.
+ */
+export function maskError(error: unknown, requestId: string, logger: Logger): GraphQLError {
+  const located = error instanceof GraphQLError ? error : undefined;
+  const original = located?.originalError ?? error;
+  if (located?.extensions.code && original instanceof GraphQLError) {
+    if (original.cause) logger.warn({ requestId, reason: String(original.cause) }, original.message);
+    return located;
+  }
+
+  logger.error({ requestId, path: located?.path, err: withoutRowData(original) }, 'unexpected error');
+  return new GraphQLError('Something went wrong. Quote the request id when you report it.', {
+    nodes: located?.nodes,
+    path: located?.path,
+    extensions: { code: 'INTERNAL_SERVER_ERROR', requestId },
+  });
+}
+
+/** As `maskError`, for an error in a result. One without a path is about the request, and is the caller's to read. */
+export function maskResultError(error: GraphQLError, requestId: string, logger: Logger): GraphQLError {
+  return error.path ? maskError(error, requestId, logger) : error;
+}
+
+// A database error carries the failing row and the statement's parameters as further properties.
+function withoutRowData(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  return Object.assign(new Error(error.message), { stack: error.stack, code: (error as NodeJS.ErrnoException).code });
+}

@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import type { Database, Statement } from '@braid/database';
+import { openTestDatabase } from '@braid/database/testing';
+import { openBus, type Bus, type Envelope, type EventKind } from '@braid/events';
+import { createLogger, type Logger } from '@braid/runtime';
+import type { RunningService, ServiceDefinition, StartOptions } from '../service.js';
+import { startService } from '../start-service.js';
+import { clientOf, type Client } from './client.js';
+import { startTestIssuer, type TestIssuer } from './test-issuer.js';
+
+export type TestService = RunningService & Client;
+
+/** A database, a bus and a token issuer, on which to start real services. */
+export interface TestBed {
+  readonly database: Database;
+  readonly bus: Bus;
+  readonly issuer: TestIssuer;
+  /** Every event so far. */
+  readonly events: readonly Envelope[];
+  start(service: ServiceDefinition, options?: Partial<StartOptions>): Promise<TestService>;
+  /** Publishes an event as another service would. */
+  publish<Data extends Envelope['data']>(kind: EventKind<Data>, data: Data): Promise<void>;
+  /** The SQL that `work` causes, without the polling of the event workers. */
+  statementsOf(work: () => Promise<unknown>): Promise<Statement[]>;
+  close(): Promise<void>;
+}
+
+const POLLING = /\b(outbox|inbox)\b/;
+
+export async function openTestBed(): Promise<TestBed> {
+  const logger: Logger = createLogger('test', { BRAID_LOG_LEVEL: process.env.TEST_LOG_LEVEL ?? 'error' });
+  let recorded: Statement[] | undefined;
+  const database = await openTestDatabase({ logger, onStatement: (statement) => recorded?.push(statement) });
+  const bus = await openBus({ consumers: [], logger });
+  const issuer = await startTestIssuer();
+  const running: RunningService[] = [];
+  const events: Envelope[] = [];
+  bus.listen((event) => events.push(event));
+
+  return {
+    database,
+    bus,
+    issuer,
+    events,
+    async start(definition, options) {
+      const service = await startService(definition, {
+        port: 0,
+        database,
+        bus,
+        logger,
+        jwksUrl: issuer.jwksUrl,
+        ...options,
+      });
+      running.push(service);
+      return { ...service, ...clientOf(service.url) };
+    },
+    publish: ({ type, version }, data) =>
+      bus.publish({ id: randomUUID(), type, version, occurredAt: new Date().toISOString(), data }),
+    async statementsOf(work) {
+      const statements: Statement[] = (recorded = []);
+      await work().finally(() => (recorded = undefined));
+      return statements.filter(({ sql }) => !POLLING.test(sql));
+    },
+    async close() {
+      await Promise.all([issuer.stop(), ...running.map((service) => service.stop())]);
+      await bus.close();
+      await database.close();
+    },
+  };
+}

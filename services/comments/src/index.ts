@@ -1,0 +1,1 @@
+export { commentsService } from './service.js';

@@ -1,0 +1,4 @@
+import { runService } from '@braid/kit';
+import { commentsService } from './service.js';
+
+await runService(commentsService);

@@ -1,0 +1,93 @@
+import { commentAdded, type Outbox } from '@braid/events';
+import { checkInput, claimIdempotencyKey, commentIds, holdAlive, holdViewer, isModerator, lockIds } from '@braid/kit';
+import { recallIdempotencyKey, refuse, requireViewer, type Refused, type Viewer } from '@braid/kit';
+import type { AddCommentInput } from '../generated/resolvers.js';
+import { editComment, findComments, insertComment } from '../store/comments.js';
+import { removeComments } from '../store/removal.js';
+import type { CommentRow, Db, Tables } from '../store/tables.js';
+import { addRules, updateRules } from './input.js';
+
+type CommentResult = { comment: CommentRow; userErrors: [] } | Refused;
+
+const NO_SUCH_COMMENT = refuse('NOT_FOUND', 'id', 'There is no comment with this id.');
+const NO_SUCH_POST = refuse('NOT_FOUND', 'postId', 'There is no published post with this id.');
+const NO_SUCH_PARENT = refuse('NOT_FOUND', 'parentId', 'This post has no comment with this id.');
+
+/** Adds, edits and deletes comments. Whatever changes the shape of a thread holds its post's lock. */
+export class Commenting {
+  readonly #outbox: Outbox<Tables>;
+  readonly #isPublished: (postId: string) => Promise<boolean>;
+
+  constructor(outbox: Outbox<Tables>, isPublished: (postId: string) => Promise<boolean>) {
+    this.#outbox = outbox;
+    this.#isPublished = isPublished;
+  }
+
+  async add(viewer: Viewer | null, input: AddCommentInput): Promise<CommentResult> {
+    const author = requireViewer(viewer);
+    const checked = checkInput(addRules, input);
+    if ('userErrors' in checked) return checked;
+
+    const { postId, parentId = null } = input;
+    if (!(await this.#isPublished(postId))) return NO_SUCH_POST;
+
+    const wanted = { postId, parentId, body: checked.valid.body };
+    const id = commentIds.create();
+    const attempt = { userId: author.id, key: checked.valid.idempotencyKey, input: wanted };
+
+    return this.#outbox.transact(async (tx, emit) => {
+      await holdViewer(tx, author);
+      const earlier = await recallIdempotencyKey(tx, attempt);
+      if (earlier) return 'userErrors' in earlier ? earlier : replay(tx, earlier.earlierId);
+
+      if (!(await holdAlive(tx, postId, 'exclusive'))) return NO_SUCH_POST;
+      if (parentId !== null && (await findStanding(tx, parentId))?.postId !== postId) return NO_SUCH_PARENT;
+
+      await claimIdempotencyKey(tx, attempt, id);
+      emit(commentAdded, { commentId: id, postId });
+      return { comment: await insertComment(tx, { ...wanted, id, authorId: author.id }), userErrors: [] };
+    });
+  }
+
+  async update(viewer: Viewer | null, id: string, body: string): Promise<CommentResult> {
+    const author = requireViewer(viewer);
+    const checked = checkInput(updateRules, { body });
+    if ('userErrors' in checked) return checked;
+
+    return this.#outbox.transact(async (tx) => {
+      await holdViewer(tx, author);
+      const found = await findStanding(tx, id);
+      if (found && found.authorId !== author.id)
+        return refuse('FORBIDDEN', 'id', 'Only its author may edit a comment.');
+      const comment = found && (await editComment(tx, id, checked.valid.body));
+      return comment ? { comment, userErrors: [] } : NO_SUCH_COMMENT;
+    });
+  }
+
+  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | Refused> {
+    const actor = requireViewer(viewer);
+    return this.#outbox.transact(async (tx) => {
+      await holdViewer(tx, actor);
+      const comment = await findStanding(tx, id);
+      if (!comment) return NO_SUCH_COMMENT;
+      if (comment.authorId !== actor.id && !isModerator(actor)) {
+        return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
+      }
+      await lockIds(tx, [comment.postId], 'exclusive');
+      await removeComments(tx, [id]);
+      return { deletedId: id, userErrors: [] };
+    });
+  }
+}
+
+/** The comment, unless it is missing or only the placeholder of a deleted one. */
+async function findStanding(db: Db, id: string): Promise<CommentRow | undefined> {
+  const [comment] = commentIds.matches(id) ? await findComments(db, [id]) : [];
+  return comment?.isDeleted ? undefined : comment;
+}
+
+async function replay(db: Db, id: string): Promise<CommentResult> {
+  const comment = await findStanding(db, id);
+  if (comment) return { comment, userErrors: [] };
+  return refuse('NOT_FOUND', 'idempotencyKey', 'The comment that this key created has been deleted.');
+}

@@ -1,0 +1,19 @@
+import { readFileSync } from 'node:fs';
+import { defineService } from '@braid/kit';
+import { createContext } from './context.js';
+import { resolvers } from './resolvers.js';
+import { cascades } from './rules/cascades.js';
+import { migrations } from './store/migrations.js';
+import type { Tables } from './store/tables.js';
+
+export const commentsService = defineService<Tables>({
+  name: 'comments',
+  sdl: readFileSync(new URL('../schema.graphql', import.meta.url), 'utf8'),
+  migrations,
+  defaultPort: 4103,
+  peers: ['posts'],
+  assemble(parts) {
+    const posts = parts.peer('posts');
+    return { resolvers, context: (caller) => createContext(parts, posts, caller), handlers: cascades };
+  },
+});

@@ -1,0 +1,39 @@
+import { sql, type Insertable } from 'kysely';
+import type { CommentRow, Db, Tables } from './tables.js';
+
+export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
+  return db
+    .selectFrom('comments')
+    .selectAll()
+    .where('id', '=', sql<string>`any(${ids})`)
+    .execute();
+}
+
+export function findCommentsBy(db: Db, authorId: string, most: number): Promise<{ id: string; postId: string }[]> {
+  return db.selectFrom('comments').select(['id', 'postId']).where('authorId', '=', authorId).limit(most).execute();
+}
+
+export function countComments(db: Db, postIds: string[]): Promise<{ id: string; count: number }[]> {
+  return db
+    .selectFrom('comments')
+    .select(['postId as id', sql<number>`count(*)::integer`.as('count')])
+    .where('postId', '=', sql<string>`any(${postIds})`)
+    .where('isDeleted', '=', sql.lit(false))
+    .groupBy('postId')
+    .execute();
+}
+
+export function insertComment(db: Db, comment: Insertable<Tables['comments']>): Promise<CommentRow> {
+  return db.insertInto('comments').values(comment).returningAll().executeTakeFirstOrThrow();
+}
+
+/** Undefined if the comment has been deleted. */
+export function editComment(db: Db, id: string, body: string): Promise<CommentRow | undefined> {
+  return db
+    .updateTable('comments')
+    .set({ body, updatedAt: sql`now()` })
+    .where('id', '=', id)
+    .where('isDeleted', '=', false)
+    .returningAll()
+    .executeTakeFirst();
+}

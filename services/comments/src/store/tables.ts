@@ -1,0 +1,19 @@
+import type { Generated, Kysely, Selectable } from 'kysely';
+
+export interface Tables {
+  comments: {
+    id: string;
+    postId: string;
+    parentId: string | null;
+    authorId: string | null;
+    body: string;
+    isDeleted: Generated<boolean>;
+    createdAt: Generated<Date>;
+    updatedAt: Generated<Date>;
+  };
+}
+
+/** The pool, or a transaction. */
+export type Db = Kysely<Tables>;
+
+export type CommentRow = Selectable<Tables['comments']>;

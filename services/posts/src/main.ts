@@ -1,0 +1,4 @@
+import { runService } from '@braid/kit';
+import { postsService } from './service.js';
+
+await runService(postsService);

@@ -1,0 +1,102 @@
+import { postDeleted, postPublished, type Outbox } from '@braid/events';
+import { checkInput, claimIdempotencyKey, holdViewer, isModerator, postIds } from '@braid/kit';
+import { recallIdempotencyKey, refuse, requireViewer, type Refused, type Viewer } from '@braid/kit';
+import type { CreatePostInput, UpdatePostInput } from '../generated/resolvers.js';
+import { deletePosts, editPost, findPosts, insertPost, publishDraft } from '../store/posts.js';
+import type { Db, Tables } from '../store/tables.js';
+import { excerptOf } from './excerpt.js';
+import { createRules, updateRules } from './input.js';
+import { slugOf } from './slug.js';
+import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js';
+
+const AUTHOR_ONLY = refuse('FORBIDDEN', 'id', 'Only its author may change a post.');
+
+/** Creates, edits, publishes and deletes posts. */
+export class Authoring {
+  readonly #outbox: Outbox<Tables>;
+
+  constructor(outbox: Outbox<Tables>) {
+    this.#outbox = outbox;
+  }
+
+  async create(viewer: Viewer | null, input: CreatePostInput): Promise<PostResult> {
+    const author = requireViewer(viewer);
+    const checked = checkInput(createRules, input);
+    if ('userErrors' in checked) return checked;
+
+    const { idempotencyKey: key, ...wanted } = checked.valid;
+    const { title, body, tags, status } = wanted;
+    const id = postIds.create();
+    const attempt = { userId: author.id, key, input: wanted };
+    const values = { id, authorId: author.id, title, body, tags, slug: slugOf(title), excerpt: excerptOf(body) };
+
+    return this.#outbox.transact(async (tx, emit) => {
+      await holdViewer(tx, author);
+      const earlier = await recallIdempotencyKey(tx, attempt);
+      if (earlier) return 'userErrors' in earlier ? earlier : replay(tx, earlier.earlierId);
+
+      await claimIdempotencyKey(tx, attempt, id);
+      const post = await insertPost(tx, values, status === 'PUBLISHED');
+      if (post.publishedAt) emit(postPublished, { postId: id, tags });
+      return { post, userErrors: [] };
+    });
+  }
+
+  async update(viewer: Viewer | null, id: string, input: UpdatePostInput): Promise<PostResult> {
+    const author = requireViewer(viewer);
+    const checked = checkInput(updateRules, input);
+    if ('userErrors' in checked) return checked;
+    const { title, body, tags, expectedVersion } = checked.valid;
+
+    return this.#outbox.transact(async (tx) => {
+      const post = await lockVisiblePost(tx, author, id, 'change');
+      if (!post) return NO_SUCH_POST;
+      if (post.authorId !== author.id) return AUTHOR_ONLY;
+      if (expectedVersion != null && expectedVersion !== post.version) {
+        return refuse(
+          'CONFLICT',
+          'expectedVersion',
+          `The post is at version ${post.version}. Read it again, then edit.`,
+        );
+      }
+      if ((title ?? body ?? tags) === undefined) return { post, userErrors: [] };
+
+      const slug = title !== undefined && !post.publishedAt ? slugOf(title, post.slug) : undefined;
+      const excerpt = body === undefined ? undefined : excerptOf(body);
+      return { post: await editPost(tx, post, { title, slug, body, excerpt, tags }), userErrors: [] };
+    });
+  }
+
+  async publish(viewer: Viewer | null, id: string): Promise<PostResult> {
+    const author = requireViewer(viewer);
+    return this.#outbox.transact(async (tx, emit) => {
+      const post = await lockVisiblePost(tx, author, id, 'change');
+      if (!post) return NO_SUCH_POST;
+      if (post.authorId !== author.id) return AUTHOR_ONLY;
+      if (post.publishedAt) return { post, userErrors: [] };
+
+      emit(postPublished, { postId: id, tags: post.tags });
+      return { post: await publishDraft(tx, id), userErrors: [] };
+    });
+  }
+
+  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | Refused> {
+    const actor = requireViewer(viewer);
+    return this.#outbox.transact(async (tx, emit) => {
+      const post = await lockVisiblePost(tx, actor, id, 'change');
+      if (!post) return NO_SUCH_POST;
+      if (post.authorId !== actor.id && !isModerator(actor)) {
+        return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a post.');
+      }
+      await deletePosts(tx, [post]);
+      emit(postDeleted, { postId: id });
+      return { deletedId: id, userErrors: [] };
+    });
+  }
+}
+
+async function replay(db: Db, id: string): Promise<PostResult> {
+  const [post] = await findPosts(db, 'id', [id]);
+  if (post) return { post, userErrors: [] };
+  return refuse('NOT_FOUND', 'idempotencyKey', 'The post that this key created has been deleted.');
+}

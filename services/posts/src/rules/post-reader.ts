@@ -1,0 +1,93 @@
+import { postPublished } from '@braid/events';
+import { batchLoader, countLoader, Pager, pageSize, postIds, searchText, userIds } from '@braid/kit';
+import type { LiveEvents, Load, PageArgs, ServiceParts, Viewer } from '@braid/kit';
+import type { PostFilter, Tag } from '../generated/resolvers.js';
+import type { PostConnectionModel, UserModel } from '../models.js';
+import { countLikes, findLikedAmong } from '../store/likes.js';
+import { draftsByAuthor, postsByAnyOf, postsByAuthor, publishedPosts } from '../store/listings.js';
+import { findBodies, findPosts } from '../store/posts.js';
+import type { Db, PostRow, Tables } from '../store/tables.js';
+import { findMostUsedTags } from '../store/tags.js';
+import { tagRule } from './input.js';
+import { slugs } from './slug.js';
+import { visibleTo } from './visibility.js';
+
+/** Posts as one viewer may see them. */
+export class PostReader {
+  readonly likeCount: Load<number>;
+  readonly #byId: Load<PostRow | null>;
+  readonly #bySlug: Load<{ post: PostRow } | null>;
+  readonly #body: Load<{ body: string } | null>;
+  readonly #liked: Load<object | null>;
+  readonly #db: Db;
+  readonly #live: LiveEvents;
+  readonly #viewer: Viewer | null;
+  readonly #pager: Pager<Tables>;
+
+  constructor({ db, live }: ServiceParts<Tables>, viewer: Viewer | null) {
+    this.#db = db;
+    this.#live = live;
+    this.#viewer = viewer;
+    this.#pager = new Pager(db);
+    this.likeCount = countLoader(postIds, (ids) => countLikes(db, ids));
+    this.#byId = batchLoader(postIds, (ids) => findPosts(db, 'id', ids));
+    this.#bySlug = batchLoader(slugs, async (keys) =>
+      (await findPosts(db, 'slug', keys)).map((post) => ({ id: post.slug, post })),
+    );
+    this.#body = batchLoader(postIds, (ids) => findBodies(db, ids));
+    this.#liked = batchLoader(postIds, async (ids) => (viewer ? findLikedAmong(db, viewer.id, ids) : []));
+  }
+
+  async byId(id: unknown): Promise<PostRow | null> {
+    return visibleTo(this.#viewer, await this.#byId(id));
+  }
+
+  async bySlug(slug: string): Promise<PostRow | null> {
+    return visibleTo(this.#viewer, (await this.#bySlug(slug))?.post);
+  }
+
+  /** A post that was deleted since its row was read has an empty body, rather than cost its whole page. */
+  async bodyOf(post: PostRow): Promise<string> {
+    return post.body ?? (await this.#body(post.id))?.body ?? '';
+  }
+
+  async isLikedByViewer(id: string): Promise<boolean> {
+    return (await this.#liked(id)) !== null;
+  }
+
+  list({ authorId, tag, search }: PostFilter, page: PageArgs): PostConnectionModel {
+    const conditions = {
+      authorId: authorId ?? undefined,
+      tag: tagRule.safeParse(tag).data,
+      search: searchText(search),
+    };
+    const canMatch = (authorId == null || userIds.matches(authorId)) && (tag == null || conditions.tag !== undefined);
+    return this.#pager.connection(publishedPosts(this.#db, conditions), page, canMatch ? undefined : null);
+  }
+
+  publishedBy(authorId: string, page: PageArgs): PostConnectionModel {
+    return this.#pager.connection(postsByAuthor(this.#db), page, authorId);
+  }
+
+  draftsOf(authorId: string, page: PageArgs): PostConnectionModel {
+    return this.#pager.connection(draftsByAuthor(this.#db), page, this.#viewer?.id === authorId ? authorId : null);
+  }
+
+  /** A forged follow list gains nothing: it is honoured only for the viewer, and selects only published posts. */
+  feedOf({ id, followingIds }: UserModel, page: PageArgs): PostConnectionModel | null {
+    if (this.#viewer?.id !== id || !Array.isArray(followingIds)) return null;
+    return this.#pager.connection(postsByAnyOf(this.#db, [...new Set(followingIds.filter(userIds.matches))]), page);
+  }
+
+  mostUsedTags(first: number | null | undefined): Promise<Tag[]> {
+    return findMostUsedTags(this.#db, pageSize(first, 'first'));
+  }
+
+  published(tag: string | null | undefined): AsyncIterable<PostRow> {
+    const wanted = tagRule.safeParse(tag).data;
+    return this.#live.subscribe(postPublished, {
+      accepts: ({ tags }) => tag == null || (wanted !== undefined && tags.includes(wanted)),
+      load: ({ postId }) => this.byId(postId),
+    });
+  }
+}

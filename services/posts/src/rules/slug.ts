@@ -1,0 +1,20 @@
+import { randomInt } from 'node:crypto';
+
+const MOST_TITLE_CHARACTERS = 60;
+const SUFFIX_LENGTH = 8;
+const SLUG = /^[\p{L}\p{M}\p{N}-]{1,80}$/u;
+
+export const slugs = { matches: (value: unknown): value is string => typeof value === 'string' && SLUG.test(value) };
+
+/** The title's words and a random suffix; that of `previous`, if there is one. Latin letters lose their accents. */
+export function slugOf(title: string, previous?: string): string {
+  const plain = title
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/(?<=[a-z])\p{M}+|['’]/gu, '')
+    .normalize('NFC');
+  const words = plain.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? ['post'];
+  const stem = [...words.join('-')].slice(0, MOST_TITLE_CHARACTERS).join('').replace(/-$/, '');
+  const suffix = previous?.slice(-SUFFIX_LENGTH) ?? randomInt(36 ** SUFFIX_LENGTH).toString(36);
+  return `${stem}-${suffix.padStart(SUFFIX_LENGTH, '0')}`;
+}

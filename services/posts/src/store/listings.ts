@@ -1,0 +1,81 @@
+import { postIds, type Listing } from '@braid/kit';
+import { sql, type Expression } from 'kysely';
+import { POST_COLUMNS, type Db, type PostRow } from './tables.js';
+
+export interface Conditions {
+  readonly authorId?: string | undefined;
+  readonly tag?: string | undefined;
+  readonly search?: string | undefined;
+}
+
+const NEWEST_POSTS = { ids: postIds, order: 'newest first' } as const;
+
+export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow> {
+  const { authorId, tag, search } = conditions;
+  const filters = [
+    ...(authorId === undefined ? [] : [sql<boolean>`author_id = ${authorId}`]),
+    ...(search === undefined ? [] : [sql<boolean>`search @@ websearch_to_tsquery('english', ${tamed(search)})`]),
+  ];
+  return {
+    ...NEWEST_POSTS,
+    key: `published ${JSON.stringify(conditions)}`,
+    rows: () =>
+      tag === undefined
+        ? published(db).where((where) => where.and(filters))
+        : tagged(db, tag).where((where) => where.and(filters)),
+  };
+}
+
+export function postsByAuthor(db: Db): Listing<PostRow> {
+  return { ...NEWEST_POSTS, key: 'by author', rows: (author) => publishedBy(db, author) };
+}
+
+export function draftsByAuthor(db: Db): Listing<PostRow> {
+  return {
+    ...NEWEST_POSTS,
+    key: 'drafts',
+    rows: (author) =>
+      db
+        .selectFrom('posts')
+        .select([...POST_COLUMNS, 'createdAt as listedAt'])
+        .where('authorId', '=', author)
+        .where('publishedAt', 'is', null),
+  };
+}
+
+/** Merges one page from each author, so its cost follows their number and not how much they have written. */
+export function postsByAnyOf(db: Db, authorIds: string[]): Listing<PostRow> {
+  return {
+    ...NEWEST_POSTS,
+    key: `by any of ${authorIds.join()}`,
+    rows: (_, cut) => sql`(
+      select written.* from unnest(${authorIds}::text[]) as authors (key)
+      cross join lateral ${cut(publishedBy(db, sql.ref('authors.key')))} as written
+    )`,
+  };
+}
+
+function published(db: Db) {
+  return db
+    .selectFrom('posts')
+    .select([...POST_COLUMNS, sql<Date>`published_at`.as('listedAt')])
+    .where('publishedAt', 'is not', null);
+}
+
+function publishedBy(db: Db, author: Expression<string>) {
+  return published(db).where('authorId', '=', author);
+}
+
+function tagged(db: Db, tag: string) {
+  return db
+    .selectFrom('taggings')
+    .innerJoin('posts', 'posts.id', 'postId')
+    .select([...POST_COLUMNS, 'taggings.publishedAt as listedAt'])
+    .where('tag', '=', tag)
+    .where('posts.publishedAt', 'is not', null);
+}
+
+// PostgreSQL stacks up each "-" as a negation, and fails at 32. Only one that leads a word or a phrase is kept.
+function tamed(search: string): string {
+  return search.replace(/-(?!"?[\p{L}\p{N}])/gu, ' ');
+}

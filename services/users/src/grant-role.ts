@@ -1,0 +1,22 @@
+import type { Database } from '@braid/database';
+import { openServiceTables, ROLES, type Role } from '@braid/kit';
+import { Refusal, UsageError } from '@braid/runtime';
+import { usersService } from './service.js';
+import type { Tables } from './store/tables.js';
+import { findUsersByUsername, updateUser } from './store/users.js';
+
+/** Sets a role for whoever holds the database, which is how the first admin is made. Both may be in any letter case. */
+export async function grantRole(
+  database: Database,
+  username: string,
+  roleName: string,
+): Promise<{ id: string; username: string; role: Role }> {
+  const role = ROLES.find((known) => known === roleName.toUpperCase());
+  if (!role) throw new UsageError(`There is no role "${roleName}". Use one of ${ROLES.join(', ')}.`);
+
+  const db = await openServiceTables<Tables>(usersService, database);
+  const [found] = await findUsersByUsername(db, [username.toLowerCase()]);
+  const user = found && (await updateUser(db, found.id, { role }));
+  if (!user) throw new Refusal(`There is no user "${username}". Sign up with that username first.`);
+  return { id: user.id, username: user.username, role: user.role };
+}

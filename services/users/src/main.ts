@@ -1,0 +1,4 @@
+import { runService } from '@braid/kit';
+import { usersService } from './service.js';
+
+await runService(usersService);

@@ -1,0 +1,42 @@
+import { refuse, requireViewer, userIds, type Viewer } from '@braid/kit';
+import { countFollowedExcept, deleteFollow, insertFollow } from '../store/follows.js';
+import type { Db } from '../store/tables.js';
+import { findUsers, lockUsers } from '../store/users.js';
+import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
+
+// The whole list travels to the posts subgraph with each request for a feed.
+const MOST_FOLLOWED = 5_000;
+
+export class Follows {
+  readonly #db: Db;
+
+  constructor(db: Db) {
+    this.#db = db;
+  }
+
+  async follow(viewer: Viewer | null, id: string): Promise<UserResult> {
+    const followerId = requireViewer(viewer).id;
+    if (!userIds.matches(id)) return NO_SUCH_USER;
+    if (id === followerId) return refuse('INVALID', 'id', 'You cannot follow yourself.');
+
+    return this.#db.transaction().execute(async (tx) => {
+      const locked = await lockUsers(tx, [followerId, id]);
+      if (!locked.some((user) => user.id === followerId)) throw sessionEnded();
+      const user = locked.find((candidate) => candidate.id === id);
+      if (!user) return NO_SUCH_USER;
+      if ((await countFollowedExcept(tx, followerId, id)) >= MOST_FOLLOWED) {
+        return refuse('INVALID', 'id', `You can follow at most ${MOST_FOLLOWED} users. Unfollow someone first.`);
+      }
+      await insertFollow(tx, followerId, id);
+      return { user, userErrors: [] };
+    });
+  }
+
+  async unfollow(viewer: Viewer | null, id: string): Promise<UserResult> {
+    const followerId = requireViewer(viewer).id;
+    const [user] = userIds.matches(id) ? await findUsers(this.#db, [id]) : [];
+    if (!user) return NO_SUCH_USER;
+    await deleteFollow(this.#db, followerId, id);
+    return { user, userErrors: [] };
+  }
+}

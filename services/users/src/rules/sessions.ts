@@ -1,0 +1,79 @@
+import { idKind, refuse, type Refused } from '@braid/kit';
+import type { UserModel } from '../models.js';
+import { passwordMatches } from '../secrets/passwords.js';
+import { createRefreshToken, hashRefreshToken } from '../secrets/refresh-tokens.js';
+import type { Signer } from '../secrets/signer.js';
+import * as store from '../store/sessions.js';
+import type { Db, UserRow } from '../store/tables.js';
+import { findLogin, findUsers, lockLogin, type Login } from '../store/users.js';
+import { emailRule, USERNAME } from './input.js';
+
+export type SessionResult = { accessToken: string; refreshToken: string; user: UserModel; userErrors: [] } | Refused;
+
+const sessionIds = idKind('session_');
+
+const WRONG_LOGIN = refuse('BAD_CREDENTIALS', null, 'The login or the password is wrong.');
+const DEAD_TOKEN = refuse('BAD_CREDENTIALS', 'refreshToken', 'This refresh token is not valid. Sign in again.');
+
+/** Starts, renews and ends sessions. */
+export class Sessions {
+  readonly #db: Db;
+  readonly #signer: Signer;
+
+  constructor(db: Db, signer: Signer) {
+    this.#db = db;
+    this.#signer = signer;
+  }
+
+  async signIn(input: { login: string; password: string }): Promise<SessionResult> {
+    const login = await this.#findLogin(input.login.trim());
+    if (!(await passwordMatches(input.password, login?.passwordHash)) || !login) return WRONG_LOGIN;
+
+    return this.#db.transaction().execute(async (tx) => {
+      // The password may have been changed while it was being checked.
+      const user = await lockLogin(tx, login);
+      return user ? this.start(tx, user) : WRONG_LOGIN;
+    });
+  }
+
+  refresh(refreshToken: string): Promise<SessionResult> {
+    const hash = hashRefreshToken(refreshToken);
+    return this.#db.transaction().execute(async (tx) => {
+      const session = await store.findSessionOfToken(tx, hash);
+      if (!session || !(await store.extendSession(tx, session.id))) return DEAD_TOKEN;
+
+      if (!(await store.spendToken(tx, hash))) {
+        // Two parties have held this token, and there is no telling which is the thief.
+        await store.deleteSession(tx, session.id);
+        return DEAD_TOKEN;
+      }
+      const [user] = await findUsers(tx, [session.userId]);
+      return user ? this.issueTokens(tx, user, session.id) : DEAD_TOKEN;
+    });
+  }
+
+  async signOut(refreshToken: string): Promise<boolean> {
+    const session = await store.findSessionOfToken(this.#db, hashRefreshToken(refreshToken));
+    if (session) await store.deleteSession(this.#db, session.id);
+    return session !== undefined;
+  }
+
+  async start(tx: Db, user: UserRow): Promise<SessionResult> {
+    const sessionId = sessionIds.create();
+    await store.pruneExpiredSessions(tx);
+    await store.insertSession(tx, sessionId, user.id);
+    return this.issueTokens(tx, user, sessionId);
+  }
+
+  async issueTokens(tx: Db, user: UserRow, sessionId: string): Promise<SessionResult> {
+    const refreshToken = createRefreshToken();
+    await store.replaceToken(tx, sessionId, hashRefreshToken(refreshToken));
+    const accessToken = await this.#signer.sign({ id: user.id, role: user.role, sessionId });
+    return { accessToken, refreshToken, user: { ...user, isSessionOwner: true }, userErrors: [] };
+  }
+
+  async #findLogin(login: string): Promise<Login | undefined> {
+    if (USERNAME.test(login)) return findLogin(this.#db, 'username', login);
+    return emailRule.safeParse(login).success ? findLogin(this.#db, 'email', login) : undefined;
+  }
+}

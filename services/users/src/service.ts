@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { defineService, sendJson } from '@braid/kit';
+import { createContext } from './context.js';
+import { resolvers } from './resolvers.js';
+import { loadSigner } from './secrets/signer.js';
+import { migrations } from './store/migrations.js';
+import type { Tables } from './store/tables.js';
+
+export const JWKS_PATH = '/.well-known/jwks.json';
+
+export const usersService = defineService<Tables>({
+  name: 'users',
+  sdl: readFileSync(new URL('../schema.graphql', import.meta.url), 'utf8'),
+  migrations,
+  defaultPort: 4101,
+  peers: [],
+  async assemble(parts) {
+    const signer = await loadSigner(parts.db);
+    return {
+      resolvers,
+      context: (caller) => createContext(parts, signer, caller),
+      publicKeys: signer.publicKeys,
+      routes: { [JWKS_PATH]: (_, response) => sendJson(response, 200, signer.publicKeys) },
+    };
+  },
+});

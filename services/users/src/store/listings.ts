@@ -1,0 +1,34 @@
+import { userIds, type Listing } from '@braid/kit';
+import { sql } from 'kysely';
+import { USER_COLUMNS, type Db, type UserRow } from './tables.js';
+
+export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
+  const all = db.selectFrom('users').select([...USER_COLUMNS, 'createdAt as listedAt']);
+  return {
+    key: `all ${search ?? ''}`,
+    ids: userIds,
+    order: 'newest first',
+    rows: () => (search ? all.where(sql<boolean>`search @@ to_tsquery('simple', ${prefixQuery(search)})`) : all),
+  };
+}
+
+export function followListing(db: Db, side: 'followers' | 'following'): Listing<UserRow> {
+  const [listed, owning] =
+    side === 'followers' ? (['followerId', 'followeeId'] as const) : (['followeeId', 'followerId'] as const);
+  return {
+    key: side,
+    ids: userIds,
+    order: 'newest first',
+    rows: (owner) =>
+      db
+        .selectFrom('follows')
+        .innerJoin('users', 'users.id', listed)
+        .select([...USER_COLUMNS, 'follows.createdAt as listedAt'])
+        .where(owning, '=', owner),
+  };
+}
+
+/** Every word must begin some word of the user's. Only letters and digits get through, so no operator can. */
+function prefixQuery(search: string): string {
+  return (search.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).map((word) => `'${word}':*`).join(' & ');
+}
