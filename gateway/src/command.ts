@@ -1,0 +1,66 @@
+import cluster from 'node:cluster';
+import { parseArgs } from 'node:util';
+import { createLogger, stopOnSignal, UsageError } from '@braid/runtime';
+import { loadConfig } from './config/load.js';
+import type { GatewayConfigInput } from './config/schema.js';
+import { polledSource } from './supergraph/source.js';
+import { announceReady, superviseWorkers } from './workers.js';
+
+const USAGE = `Usage: braid gateway --supergraph FILE|URL [options]
+
+Serves any Apollo Federation supergraph at /graphql.
+
+Options:
+  --supergraph FILE|URL  the composed supergraph; a change to it is picked up
+  --port N               the public port (default: 4000)
+  --admin-port N         the admin port (default: none)
+  --host ADDRESS         the address to listen on (default: 127.0.0.1)
+  --workers N            processes that share the port (default: 1)
+  --config FILE          settings in YAML or JSON; see docs/configuration.md
+  -h, --help             show this help
+`;
+
+const OPTIONS = {
+  supergraph: { type: 'string' },
+  port: { type: 'string' },
+  'admin-port': { type: 'string' },
+  host: { type: 'string' },
+  workers: { type: 'string' },
+  config: { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+/** `braid gateway`, given the arguments after its name. It returns once the gateway is serving. */
+export async function runGatewayCommand(args: string[]): Promise<void> {
+  const { file, help, flags } = readArguments(args);
+  if (help) return void process.stdout.write(USAGE);
+
+  const config = await loadConfig({ file, flags });
+  if (!config.supergraph)
+    throw new UsageError(`The gateway needs a supergraph. Pass --supergraph FILE|URL.\n\n${USAGE}`);
+  const logger = createLogger('gateway');
+  if (config.workers > 1 && cluster.isPrimary) return await superviseWorkers(config.workers, logger);
+
+  // Apollo's packages take a while to load, and neither help nor a supervisor needs them.
+  const { startGateway } = await import('./start.js');
+  const gateway = await startGateway({ supergraph: polledSource(config.supergraph, config.pollMs), config, logger });
+  stopOnSignal(logger, gateway.stop);
+  logger.info({ url: gateway.url, adminUrl: gateway.adminUrl }, 'ready');
+  announceReady();
+}
+
+function readArguments(args: string[]): { file?: string; help?: boolean; flags: GatewayConfigInput } {
+  try {
+    const { config: file, help, supergraph, host, ...numbers } = parseArgs({ args, options: OPTIONS }).values;
+    const number = (name: keyof typeof numbers, least: number, most: number): number | undefined => {
+      const text = numbers[name];
+      if (text === undefined) return undefined;
+      if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+      throw new Error(`--${name} is "${text}". Give a whole number from ${least} to ${most}.`);
+    };
+    const ports = { port: number('port', 0, 65_535), adminPort: number('admin-port', 0, 65_535) };
+    return { file, help, flags: { supergraph, host, ...ports, workers: number('workers', 1, 256) } };
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message}\n\n${USAGE}`);
+  }
+}

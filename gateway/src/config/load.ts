@@ -1,0 +1,87 @@
+import { dirname, resolve } from 'node:path';
+import { readTextFile, Refusal } from '@braid/runtime';
+import { parseDocument } from 'yaml';
+import type { z } from 'zod';
+import { isRecord } from '../json/record.js';
+import { configSchema, type GatewayConfig, type GatewayConfigInput } from './schema.js';
+
+export interface ConfigSources {
+  /** A YAML or JSON file. `BRAID_CONFIG` names one too. */
+  file?: string;
+  env?: NodeJS.ProcessEnv;
+  flags?: GatewayConfigInput;
+  defaults?: GatewayConfigInput;
+}
+
+const asNumber = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
+
+const ENVIRONMENT: Record<string, (text: string) => Record<string, unknown>> = {
+  BRAID_HOST: (host) => ({ host }),
+  BRAID_PORT: (text) => ({ port: asNumber(text) }),
+  BRAID_ADMIN_PORT: (text) => ({ adminPort: asNumber(text) }),
+  BRAID_WORKERS: (text) => ({ workers: asNumber(text) }),
+  BRAID_SUPERGRAPH: (supergraph) => ({ supergraph }),
+};
+
+/** Flags beat the environment, which beats the file, which beats `defaults`. */
+export async function loadConfig({
+  file,
+  env = process.env,
+  flags,
+  defaults,
+}: ConfigSources = {}): Promise<GatewayConfig> {
+  const path = file ?? (env.BRAID_CONFIG || undefined);
+  let settings: unknown = defaults ?? {};
+  const add = (source: string, layer: unknown): void => {
+    settings = overlay(settings, layer);
+    const { error } = configSchema.safeParse(settings);
+    if (error) throw new Refusal(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
+  };
+
+  if (path) add(path, await readConfigFile(path, env));
+  for (const [name, read] of Object.entries(ENVIRONMENT)) {
+    const text = env[name]?.trim();
+    if (text) add(name, read(text));
+  }
+  add('The command line', flags);
+  return configSchema.parse(settings);
+}
+
+async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unknown> {
+  const document = parseDocument(await readTextFile(path));
+  if (document.errors[0]) throw new Refusal(`${path} is not valid YAML or JSON: ${document.errors[0].message.trim()}`);
+
+  const settings: unknown = document.toJS({
+    reviver: (_key, value) => (typeof value === 'string' ? expand(value, env, path) : value),
+  });
+  if (settings == null) return {};
+  if (!isRecord(settings)) throw new Refusal(`${path} must hold settings by name, such as "port: 4000".`);
+
+  const beside = (name: unknown): unknown =>
+    typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
+  return {
+    ...settings,
+    supergraph: beside(settings.supergraph),
+    plugins: Array.isArray(settings.plugins) ? settings.plugins.map(beside) : settings.plugins,
+  };
+}
+
+function expand(text: string, env: NodeJS.ProcessEnv, path: string): string {
+  return text.replace(/\$\{env\.(\w+)(?::-([^}]*))?\}/g, (_match, name: string, fallback: string | undefined) => {
+    const value = env[name] ?? fallback;
+    if (value === undefined) throw new Refusal(`${path} uses \${env.${name}}, which is not set. Set it.`);
+    return value;
+  });
+}
+
+function overlay(under: unknown, over: unknown): unknown {
+  if (!isRecord(under) || !isRecord(over)) return over === undefined ? under : over;
+  const keys = new Set([...Object.keys(under), ...Object.keys(over)]);
+  return Object.fromEntries([...keys].map((key) => [key, overlay(under[key], over[key])]));
+}
+
+function explain(issue: z.core.$ZodIssue): string {
+  if (issue.code !== 'unrecognized_keys') return `"${issue.path.join('.')}" is not valid. ${issue.message}.`;
+  const names = issue.keys.map((key) => `"${[...issue.path, key].join('.')}"`).join(', ');
+  return `there is no setting named ${names}. Remove it, or see docs/configuration.md for the names.`;
+}

@@ -1,0 +1,117 @@
+import { z } from 'zod';
+
+const count = (fallback: number, description: string) => z.int().positive().default(fallback).describe(description);
+const port = z.int().min(0).max(65_535);
+const urlOf = (protocol: RegExp, example: string) => z.url({ protocol, error: `expected a URL such as ${example}` });
+const httpUrl = urlOf(/^https?$/, 'http://host:4001/graphql');
+const headerName = z
+  .string()
+  .regex(/^[\w!#$%&'*+.^`|~-]+$/, 'expected a header name')
+  .toLowerCase();
+const headerValue = z.string().regex(/^[\t\x20-\x7e]*$/, 'expected printable ASCII on one line');
+
+const MEGABYTE = 1024 * 1024;
+
+const headerRules = z.strictObject({
+  forward: z
+    .array(headerName)
+    .optional()
+    .describe('Client headers to pass down. `*` stands for any run of characters.'),
+  set: z.record(headerName, headerValue).optional().describe('Headers to add to every subgraph request.'),
+  return: z.array(headerName).optional().describe('Subgraph reply headers to pass up. `*` works as in `forward`.'),
+});
+
+const subscriptionTransport = z.enum(['ws', 'sse']);
+
+const subgraph = z.strictObject({
+  url: z
+    .union([httpUrl, z.array(httpUrl).min(1)])
+    .optional()
+    .describe("Replaces the supergraph's routing URL. A list names replicas, which are used in turn."),
+  timeoutMs: z.int().positive().optional().describe('Replaces `fetch.timeoutMs`.'),
+  headers: headerRules.optional().describe('Rules that add to the top-level `headers`.'),
+  subscriptions: z
+    .strictObject({
+      transport: subscriptionTransport.optional().describe('Replaces `subscriptions.transport`.'),
+      url: urlOf(/^(http|ws)s?$/, 'ws://host:4001/graphql')
+        .optional()
+        .describe('Where subscriptions are served, if not at `url`.'),
+    })
+    .optional(),
+});
+
+const fetch = z.strictObject({
+  timeoutMs: count(10_000, 'The deadline of one subgraph fetch: queueing, connecting, retries and the body.'),
+  maxReplyBytes: count(32 * MEGABYTE, 'The largest reply taken from a subgraph.'),
+  connections: count(256, 'The most connections to one subgraph replica.'),
+  retries: z.int().min(0).default(2).describe('How often a failed query is sent again. Mutations never are.'),
+  retryRatio: z.number().min(0).max(1).default(0.2).describe('Retries allowed for each fetch, beyond a reserve of 20.'),
+  shareInFlight: z.boolean().default(true).describe('Whether identical queries that overlap share one request.'),
+  breaker: z
+    .strictObject({
+      failures: count(10, 'Failures in a row after which a replica is left alone.'),
+      openMs: count(1000, 'How long it is left alone before one request tries it again.'),
+    })
+    .prefault({}),
+});
+
+const limits = z.strictObject({
+  bodyBytes: count(2 * MEGABYTE, 'The largest request body or WebSocket message.'),
+  batch: count(10, 'The most operations in one batch.'),
+  tokens: count(15_000, 'The most tokens in a document.'),
+  depth: count(30, 'The deepest nesting of fields.'),
+  aliases: count(200, 'The most aliases in an operation, counted with its fragments spread.'),
+  selections: count(10_000, 'The most selections in a document, counted with its fragments spread.'),
+  overlaps: count(100_000, 'The most comparisons that validation may need between selections that merge.'),
+  introspectionSelections: count(1000, 'The most selections under `__schema` and `__type`.'),
+  cost: count(50_000, 'The highest estimated cost of an operation.'),
+  listSize: count(10, 'The length assumed for a list that has no `@listSize`.'),
+  planningMs: count(10_000, 'How long a large operation may take to plan.'),
+  subscriptionsPerConnection: count(100, 'The most operations running on one WebSocket.'),
+});
+
+const subscriptions = z.strictObject({
+  transport: subscriptionTransport
+    .default('ws')
+    .describe('How subgraphs are subscribed to: graphql-ws or graphql-sse.'),
+  heartbeatMs: count(5000, 'How often an open stream is pinged, towards clients and subgraphs.'),
+  bufferBytes: count(4 * MEGABYTE, 'How much may wait to be sent to one client before it is dropped.'),
+  bufferEvents: count(1000, 'How many events of one subscription may wait for their joins before it is ended.'),
+});
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe('For editors; Braid ignores it.'),
+  host: z.string().min(1).default('127.0.0.1').describe('The address to listen on.'),
+  port: port.default(4000).describe('The public port.'),
+  adminPort: port.optional().describe('The admin port, which stays closed unless this is set.'),
+  workers: count(1, 'Processes that share the public port.'),
+  supergraph: z.string().min(1).optional().describe('The file or URL of the supergraph.'),
+  pollMs: count(1000, 'How often the supergraph is read again.'),
+  introspection: z.boolean().default(true).describe('Whether introspection and "Did you mean" hints are given.'),
+  graphiql: z
+    .strictObject({
+      enabled: z.boolean().default(true).describe('Whether a browser is given GraphiQL.'),
+      examples: z
+        .array(z.strictObject({ name: z.string(), query: z.string() }))
+        .optional()
+        .describe('The tabs that GraphiQL opens on.'),
+    })
+    .prefault({}),
+  plugins: z.array(z.string()).default([]).describe('Modules whose default export is an Apollo Server plugin.'),
+  overrideLabels: z.array(z.string()).default([]).describe('`@override` labels to turn on, besides `percent(n)`.'),
+  planCacheBytes: count(32 * MEGABYTE, 'The estimated memory that prepared operations may hold.'),
+  cors: z
+    .strictObject({
+      origins: z.array(z.string()).default([]).describe('Web origins that may call the gateway, or `*` for any.'),
+    })
+    .prefault({}),
+  headers: headerRules.extend({ forward: headerRules.shape.forward.default(['authorization']) }).prefault({}),
+  subgraphs: z.record(z.string(), subgraph).default({}).describe('Settings for one subgraph, by its name.'),
+  fetch: fetch.prefault({}),
+  limits: limits.prefault({}),
+  subscriptions: subscriptions.prefault({}),
+});
+
+export type GatewayConfig = z.output<typeof configSchema>;
+export type GatewayConfigInput = z.input<typeof configSchema>;
+export type Limits = GatewayConfig['limits'];

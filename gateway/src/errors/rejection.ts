@@ -1,0 +1,38 @@
+import type { GraphQLError, GraphQLFormattedError } from 'graphql';
+import type { Limits } from '../config/schema.js';
+import type { ErrorCode } from './catalogue.js';
+
+/** Refuses a whole request. It is thrown by any stage, and each transport turns it into a reply at one exit. */
+export class Rejection extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    readonly errors: readonly GraphQLFormattedError[],
+    readonly headers: Readonly<Record<string, string>> = {},
+    /** Replaces the catalogue's status. */
+    readonly status?: number,
+  ) {
+    super(errors[0]?.message);
+  }
+
+  static of(code: ErrorCode, message: string, extensions?: object, headers?: Record<string, string>): Rejection {
+    return new Rejection(code, [codedError(code, message, extensions)], headers);
+  }
+
+  static from(code: ErrorCode, errors: readonly GraphQLError[]): Rejection {
+    return new this(
+      code,
+      errors.map((error) => ({ ...error.toJSON(), extensions: { code } })),
+    );
+  }
+
+  /** `fault` reads on into "the limit of 30", as in "The operation is nested deeper than". */
+  static overLimit(code: ErrorCode, fault: string, limits: Limits, name: keyof Limits, extensions?: object): Rejection {
+    const setting = `limits.${name}`;
+    const limit = limits[name];
+    return Rejection.of(code, `${fault} the limit of ${limit} (${setting}).`, { limit, setting, ...extensions });
+  }
+}
+
+export function codedError(code: ErrorCode, message: string, extensions?: object): GraphQLFormattedError {
+  return { message, extensions: { code, ...extensions } };
+}

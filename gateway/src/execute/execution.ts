@@ -1,0 +1,48 @@
+import type { Logger } from '@braid/runtime';
+import { executeSync, Kind, OperationTypeNode, type GraphQLSchema } from 'graphql';
+import { Fetched } from '../fetch/data/failure.js';
+import type { FetchContext } from '../fetch/exchange.js';
+import type { Subgraph } from '../fetch/subgraph/subgraph.js';
+import type { Caller } from '../identify/caller.js';
+import type { JsonRecord } from '../json/record.js';
+import type { FieldShape } from '../shape/shape.js';
+import type { ShapeContext } from '../shape/shaper.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import type { Admitted } from './admit.js';
+
+/** What fetching and shaping need of one request, or of one event of a subscription. */
+export class Execution implements FetchContext, ShapeContext {
+  readonly supergraph: Supergraph;
+  readonly schema: GraphQLSchema;
+  readonly subgraphs: ReadonlyMap<string, Subgraph>;
+  readonly caller: Caller;
+  readonly variables: JsonRecord;
+  readonly intent: FetchContext['intent'];
+  readonly fetched = new Fetched();
+
+  constructor(
+    private readonly admitted: Admitted,
+    readonly logger: Logger,
+  ) {
+    this.supergraph = admitted.graph.supergraph;
+    this.schema = this.supergraph.full;
+    this.subgraphs = admitted.graph.subgraphs;
+    this.caller = admitted.caller;
+    this.variables = admitted.variables.given;
+    this.intent = admitted.operation.kind === OperationTypeNode.QUERY ? 'query' : 'fresh';
+  }
+
+  introspect({ key, nodes }: FieldShape): unknown {
+    const { definition, document } = this.admitted.operation;
+    const selectionSet = { kind: Kind.SELECTION_SET, selections: nodes } as const;
+    const query = { ...definition, operation: OperationTypeNode.QUERY, selectionSet };
+    const { data, errors } = executeSync({
+      schema: this.supergraph.api,
+      document: { kind: Kind.DOCUMENT, definitions: [query, ...document.fragments.values()] },
+      variableValues: this.admitted.variables.coerced,
+    });
+    if (errors)
+      this.fetched.unplaced = errors.map(({ message }) => ({ message, extensions: { code: 'BAD_USER_INPUT' } }));
+    return data?.[key] ?? null;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Logger } from '@braid/runtime';
+import { OperationTypeNode } from 'graphql';
+import type { GatewayConfig } from '../config/schema.js';
+import type { Caller } from '../identify/caller.js';
+import { admit, type Admitted } from './admit.js';
+import { Execution } from './execution.js';
+import type { Graph } from './graph.js';
+import { executeMutation } from './mutation.js';
+import type { EventSink, Outcome } from './outcome.js';
+import { executeQuery } from './query.js';
+import type { Channel, GraphQLRequest } from './request.js';
+
+/** Answers a request on a version of the supergraph, or throws the `Rejection` that refuses it. */
+export type Executor = (graph: Graph, request: GraphQLRequest, channel: Channel, caller: Caller) => Promise<Outcome>;
+
+export interface ExecutorParts {
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+  subscribe(request: GraphQLRequest, admitted: Admitted, sink: EventSink): void;
+}
+
+export function createExecutor({ config, logger, subscribe }: ExecutorParts): Executor {
+  return async (graph, request, channel, caller) => {
+    const admitted = admit(graph, request, channel, caller, config);
+    const { operation, variant } = admitted;
+    const plans = variant.plans ?? (await variant.plan());
+
+    switch (operation.kind) {
+      case OperationTypeNode.QUERY:
+        return await executeQuery(new Execution(admitted, logger), plans[0], variant.shape);
+      case OperationTypeNode.MUTATION:
+        return await executeMutation(new Execution(admitted, logger), plans, variant.shape);
+      case OperationTypeNode.SUBSCRIPTION:
+        // With no plan, the one root field was skipped or denied, and no event can follow.
+        if (plans.length === 0) return await executeQuery(new Execution(admitted, logger), undefined, variant.shape);
+        return { kind: 'events', start: (sink) => subscribe(request, admitted, sink) };
+    }
+  };
+}

@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '@braid/runtime';
+import type { GatewayConfig } from '../config/schema.js';
+import type { Subgraphs } from '../fetch/subgraph/subgraphs.js';
+import { Operations } from '../prepare/operations.js';
+import { loadSupergraph } from '../supergraph/loader.js';
+import type { SupergraphSource } from '../supergraph/source.js';
+import type { Graph } from './graph.js';
+
+export interface LiveGraphParts {
+  readonly source: SupergraphSource;
+  readonly subgraphs: Subgraphs;
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+}
+
+/** The version of the supergraph that new requests get. It follows its source, and keeps the last good version. */
+export class LiveGraph {
+  readonly #listeners = new Set<(graph: Graph) => void>();
+  #following: Promise<void> | undefined;
+
+  private constructor(
+    public current: Graph,
+    private readonly parts: LiveGraphParts,
+    private readonly stopped: AbortController,
+  ) {}
+
+  static async open(parts: LiveGraphParts): Promise<LiveGraph> {
+    const stopped = new AbortController();
+    const sdl = await parts.source.read(stopped.signal);
+    const live = new LiveGraph(await build(sdl, parts), parts, stopped);
+    await parts.source.accepted?.(sdl);
+
+    const names = live.current.supergraph.subgraphs.map(({ name }) => name);
+    const unknown = Object.keys(parts.config.subgraphs).filter((name) => !names.includes(name));
+    if (unknown.length > 0)
+      parts.logger.warn({ unknown, names }, 'the config names subgraphs that the supergraph does not have');
+    live.#following = live.#follow(sdl);
+    return live;
+  }
+
+  onSwap(listener: (graph: Graph) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  async close(): Promise<void> {
+    this.stopped.abort();
+    await this.#following;
+    this.current.operations.close();
+  }
+
+  async #follow(seen: string): Promise<void> {
+    const { source, logger, config } = this.parts;
+    const { signal } = this.stopped;
+    let lastComplaint: string | undefined;
+
+    while (source.changed && !signal.aborted) {
+      try {
+        await source.changed(signal);
+        const sdl = await source.read(signal);
+        lastComplaint = undefined;
+        if (sdl !== seen) await this.#swap((seen = sdl));
+      } catch (error) {
+        const reason = (error as Error).message;
+        if (!signal.aborted && reason !== lastComplaint) logger.error({ reason }, 'keeping the last good supergraph');
+        lastComplaint = reason;
+        await sleep(Math.min(config.pollMs, 250), undefined, { signal }).catch(() => {});
+      }
+    }
+  }
+
+  async #swap(sdl: string): Promise<void> {
+    const next = await build(sdl, this.parts);
+    const previous = this.current;
+    this.current = next;
+    for (const listener of this.#listeners) listener(next);
+    previous.operations.close();
+    this.parts.logger.info({ supergraph: next.supergraph.id.slice(0, 12) }, 'serving a new supergraph');
+    await this.parts.source.accepted?.(sdl);
+  }
+}
+
+async function build(sdl: string, { source, subgraphs, config }: LiveGraphParts): Promise<Graph> {
+  const supergraph = await loadSupergraph(sdl, source.origin);
+  return { supergraph, operations: new Operations(supergraph, config), subgraphs: subgraphs.of(supergraph) };
+}

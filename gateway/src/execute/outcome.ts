@@ -1,0 +1,52 @@
+import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
+import type { Path } from '../fetch/data/failure.js';
+import type { JsonRecord } from '../json/record.js';
+
+export type ExecutionResult = FormattedExecutionResult;
+
+/** A deferred fragment that is still to come. */
+export interface Announcement {
+  readonly id: string;
+  readonly path: Path;
+  readonly label: string | undefined;
+}
+
+export interface DeliveredPart extends Announcement {
+  /** Null when a non-null field of the fragment was null. */
+  readonly data: JsonRecord | null;
+  readonly errors: readonly GraphQLFormattedError[] | undefined;
+}
+
+export interface Delivery {
+  readonly parts: readonly DeliveredPart[];
+  readonly announced: readonly Announcement[];
+  readonly hasNext: boolean;
+}
+
+/** Where a subscription's events go. `text` is the result as JSON, written once for all subscribers. */
+export interface EventSink {
+  next(result: ExecutionResult, text: string): void;
+  /** With errors, the subscription did not run to its end. */
+  end(errors?: readonly GraphQLFormattedError[]): void;
+}
+
+export type Outcome =
+  | { readonly kind: 'result'; readonly result: ExecutionResult }
+  | {
+      readonly kind: 'parts';
+      readonly result: ExecutionResult;
+      readonly announced: readonly Announcement[];
+      readonly deliveries: AsyncIterable<Delivery>;
+    }
+  /** The events flow from `start` until the sink is ended or the caller leaves. */
+  | { readonly kind: 'events'; start(sink: EventSink): void };
+
+export function resultOf({
+  data,
+  errors,
+}: {
+  data: JsonRecord | null;
+  errors: readonly GraphQLFormattedError[] | undefined;
+}): ExecutionResult {
+  return errors ? { errors, data } : { data };
+}

@@ -1,0 +1,106 @@
+import type { JsonRecord } from '../json/record.js';
+import type { Step } from '../prepare/plan/step.js';
+import type { Absorber } from './absorb.js';
+import { listKey, type EntityList, type Targets } from './batch.js';
+import { Failure } from './data/failure.js';
+import { failMissing } from './data/place-errors.js';
+import { isOfType } from './data/walk.js';
+import { resultOfFault, type FetchContext } from './exchange.js';
+import { represent, type FailedInput } from './representation.js';
+import type { Result } from './result.js';
+import { Fault } from './subgraph/fault.js';
+
+/** The entity fetches that go to one subgraph together, with each entity once. */
+export class EntityRequest {
+  readonly lists: EntityList[] = [];
+  readonly steps: Step[] = [];
+  /** Fields that the subgraph will work out from a null that stands for a failed input. */
+  #spoiled: { object: JsonRecord; key: string; failure: Failure }[] | undefined = undefined;
+
+  constructor(private readonly context: FetchContext) {}
+
+  /** A deferred fetch never goes with another part's, which would then wait for it. */
+  canTake(step: Step): boolean {
+    const first = this.steps[0];
+    return first?.subgraph === step.subgraph && first.part === step.part;
+  }
+
+  /** Tells whether any of the objects is an entity that the step fetches. */
+  add(step: Step, objects: readonly JsonRecord[]): boolean {
+    const shared = this.lists.find(
+      (list) =>
+        list.step.selection === step.selection && step.outputRewrites.length + list.step.outputRewrites.length === 0,
+    );
+    const list: EntityList = shared ?? { step, representations: new Map(), targets: [] };
+    const targets: Targets = { step, objects: [], entityIndexes: [] };
+    const failed: FailedInput[] = [];
+
+    for (const object of objects) {
+      const representation = represent(this.context.supergraph.full, step, object, failed);
+      const isWorthSending = failed.length === 0 || this.#spoil(step, object, failed.splice(0));
+      if (representation === undefined || !isWorthSending) continue;
+      let index = list.representations.get(representation);
+      if (index === undefined) list.representations.set(representation, (index = list.representations.size));
+      targets.objects.push(object);
+      targets.entityIndexes.push(index);
+    }
+    if (targets.objects.length === 0) return false;
+
+    list.targets.push(targets);
+    if (!shared) this.lists.push(list);
+    this.steps.push(step);
+    return true;
+  }
+
+  absorb(absorber: Absorber, { data, errors }: Result, mustCopy: boolean): void {
+    const { lists } = this;
+    const isOfEntity = (path: readonly unknown[]): boolean =>
+      lists.some((list, at) => path[0] === listKey(at) && Number(path[1]) < list.representations.size);
+    const general = errors.filter(({ path }) => !isOfEntity(path)).map(({ error }) => error);
+    if (data && general.length > 0 && lists.every((_, at) => data[listKey(at)])) absorber.unplaced(general);
+
+    lists.forEach((list, at) => {
+      const key = listKey(at);
+      const entities = data?.[key];
+      if (Array.isArray(entities) && entities.length === list.representations.size) {
+        const own = errors.flatMap(({ error, path }) => (path[0] === key ? { error, path: path.slice(1) } : []));
+        return absorber.entities(list, entities, own, mustCopy);
+      }
+      // Entities are matched by position, so a list of the wrong length cannot be trusted at all.
+      const fault = new Fault('SUBGRAPH_INVALID_REPLY', `_entities is not a list of ${list.representations.size}`);
+      const reasons =
+        entities == null && errors.length > 0 ? errors : resultOfFault(this.context, list.step, fault).errors;
+      for (const { step, objects } of list.targets)
+        absorber.failed(
+          step,
+          objects,
+          reasons.map(({ error }) => error),
+        );
+    });
+
+    for (const { object, key, failure } of this.#spoiled ?? []) object[key] = failure;
+  }
+
+  /** Passes the failure of an input on to the fields that require it. Tells whether any other field is left to fetch. */
+  #spoil(step: Step, object: JsonRecord, failed: readonly FailedInput[]): boolean {
+    const { full, joins } = this.context.supergraph;
+    const outputs = step.outputs.filter(
+      ({ name, on }) => name !== '__typename' && on.every((type) => isOfType(full, object.__typename, type)),
+    );
+    const requires = (field: string, input: FailedInput): boolean =>
+      joins.requires.get(field)?.some(({ name }) => name === input.name) ?? false;
+    const failureOf = (inputs: readonly FailedInput[]): Failure =>
+      Failure.of([...new Set(inputs.flatMap(({ failure }) => failure.errors.map(({ error }) => error)))]);
+
+    const lostKey = failed.some((input) => !outputs.some(({ name }) => requires(name, input)));
+    const spoiled = outputs.filter(({ name }) => failed.some((input) => requires(name, input)));
+    if (lostKey || spoiled.length === outputs.length) {
+      failMissing(full, object, step.outputs, failureOf(failed));
+      return false;
+    }
+    for (const { key, name } of spoiled) {
+      (this.#spoiled ??= []).push({ object, key, failure: failureOf(failed.filter((input) => requires(name, input))) });
+    }
+    return true;
+  }
+}

@@ -1,0 +1,100 @@
+import type { GraphQLSchema } from 'graphql';
+import { parseJson, stringifyJson } from '../json/exact.js';
+import { isRecord, type JsonRecord } from '../json/record.js';
+import type { Input } from '../prepare/plan/fetches.js';
+import type { Step } from '../prepare/plan/step.js';
+import { Failure } from './data/failure.js';
+import { applyRewrites } from './data/rewrite.js';
+import { isOfType } from './data/walk.js';
+
+interface InputField {
+  readonly name: string;
+  /** The name as JSON, with its colon. */
+  readonly label: string;
+  readonly source: string;
+  readonly inputs: readonly Input[] | undefined;
+}
+
+/** A value that a representation should hold, but whose own fetch failed. Null is sent in its place. */
+export interface FailedInput {
+  readonly name: string;
+  readonly failure: Failure;
+}
+
+const NEEDS_ESCAPING = /[^ !#-[\]-\ud7ff]/;
+const fieldsByType = new WeakMap<readonly Input[], Map<unknown, InputField[]>>();
+
+/**
+ * An object's representation as JSON, which also serves to tell entities apart. There is none for an object of
+ * another type, or one that an earlier fetch did not find.
+ */
+export function represent(
+  schema: GraphQLSchema,
+  step: Step,
+  object: JsonRecord,
+  failed: FailedInput[],
+): string | undefined {
+  if (typeof object.__typename !== 'string') return undefined;
+  const text = writeObject(schema, step.inputs ?? [], object, failed, undefined);
+  if (text === undefined || text === '{}') return undefined;
+  if (step.inputRewrites.length === 0) return text;
+
+  const representation = parseJson(text);
+  applyRewrites(schema, step.inputRewrites, representation);
+  return stringifyJson(representation);
+}
+
+function writeObject(
+  schema: GraphQLSchema,
+  inputs: readonly Input[],
+  object: JsonRecord,
+  failed: FailedInput[],
+  top: string | undefined,
+): string | undefined {
+  let text = '';
+  for (const field of fieldsFor(schema, inputs, object.__typename)) {
+    const value = object[field.source];
+    if (value === undefined) return undefined;
+    text += (text === '' ? '' : ',') + field.label + writeValue(schema, field.inputs, value, failed, top ?? field.name);
+  }
+  return `{${text}}`;
+}
+
+function writeValue(
+  schema: GraphQLSchema,
+  inputs: readonly Input[] | undefined,
+  value: unknown,
+  failed: FailedInput[],
+  top: string,
+): string {
+  if (typeof value === 'string' && !NEEDS_ESCAPING.test(value)) return `"${value}"`;
+  if (value instanceof Failure) {
+    failed.push({ name: top, failure: value });
+    return 'null';
+  }
+  if (Array.isArray(value)) return `[${value.map((item) => writeValue(schema, inputs, item, failed, top)).join()}]`;
+  return inputs && isRecord(value) ? (writeObject(schema, inputs, value, failed, top) ?? 'null') : stringifyJson(value);
+}
+
+function fieldsFor(schema: GraphQLSchema, inputs: readonly Input[], typename: unknown): readonly InputField[] {
+  let byType = fieldsByType.get(inputs);
+  const known = byType?.get(typename);
+  if (known) return known;
+
+  const fields = new Map<string, InputField>();
+  const add = (input: Input): void => {
+    if (input.kind === 'fragment')
+      return input.on === '' || isOfType(schema, typename, input.on) ? input.inputs.forEach(add) : undefined;
+    const { name, source } = input;
+    const inner = input.inputs && [...(fields.get(name)?.inputs ?? []), ...input.inputs];
+    fields.set(name, { name, source, label: `"${name}":`, inputs: inner });
+  };
+  inputs.forEach(add);
+
+  const list = [...fields.values()];
+  // A subgraph could send any number of made-up names, so only real ones are remembered.
+  if (typename === undefined || schema.getType(String(typename))) {
+    fieldsByType.set(inputs, (byType ??= new Map()).set(typename, list));
+  }
+  return list;
+}

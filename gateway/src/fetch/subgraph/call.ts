@@ -1,0 +1,108 @@
+import type { Dispatcher } from 'undici';
+import type { GatewayConfig } from '../../config/schema.js';
+import { Attempt, type Reply } from './attempt.js';
+import type { Breaker } from './breaker.js';
+import { Fault } from './fault.js';
+import type { RetryBudget } from './retry-budget.js';
+
+export interface Replica {
+  readonly url: string;
+  readonly origin: string;
+  readonly path: string;
+  readonly breaker: Breaker;
+}
+
+/** What a call needs of its subgraph. */
+export interface Route {
+  readonly dispatcher: Dispatcher;
+  readonly settings: GatewayConfig['fetch'];
+  readonly budget: RetryBudget;
+  /** The next replica whose breaker admits a request; `avoid` only if there is no other. */
+  choose(avoid?: Replica): Replica | undefined;
+}
+
+export type Listener = (outcome: Reply | Fault) => void;
+
+const BACKOFF_MS = 50;
+
+/** One fetch from start to end: its attempts, its one deadline, and the requests that wait for it. */
+export class Call {
+  #listeners: Listener[] = [];
+  #interested = 0;
+  #attempts = 0;
+  #attempt: Attempt | undefined = undefined;
+  #replica: Replica | undefined = undefined;
+  #deadline: NodeJS.Timeout | undefined = undefined;
+  #isOver = false;
+
+  constructor(
+    private readonly route: Route,
+    private readonly headers: string[],
+    private readonly body: string,
+    private readonly isMutation: boolean,
+    /** Runs before any listener. */
+    private readonly willEnd: () => void,
+  ) {}
+
+  join(listener: Listener): void {
+    this.#listeners.push(listener);
+    this.#interested++;
+  }
+
+  /** Gives the call up once nobody waits for it. */
+  leave(): void {
+    if (--this.#interested === 0) this.#end(new Fault('REQUEST_CANCELLED', 'the client left'));
+  }
+
+  start(): void {
+    this.route.budget.earn();
+    this.#deadline = setTimeout(timeOut, this.route.settings.timeoutMs, this);
+    this.#send(undefined);
+  }
+
+  timeOut(): void {
+    this.#replica?.breaker.failed();
+    this.#end(new Fault('SUBGRAPH_TIMEOUT', `no reply in ${this.route.settings.timeoutMs} ms`));
+  }
+
+  #send(earlier: Fault | undefined): void {
+    if (this.#isOver) return;
+    const { dispatcher, settings } = this.route;
+    const replica = this.route.choose(this.#replica);
+    if (!replica) return this.#end(earlier ?? new Fault('SUBGRAPH_CIRCUIT_OPEN', 'the breaker is open', false));
+
+    this.#replica = replica;
+    this.#attempts++;
+    this.#attempt = new Attempt(settings.maxReplyBytes, (outcome) => this.#settle(replica, outcome));
+    const { origin, path } = replica;
+    dispatcher.dispatch({ origin, path, method: 'POST', headers: this.headers, body: this.body }, this.#attempt);
+  }
+
+  #settle({ breaker }: Replica, outcome: Reply | Fault): void {
+    if (!(outcome instanceof Fault) || outcome.code !== 'SUBGRAPH_UNAVAILABLE') {
+      breaker.succeeded();
+      return this.#end(outcome);
+    }
+    breaker.failed();
+
+    // A request that never left is no load on the subgraph, and cannot take effect twice.
+    const { settings, budget } = this.route;
+    const mayRepeat = this.#attempts <= settings.retries && (!outcome.wasSent || (!this.isMutation && budget.spend()));
+    if (!mayRepeat) return this.#end(outcome);
+    // The first retry is at once: the usual cause is a pooled socket that the subgraph had just closed.
+    setTimeout(() => this.#send(outcome), (this.#attempts - 1) * BACKOFF_MS * (0.5 + Math.random()));
+  }
+
+  #end(outcome: Reply | Fault): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    clearTimeout(this.#deadline);
+    this.#attempt?.abandon();
+    this.willEnd();
+    for (const listener of this.#listeners) listener(outcome);
+  }
+}
+
+function timeOut(call: Call): void {
+  call.timeOut();
+}

@@ -1,0 +1,24 @@
+const WHAT_HAPPENED = {
+  SUBGRAPH_UNAVAILABLE: 'is unavailable',
+  SUBGRAPH_TIMEOUT: 'did not answer in time',
+  SUBGRAPH_CIRCUIT_OPEN: 'has kept failing, and was not asked',
+  SUBGRAPH_REPLY_TOO_LARGE: 'sent a reply that is too large',
+  SUBGRAPH_INVALID_REPLY: 'sent a reply that is not valid',
+  REQUEST_CANCELLED: 'was not waited for, as the client left',
+};
+
+export type FaultCode = keyof typeof WHAT_HAPPENED;
+
+/** A fetch that gave no GraphQL reply. `detail` may name URLs and pages, so it is for the log alone. */
+export class Fault {
+  constructor(
+    readonly code: FaultCode,
+    readonly detail: string,
+    /** False only when it is certain that the subgraph never got the request. */
+    readonly wasSent = true,
+  ) {}
+
+  messageAbout(subgraph: string): string {
+    return `The subgraph "${subgraph}" ${WHAT_HAPPENED[this.code]}.`;
+  }
+}

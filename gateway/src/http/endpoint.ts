@@ -1,0 +1,102 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { requestIdOf } from '@braid/runtime';
+import { asRejection } from '../errors/mask.js';
+import { Rejection } from '../errors/rejection.js';
+import type { ExecutionResult, Outcome } from '../execute/outcome.js';
+import { readRequest, type Channel } from '../execute/request.js';
+import { Caller } from '../identify/caller.js';
+import { stringifyJson } from '../json/exact.js';
+import { acceptedBy, type Accepted } from './accept.js';
+import { readBody } from './body.js';
+import { sendOnePart, sendParts } from './deferred-reply.js';
+import { openEventStream } from './event-stream.js';
+import { isWellFormed, sendJson, sendRejection } from './json-reply.js';
+import { bodyFormatOf, parametersOfBody, parametersOfSearch } from './parameters.js';
+import type { Service } from './service.js';
+
+/** Answers a GET or POST to /graphql. It never throws. */
+export async function serveGraphQL(
+  service: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+  search: string,
+): Promise<void> {
+  const { headers, method = '' } = request;
+  const accepted = acceptedBy(headers.accept);
+  const caller = new Caller(requestIdOf(headers), headers);
+  caller.replyHeaders['x-request-id'] = caller.requestId;
+  service.origins.addCorsHeaders(headers, caller.replyHeaders);
+  response.on('close', () => response.writableFinished || caller.leave());
+
+  try {
+    if (!accepted.json && !accepted.events && !accepted.defer) {
+      throw Rejection.of('NOT_ACCEPTABLE', 'Accept must allow application/json or application/graphql-response+json.');
+    }
+    const format = method === 'POST' ? bodyFormatOf(headers) : undefined;
+    const canMutate = format === 'json' || format === 'graphql';
+    if (!canMutate) service.origins.requirePreflight(headers);
+    const parameters = format
+      ? parametersOfBody(format, await readBody(request, service.config.limits), search)
+      : parametersOfSearch(search);
+
+    if (Array.isArray(parameters)) {
+      const results = await executeBatch(service, parameters, caller);
+      return sendJson(response, 200, results, caller.replyHeaders, accepted.json);
+    }
+    const channel = {
+      method,
+      canMutate,
+      canDefer: accepted.defer !== undefined,
+      canSubscribe: accepted.events !== undefined,
+    };
+    const outcome = await service.execute(readRequest(parameters), channel, caller);
+
+    if (outcome.kind === 'result') sendResult(service, response, outcome.result, accepted, caller);
+    else if (outcome.kind === 'parts')
+      await sendParts(response, outcome, accepted.defer ?? '20220824', caller.replyHeaders);
+    else outcome.start(openEventStream(response, accepted.events ?? 'sse', caller, service.config.subscriptions));
+  } catch (error) {
+    const rejection = asRejection(error, service.logger, caller.requestId);
+    if (response.headersSent) response.destroy();
+    // A browser's EventSource cannot read the body of a refusal, so the graphql-sse protocol puts it in the stream.
+    else if (!accepted.json && isWellFormed(rejection))
+      sendResult(service, response, { errors: rejection.errors }, accepted, caller);
+    else sendRejection(response, rejection, caller.replyHeaders, accepted.json);
+  }
+}
+
+function sendResult(
+  { config }: Service,
+  response: ServerResponse,
+  result: ExecutionResult,
+  accepted: Accepted,
+  caller: Caller,
+): void {
+  if (accepted.json) return sendJson(response, 200, result, caller.replyHeaders, accepted.json);
+  if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', caller.replyHeaders);
+  const sink = openEventStream(response, accepted.events, caller, config.subscriptions);
+  sink.next(result, stringifyJson(result));
+  sink.end();
+}
+
+const IN_BATCH: Channel = { method: 'POST', canMutate: true, canDefer: false, canSubscribe: false };
+
+/** The operations of a batch run at the same time, and each succeeds or fails alone. */
+async function executeBatch(
+  { config, logger, execute }: Service,
+  batch: unknown[],
+  caller: Caller,
+): Promise<ExecutionResult[]> {
+  if (batch.length === 0) throw Rejection.of('BAD_REQUEST', 'The batch is empty.');
+  if (batch.length > config.limits.batch) {
+    throw Rejection.overLimit('BATCH_LIMIT_EXCEEDED', 'The batch has more operations than', config.limits, 'batch');
+  }
+  return await Promise.all(
+    batch.map(readRequest).map((request) =>
+      execute(request, IN_BATCH, caller).then(
+        (outcome) => (outcome as Outcome & { kind: 'result' }).result,
+        (error: unknown) => ({ errors: asRejection(error, logger, caller.requestId).errors }),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,51 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { CATALOGUE, type CatalogueEntry } from '../errors/catalogue.js';
+import type { Rejection } from '../errors/rejection.js';
+import { stringifyJson } from '../json/exact.js';
+import type { Accepted } from './accept.js';
+
+const CONTENT_TYPES = {
+  'application/json': 'application/json; charset=utf-8',
+  'application/graphql-response+json': 'application/graphql-response+json; charset=utf-8',
+};
+
+/** It adds to `headers`. */
+export function sendJson(
+  response: ServerResponse,
+  status: number,
+  value: unknown,
+  headers: OutgoingHttpHeaders = {},
+  type: Accepted['json'] = 'application/json',
+): void {
+  const text = stringifyJson(value);
+  headers['content-type'] = CONTENT_TYPES[type];
+  headers['content-length'] = Buffer.byteLength(text);
+  headers['cache-control'] ??= 'no-store';
+  response.writeHead(status, headers).end(text);
+}
+
+export function sendRejection(
+  response: ServerResponse,
+  rejection: Rejection,
+  headers: OutgoingHttpHeaders = {},
+  type?: Accepted['json'],
+): void {
+  // The GraphQL over HTTP spec keeps 200 for clients of the older type, who cannot tell our 400 from a proxy's.
+  const isGraphQLFailure = isWellFormed(rejection) && type !== 'application/graphql-response+json';
+  const status = isGraphQLFailure ? 200 : (rejection.status ?? entryOf(rejection).status ?? 400);
+  sendJson(
+    response,
+    status,
+    { errors: rejection.errors },
+    { ...headers, ...rejection.headers, 'cache-control': 'no-store' },
+    type,
+  );
+}
+
+export function isWellFormed(rejection: Rejection): boolean {
+  return entryOf(rejection).wellFormed === true;
+}
+
+function entryOf({ code }: Rejection): CatalogueEntry {
+  return CATALOGUE[code];
+}

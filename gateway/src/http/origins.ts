@@ -1,0 +1,56 @@
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { GatewayConfig } from '../config/schema.js';
+import { Rejection } from '../errors/rejection.js';
+import { forwardsCookies } from '../fetch/subgraph/header-rules.js';
+
+const PREFLIGHT_SECONDS = 7200;
+const EXPOSED_HEADERS =
+  'x-request-id, retry-after, ratelimit, ratelimit-policy, ratelimit-limit, ratelimit-remaining, ratelimit-reset, etag';
+
+/** Which web pages may call the gateway. */
+export class OriginPolicy {
+  readonly #listed: ReadonlySet<string>;
+  readonly #usesCookies: boolean;
+
+  constructor(config: GatewayConfig) {
+    this.#listed = new Set(config.cors.origins);
+    this.#usesCookies = forwardsCookies(config);
+  }
+
+  /** Adds the CORS headers that the request's origin is due. `*` never extends to cookies. */
+  addCorsHeaders({ origin }: IncomingHttpHeaders, reply: Record<string, string | string[]>): void {
+    if (this.#listed.size === 0) return;
+    reply.vary = 'origin';
+    const isListed = origin !== undefined && this.#listed.has(origin);
+    if (!isListed && !this.#listed.has('*')) return;
+    reply['access-control-allow-origin'] = isListed ? origin : '*';
+    reply['access-control-expose-headers'] = EXPOSED_HEADERS;
+    if (isListed && this.#usesCookies) reply['access-control-allow-credentials'] = 'true';
+  }
+
+  answerPreflight({ headers }: IncomingMessage, response: ServerResponse): void {
+    const reply: Record<string, string> = { allow: 'GET, POST, OPTIONS' };
+    this.addCorsHeaders(headers, reply);
+    if (reply['access-control-allow-origin']) {
+      reply['access-control-allow-methods'] = 'GET, POST';
+      reply['access-control-allow-headers'] = headers['access-control-request-headers'] ?? '';
+      reply['access-control-max-age'] = String(PREFLIGHT_SECONDS);
+    }
+    response.writeHead(204, reply).end();
+  }
+
+  /** Browsers apply no CORS to WebSockets, so the gateway decides. A client that is no browser sends no origin. */
+  allowsWebSocket({ origin, host }: IncomingHttpHeaders): boolean {
+    if (origin === undefined || this.#listed.has(origin) || (this.#listed.has('*') && !this.#usesCookies)) return true;
+    return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
+  }
+
+  /** Apollo Server's CSRF prevention, for a GET or a form. It matters only where a cookie can stand for a user. */
+  requirePreflight(headers: IncomingHttpHeaders): void {
+    if (!this.#usesCookies || headers['apollo-require-preflight'] || headers['x-apollo-operation-name']) return;
+    if (/^application\/json\b/i.test(headers['content-type'] ?? '')) return;
+    const message =
+      'This request could be cross-site forgery. POST it as application/json, or add the header "Apollo-Require-Preflight: true".';
+    throw Rejection.of('CSRF_PREVENTED', message);
+  }
+}

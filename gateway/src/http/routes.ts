@@ -1,0 +1,50 @@
+import type { RequestListener, ServerResponse } from 'node:http';
+import { createGraphiql } from '@braid/graphiql';
+import { Rejection } from '../errors/rejection.js';
+import { acceptedBy } from './accept.js';
+import { serveGraphQL } from './endpoint.js';
+import { sendJson, sendRejection } from './json-reply.js';
+import type { Service } from './service.js';
+
+/** The routes of the public port. `isReady` turns false when the gateway begins to drain. */
+export function publicRoutes(service: Service, isReady: () => boolean): RequestListener {
+  const { enabled, examples } = service.config.graphiql;
+  const graphiql = enabled ? createGraphiql({ examples }) : undefined;
+
+  return (request, response) => {
+    const { method, headers } = request;
+    const [path, search] = splitTarget(request.url);
+
+    if (path === '/graphql' || path === '/graphql/') {
+      const wantsPage = method === 'GET' && acceptedBy(headers.accept).html;
+      if (graphiql && wantsPage) graphiql.page(request, response);
+      else if (method === 'POST' || method === 'GET') void serveGraphQL(service, request, response, search);
+      else if (method === 'OPTIONS') service.origins.answerPreflight(request, response);
+      else
+        sendRejection(
+          response,
+          Rejection.of('METHOD_NOT_ALLOWED', 'Use GET or POST.', undefined, { allow: 'GET, POST, OPTIONS' }),
+        );
+    } else if (path === '/health/live') {
+      sendJson(response, 200, { status: 'live' });
+    } else if (path === '/health/ready') {
+      sendJson(response, isReady() ? 200 : 503, { status: isReady() ? 'ready' : 'draining' });
+    } else if (path === '/' && graphiql && method === 'GET') {
+      response.writeHead(302, { location: 'graphql' }).end();
+    } else if (!graphiql?.asset(request, response)) {
+      sendNotFound(response);
+    }
+  };
+}
+
+export function sendNotFound(response: ServerResponse): void {
+  sendRejection(
+    response,
+    Rejection.of('NOT_FOUND', 'There is nothing at this path. GraphQL is served at /graphql on the public port.'),
+  );
+}
+
+export function splitTarget(target = ''): [path: string, search: string] {
+  const mark = target.indexOf('?');
+  return mark === -1 ? [target, ''] : [target.slice(0, mark), target.slice(mark + 1)];
+}

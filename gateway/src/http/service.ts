@@ -1,0 +1,14 @@
+import type { Logger } from '@braid/runtime';
+import type { GatewayConfig } from '../config/schema.js';
+import type { Outcome } from '../execute/outcome.js';
+import type { Channel, GraphQLRequest } from '../execute/request.js';
+import type { Caller } from '../identify/caller.js';
+import type { OriginPolicy } from './origins.js';
+
+/** What the transports need of the rest of the gateway. */
+export interface Service {
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+  readonly origins: OriginPolicy;
+  execute(request: GraphQLRequest, channel: Channel, caller: Caller): Promise<Outcome>;
+}

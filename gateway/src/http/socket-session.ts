@@ -1,0 +1,158 @@
+import { validateHeaderName, validateHeaderValue, type IncomingHttpHeaders } from 'node:http';
+import { requestIdOf } from '@braid/runtime';
+import { CloseCode, MessageType, parseMessage, type Message, type SubscribeMessage } from 'graphql-ws';
+import type { WebSocket } from 'ws';
+import { asRejection } from '../errors/mask.js';
+import { Rejection } from '../errors/rejection.js';
+import type { EventSink } from '../execute/outcome.js';
+import { readRequest, type Channel } from '../execute/request.js';
+import { Caller } from '../identify/caller.js';
+import { markText, reviveMarked, stringifyJson } from '../json/exact.js';
+import { isRecord } from '../json/record.js';
+import { tooSlow } from '../subscribe/endings.js';
+import type { Service } from './service.js';
+
+const OVER_SOCKET: Channel = { method: 'POST', canMutate: true, canDefer: false, canSubscribe: true };
+const INIT_WAIT_MS = 5000;
+const GOING_AWAY = 1001;
+const TRY_AGAIN_LATER = 1013;
+
+/**
+ * One graphql-ws connection. The library's own server would write each event again for every subscriber, and drops
+ * the code of an error that ends a stream, so only its message parser is used.
+ */
+export class SocketSession {
+  readonly #running = new Map<string, Caller>();
+  #isInitialised = false;
+  #isDraining = false;
+
+  constructor(
+    private readonly service: Service,
+    private readonly socket: WebSocket,
+    private headers: IncomingHttpHeaders,
+  ) {
+    const initWait = setTimeout(() => {
+      if (!this.#isInitialised)
+        socket.close(CloseCode.ConnectionInitialisationTimeout, 'Connection initialisation timeout');
+    }, INIT_WAIT_MS);
+    socket.on('message', (data) => this.#receive(String(data)));
+    socket.on('close', () => {
+      clearTimeout(initWait);
+      this.#running.forEach((caller) => caller.leave());
+    });
+  }
+
+  /** Closes the connection as soon as nothing is running on it. */
+  drain(): void {
+    this.#isDraining = true;
+    if (this.#running.size === 0) this.socket.close(GOING_AWAY, 'The gateway is shutting down');
+  }
+
+  #receive(text: string): void {
+    const { socket } = this;
+    if (socket.readyState !== socket.OPEN) return;
+    let message: Message;
+    try {
+      const marked = markText(text);
+      message = parseMessage(marked, marked === text ? undefined : reviveMarked);
+    } catch {
+      return socket.close(CloseCode.BadRequest, 'Invalid message received');
+    }
+
+    switch (message.type) {
+      case MessageType.ConnectionInit:
+        if (this.#isInitialised)
+          return socket.close(CloseCode.TooManyInitialisationRequests, 'Too many initialisation requests');
+        this.#isInitialised = true;
+        this.headers = { ...this.headers, ...this.#headersIn(message.payload) };
+        return this.#send('{"type":"connection_ack"}');
+      case MessageType.Ping:
+        return this.#send('{"type":"pong"}');
+      case MessageType.Pong:
+        return;
+      case MessageType.Subscribe:
+        if (!this.#isInitialised) return socket.close(CloseCode.Unauthorized, 'Unauthorized');
+        if (this.#running.has(message.id))
+          return socket.close(CloseCode.SubscriberAlreadyExists, 'Subscriber already exists');
+        return void this.#run(message);
+      case MessageType.Complete:
+        return this.#running.get(message.id)?.leave();
+      default:
+        return socket.close(CloseCode.BadRequest, 'Unexpected message received');
+    }
+  }
+
+  async #run({ id, payload }: SubscribeMessage): Promise<void> {
+    const { config, logger, execute } = this.service;
+    const caller = new Caller(requestIdOf(this.headers), this.headers);
+    const sink = this.#sinkFor(id, caller);
+    this.#running.set(id, caller);
+    caller.onLeave(() => {
+      this.#running.delete(id);
+      if (this.#isDraining) this.drain();
+    });
+
+    try {
+      if (this.#running.size > config.limits.subscriptionsPerConnection) {
+        const fault = 'The connection has more operations running than';
+        throw Rejection.overLimit('SUBSCRIPTION_LIMIT_EXCEEDED', fault, config.limits, 'subscriptionsPerConnection');
+      }
+      const outcome = await execute(readRequest(payload), OVER_SOCKET, caller);
+      if (outcome.kind === 'events') return outcome.start(sink);
+      sink.next(outcome.result, stringifyJson(outcome.result));
+      sink.end();
+    } catch (error) {
+      sink.end(asRejection(error, logger, caller.requestId).errors);
+    }
+  }
+
+  #sinkFor(id: string, caller: Caller): EventSink {
+    const send = (type: string, payload?: string): void => {
+      if (!caller.hasLeft)
+        this.#send(`{"id":${JSON.stringify(id)},"type":"${type}"${payload ? `,"payload":${payload}` : ''}}`);
+    };
+    return {
+      next: (_result, text) => send('next', text),
+      end(errors) {
+        send(errors ? 'error' : 'complete', errors && stringifyJson(errors));
+        caller.leave();
+      },
+    };
+  }
+
+  #send(text: string): void {
+    const { bufferBytes } = this.service.config.subscriptions;
+    if (this.socket.bufferedAmount <= bufferBytes) return this.socket.send(text);
+    for (const [id, caller] of this.#running) {
+      this.socket.send(stringifyJson({ id, type: 'error', payload: tooSlow('bufferBytes', bufferBytes) }));
+      caller.leave();
+    }
+    this.socket.close(TRY_AGAIN_LATER, 'The client is too slow');
+  }
+
+  /**
+   * A browser cannot set headers on a WebSocket, so clients put them in `connectionParams`, at its top or under
+   * `headers`. They never replace a header of the upgrade request, which a proxy may have set, except the token.
+   */
+  #headersIn(payload: Record<string, unknown> | null | undefined): IncomingHttpHeaders {
+    const { headers, token, authToken = token, ...top } = payload ?? {};
+    const bearer =
+      typeof authToken === 'string' ? { authorization: authToken.replace(/^(bearer +)?/i, 'Bearer ') } : {};
+    const entries = Object.entries({ ...bearer, ...top, ...(isRecord(headers) ? headers : {}) });
+    return Object.fromEntries(
+      entries
+        .map(([name, value]) => [name.toLowerCase(), value] as [string, string])
+        .filter(([name, value]) => isHeader(name, value) && (name === 'authorization' || !(name in this.headers))),
+    );
+  }
+}
+
+function isHeader(name: string, value: unknown): boolean {
+  try {
+    validateHeaderName(name);
+    validateHeaderValue(name, value as string);
+    return typeof value === 'string' && value !== '';
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,62 @@
+import { STATUS_CODES, type Server } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL, handleProtocols } from 'graphql-ws';
+import { WebSocketServer, type WebSocket } from 'ws';
+import { CATALOGUE } from '../errors/catalogue.js';
+import { codedError } from '../errors/rejection.js';
+import { splitTarget } from './routes.js';
+import type { Service } from './service.js';
+import { SocketSession } from './socket-session.js';
+
+/** A client that leaves this many pings in a row unanswered is gone. */
+const MISSED_PINGS = 3;
+
+/** Serves graphql-ws on /graphql, and returns the function that drains it. */
+export function serveWebSockets(server: Server, service: Service): () => void {
+  const { config, origins } = service;
+  const sessions = new Map<WebSocket, { session: SocketSession; unanswered: number }>();
+  const sockets = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    maxPayload: config.limits.bodyBytes,
+    handleProtocols,
+  });
+
+  server.on('upgrade', (request, stream, head) => {
+    if (!/^\/graphql\/?$/.test(splitTarget(request.url)[0]))
+      return refuse(stream, 'NOT_FOUND', 'WebSockets are served at /graphql.');
+    if (!origins.allowsWebSocket(request.headers))
+      return refuse(stream, 'ORIGIN_NOT_ALLOWED', 'The origin of the page is not in cors.origins.');
+
+    sockets.handleUpgrade(request, stream, head, (socket) => {
+      // ws has already closed the socket with the right code, such as 1009 for a message that is too large.
+      socket.on('error', () => {});
+      if (socket.protocol !== GRAPHQL_TRANSPORT_WS_PROTOCOL)
+        return socket.close(CloseCode.SubprotocolNotAcceptable, 'Subprotocol not acceptable');
+      const entry = { session: new SocketSession(service, socket, request.headers), unanswered: 0 };
+      sessions.set(socket, entry);
+      socket.on('pong', () => (entry.unanswered = 0)).on('close', () => sessions.delete(socket));
+    });
+  });
+
+  const heartbeat = setInterval(() => {
+    for (const [socket, entry] of sessions) {
+      if (entry.unanswered++ >= MISSED_PINGS) socket.terminate();
+      else socket.ping();
+    }
+  }, config.subscriptions.heartbeatMs).unref();
+
+  return () => {
+    clearInterval(heartbeat);
+    sockets.close();
+    for (const { session } of sessions.values()) session.drain();
+  };
+}
+
+function refuse(stream: Duplex, code: 'NOT_FOUND' | 'ORIGIN_NOT_ALLOWED', message: string): void {
+  const { status } = CATALOGUE[code];
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json\r\n\r\n`;
+  stream
+    .on('error', () => {})
+    .end(head + JSON.stringify({ errors: [codedError(code, message)] }), () => stream.destroy());
+}

@@ -1,0 +1,5 @@
+export { runGatewayCommand } from './command.js';
+export { loadConfig, type ConfigSources } from './config/load.js';
+export type { GatewayConfig, GatewayConfigInput } from './config/schema.js';
+export { startGateway, type GatewayOptions, type RunningGateway } from './start.js';
+export type { SupergraphSource } from './supergraph/source.js';

@@ -1,0 +1,69 @@
+import { randomUUID } from 'node:crypto';
+
+// Node 20 can neither read a number's source text nor write raw JSON. So a long number crosses JSON.parse and
+// JSON.stringify as a string with a mark that no peer can guess.
+const MARK = randomUUID();
+const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
+const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d[\d.]{15}/;
+const QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:[eE][+-]?\d+)?/g;
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+let writing = false;
+let wroteMark = false;
+
+/** A JSON number with more digits than a double holds, such as a 64-bit id in a custom scalar. */
+export class ExactNumber {
+  constructor(readonly digits: string) {}
+
+  toJSON(): string | number {
+    if (!writing) return Number(this.digits);
+    wroteMark = true;
+    return MARK + this.digits;
+  }
+}
+
+export function losesDigits(digits: string): boolean {
+  return digits.length > 15 && String(Number(digits)) !== digits;
+}
+
+/** `JSON.parse`, but a number that would lose digits becomes an `ExactNumber`. */
+export function parseJson(text: string): unknown {
+  const marked = markText(text);
+  return marked === text ? JSON.parse(text) : JSON.parse(marked, reviveMarked);
+}
+
+/** `JSON.stringify`, but an `ExactNumber` keeps its digits. */
+export function stringifyJson(value: unknown): string {
+  writing = true;
+  wroteMark = false;
+  try {
+    const text = JSON.stringify(value);
+    return wroteMark ? unmarkText(text) : text;
+  } finally {
+    writing = false;
+  }
+}
+
+// The halves of the two functions above, for a library that calls JSON.parse and JSON.stringify itself.
+
+export function markText(text: string): string {
+  if (!MAY_HOLD_LONG_NUMBER.test(text)) return text;
+  let inString = false;
+  return text.replace(QUOTE_OR_LONG_NUMBER, (token) => {
+    if (token === '"') inString = !inString;
+    return !inString && NUMBER.test(token) && losesDigits(token) ? `"${MARK}${token}"` : token;
+  });
+}
+
+export function reviveMarked(_key: string, value: unknown): unknown {
+  return typeof value === 'string' && value.startsWith(MARK) ? new ExactNumber(value.slice(MARK.length)) : value;
+}
+
+export function replaceWithMark(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const original = this[key];
+  return original instanceof ExactNumber ? MARK + original.digits : value;
+}
+
+export function unmarkText(text: string): string {
+  return text.replace(MARKED, '$1');
+}

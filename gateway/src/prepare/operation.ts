@@ -1,0 +1,78 @@
+import type { OperationDefinitionNode, OperationTypeNode } from 'graphql';
+import type { GatewayConfig } from '../config/schema.js';
+import type { ObjectShape } from '../shape/shape.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import { compileCost, type CostEstimator } from './cost.js';
+import type { ValidDocument } from './document/read.js';
+import { normalise } from './normalise/normalise.js';
+import { sizeOf } from './normalise/wanted.js';
+import type { Planner } from './plan/planner.js';
+import { chooseOverrides } from './plan/reach.js';
+import type { Plan } from './plan/step.js';
+import { Variants, type Ask, type Circumstances } from './variants.js';
+
+/** An operation made ready for one set of circumstances. */
+export interface Variant {
+  readonly shape: ObjectShape;
+  readonly estimateCost: CostEstimator;
+  /** Set once planned. Planning waits for `plan`, so that a refusal comes before it. */
+  plans: readonly Plan[] | undefined;
+  plan(): Promise<readonly Plan[]>;
+}
+
+export interface Workshop {
+  readonly supergraph: Supergraph;
+  readonly planner: Planner;
+  readonly config: GatewayConfig;
+}
+
+// Rough heap sizes, which keep the cache's bound close to real bytes.
+const BYTES_PER_VARIANT = 4000;
+const BYTES_PER_SHAPED_FIELD = 300;
+const BYTES_PER_FETCHED_FIELD = 900;
+
+/** One operation of a valid document, with the variants of it that have been needed. */
+export class Operation {
+  readonly kind: OperationTypeNode;
+  readonly name: string | undefined;
+  readonly #variants = new Variants<Variant>();
+
+  constructor(
+    readonly document: ValidDocument,
+    readonly definition: OperationDefinitionNode,
+    private readonly workshop: Workshop,
+    private readonly grew: (bytes: number) => void,
+  ) {
+    this.kind = definition.operation;
+    this.name = definition.name?.value;
+  }
+
+  variantFor(circumstances: Circumstances): Variant {
+    return this.#variants.find(circumstances) ?? this.#variants.add(circumstances, (ask) => this.#prepare(ask));
+  }
+
+  #prepare(ask: Ask): Variant {
+    const { supergraph, planner, config } = this.workshop;
+    const { definition } = this;
+    const { wanted, shape, size } = normalise(supergraph, definition, this.document.fragments, ask, config.limits);
+    const overrides = chooseOverrides(wanted, supergraph.joins, config.overrideLabels, ask);
+    this.grew(BYTES_PER_VARIANT + size * BYTES_PER_SHAPED_FIELD + sizeOf(wanted) * BYTES_PER_FETCHED_FIELD);
+
+    let planning: Promise<readonly Plan[]> | undefined;
+    const variant: Variant = {
+      shape,
+      estimateCost: compileCost(this.kind, wanted, supergraph.costHints, config.limits.listSize),
+      plans: undefined,
+      plan: () =>
+        (planning ??= planner.plan(definition, wanted, overrides).then(
+          (plans) => (variant.plans = plans),
+          (error: unknown) => {
+            // It may have run out of time behind other operations, so the next request tries again.
+            planning = undefined;
+            throw error;
+          },
+        )),
+    };
+    return variant;
+  }
+}

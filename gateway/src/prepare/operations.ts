@@ -1,0 +1,66 @@
+import { LRUCache } from 'lru-cache';
+import type { GatewayConfig } from '../config/schema.js';
+import { Rejection } from '../errors/rejection.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import { readDocument } from './document/read.js';
+import { Operation, type Workshop } from './operation.js';
+import { Planner } from './plan/planner.js';
+
+interface Entry {
+  readonly operations: readonly Operation[];
+}
+
+// A parsed document keeps every token, for the locations in errors.
+const BYTES_PER_TOKEN = 350;
+const BYTES_PER_CHARACTER = 2;
+
+/** The operations prepared on one supergraph, bounded by size. They go when it goes. */
+export class Operations {
+  readonly #entries: LRUCache<string, Entry>;
+  readonly #workshop: Workshop;
+
+  constructor(supergraph: Supergraph, config: GatewayConfig) {
+    this.#entries = new LRUCache({ maxSize: config.planCacheBytes });
+    this.#workshop = { supergraph, config, planner: new Planner(supergraph, config.limits) };
+  }
+
+  /** The operation that a request names. It throws a `Rejection` if the document or the name is at fault. */
+  get(text: string, name: string | undefined): Operation {
+    const { operations } = this.#entries.get(text) ?? this.#read(text);
+    const operation =
+      name === undefined ? operations.length === 1 && operations[0] : operations.find((each) => each.name === name);
+    if (operation) return operation;
+    throw Rejection.of(
+      'OPERATION_RESOLUTION_FAILURE',
+      name === undefined
+        ? 'Must provide operation name if query contains multiple operations.'
+        : `Unknown operation named "${name}".`,
+    );
+  }
+
+  get size(): { documents: number; bytes: number } {
+    return { documents: this.#entries.size, bytes: this.#entries.calculatedSize };
+  }
+
+  close(): void {
+    this.#workshop.planner.close();
+  }
+
+  #read(text: string): Entry {
+    const document = readDocument(text, this.#workshop.supergraph.api, this.#workshop.config);
+    let size = 0;
+    const grew = (bytes: number): void => {
+      size += bytes;
+      // The cache takes a new size only with a new value.
+      this.#entries.set(text, { operations }, { size });
+    };
+    const operations = document.operations.map(
+      (definition) => new Operation(document, definition, this.#workshop, grew),
+    );
+
+    let tokens = 0;
+    for (let token = document.ast.loc?.startToken ?? null; token; token = token.next) tokens++;
+    grew(text.length * BYTES_PER_CHARACTER + tokens * BYTES_PER_TOKEN);
+    return { operations };
+  }
+}

@@ -1,0 +1,49 @@
+import type { Schema } from '@apollo/federation-internals';
+import { Refusal } from '@braid/runtime';
+import {
+  isLeafType,
+  isNonNullType,
+  isObjectType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+import { annotationsOf } from './annotations.js';
+import type { Joins } from './joins.js';
+
+/** A root field marked `@nodeLookup`, which answers `node(id)` for the ids that start with its prefix. */
+export interface NodeLookup {
+  readonly prefix: string;
+  readonly field: GraphQLField<unknown, unknown>;
+  readonly type: GraphQLObjectType;
+  /** Non-null fields that only the lookup's subgraph resolves. Any one of them shows that an entity still exists. */
+  readonly witnesses: readonly GraphQLField<unknown, unknown>[];
+}
+
+/** The longest prefix comes first. */
+export function readNodeLookups(supergraph: Schema, api: GraphQLSchema, joins: Joins): NodeLookup[] {
+  const query = api.getQueryType();
+  return annotationsOf<{ prefix: string }>(supergraph, 'https://braid.example/specs/node', 'nodeLookup')
+    .map(({ coordinate, arguments: { prefix } }): NodeLookup => {
+      const [parent, name = ''] = coordinate.split('.');
+      const field = parent === query?.name ? query?.getFields()[name] : undefined;
+      const type = field?.type;
+      if (!field || !isObjectType(type) || field.args.map((argument) => argument.name).join() !== 'id') {
+        throw new Refusal(
+          `@nodeLookup is on ${coordinate}. Put it on a query field of the form "name(id: ID!): Type".`,
+        );
+      }
+
+      const owner = joins.resolvers.get(coordinate)?.join();
+      const witnesses = Object.values(type.getFields()).filter(
+        (own) =>
+          isNonNullType(own.type) &&
+          isLeafType(own.type.ofType) &&
+          own.args.length === 0 &&
+          !joins.inputNames.has(own.name) &&
+          joins.resolvers.get(`${type.name}.${own.name}`)?.join() === owner,
+      );
+      return { prefix, field, type, witnesses };
+    })
+    .sort((a, b) => b.prefix.length - a.prefix.length);
+}
