@@ -1,0 +1,40 @@
+import { loadConfig } from '@braid/gateway';
+import { createLogger, Refusal, stopOnSignal } from '@braid/runtime';
+import { defineCommand, portFrom } from '../command-line.js';
+import { EXAMPLES } from '../stack/examples.js';
+import { startStack } from '../stack/start-stack.js';
+import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
+import { welcome } from '../stack/welcome.js';
+
+export const run = defineCommand(
+  {
+    name: 'up',
+    about: 'Runs the users, posts and comments subgraphs and the gateway in one process.',
+    operands: [],
+    flags: {
+      port: { value: 'N', help: 'The public port (BRAID_PORT, or 4000)' },
+      'admin-port': { value: 'N', help: 'The admin port (BRAID_ADMIN_PORT, or 4001)' },
+      host: { value: 'HOST', help: 'The address to listen on (BRAID_HOST, or 127.0.0.1)' },
+      data: DATA_FLAG,
+      demo: { help: 'Fill the store with sample content if it is empty' },
+      config: { value: 'FILE', help: "The gateway's config file (BRAID_CONFIG)" },
+    },
+  },
+  async ({ port, 'admin-port': adminPort, host, data, demo, config: file }) => {
+    const { env } = process;
+    const config = await loadConfig({
+      file,
+      env,
+      flags: { host, port: portFrom('port', port), adminPort: portFrom('admin-port', adminPort) },
+      defaults: { adminPort: 4001, graphiql: { examples: EXAMPLES } },
+    });
+    if (config.workers > 1) {
+      throw new Refusal('"braid up" is one process. Leave "workers" unset, or run "braid gateway" for more.');
+    }
+
+    const logger = createLogger('braid', env);
+    const stack = await startStack({ config, demo, dataDir: dataDirFrom(data, env), env, logger });
+    stopOnSignal(logger, stack.stop);
+    console.log(welcome(stack));
+  },
+);

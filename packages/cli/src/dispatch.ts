@@ -1,0 +1,40 @@
+import { readFile } from 'node:fs/promises';
+import { UsageError } from '@braid/runtime';
+import { columns } from './columns.js';
+import { loadEnvFile } from './env-file.js';
+
+interface Command {
+  summary: string;
+  /** On demand, so that no command waits for another's dependencies. */
+  load(): Promise<{ run(args: string[]): Promise<void> }>;
+}
+
+const COMMANDS = new Map<string, Command>([
+  ['up', { summary: 'Run every subgraph and the gateway in one process', load: () => import('./commands/up.js') }],
+  ['gateway', { summary: 'Serve any Apollo Federation supergraph', load: () => import('./commands/gateway.js') }],
+  ['compose', { summary: 'Compose a supergraph.yaml', load: () => import('./commands/compose.js') }],
+  ['grant', { summary: 'Give an account a role', load: () => import('./commands/grant.js') }],
+]);
+
+const HELP = `Usage: braid COMMAND [FLAGS]
+
+${columns([...COMMANDS].map(([name, { summary }]) => [name, summary]))}
+
+"braid COMMAND --help" lists a command's flags. "braid --version" prints the version.`;
+
+export async function dispatch([name, ...args]: string[]): Promise<void> {
+  if (name === undefined) throw new UsageError(`Name a command.\n\n${HELP}`);
+  if (name === '--version' || name === '-v') return console.log(await version());
+  if (name === 'help' && args[0] !== undefined) return dispatch([args[0], '--help']);
+  if (name === 'help' || name === '--help' || name === '-h') return console.log(HELP);
+
+  const command = COMMANDS.get(name);
+  if (!command) throw new UsageError(`There is no command "${name}". Use one of ${[...COMMANDS.keys()].join(', ')}.`);
+  await loadEnvFile('.env', process.env);
+  await (await command.load()).run(args);
+}
+
+async function version(): Promise<string> {
+  const manifest = await readFile(new URL('../package.json', import.meta.url), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}

@@ -1,0 +1,68 @@
+import { composeOrRefuse } from '@braid/composition';
+import { openBus } from '@braid/events';
+import { startGateway, type GatewayConfig } from '@braid/gateway';
+import { startService } from '@braid/kit';
+import { fillWithDemo } from '../demo/fill.js';
+import { jwksUrlAmong, SERVICES } from './services.js';
+import { openStores, type StoreOptions } from './stores.js';
+
+export interface StackOptions extends StoreOptions {
+  config: GatewayConfig;
+  /** Whether to fill an empty store with sample content. */
+  demo?: boolean;
+}
+
+export interface Stack {
+  /** The gateway's `/graphql`. */
+  readonly url: string;
+  readonly adminUrl?: string;
+  /** Each subgraph's `/graphql`, by name. */
+  readonly subgraphs: Readonly<Record<string, string>>;
+  stop(): Promise<void>;
+}
+
+/** Starts every service on a loopback port of its own, and the gateway in front of them. */
+export async function startStack({ config, demo, ...storeOptions }: StackOptions): Promise<Stack> {
+  const { env, logger } = storeOptions;
+  const stops: (() => Promise<void>)[] = [];
+  // In reverse, so that whatever a running request needs outlives it.
+  const stop = async (): Promise<void> => {
+    for (const stopPart of stops.splice(0).reverse()) await stopPart();
+  };
+
+  try {
+    const stores = openStores(storeOptions);
+    stops.push(() => stores.close());
+    const bus = await openBus({
+      natsUrl: env.NATS_URL?.trim(),
+      namespace: env.NATS_NAMESPACE?.trim() || undefined,
+      consumers: SERVICES.map(({ name }) => name),
+      logger,
+    });
+    stops.push(() => bus.close());
+
+    const subgraphs: Record<string, string> = {};
+    for (const service of SERVICES) {
+      const running = await startService(service, {
+        port: 0,
+        database: await stores.databaseOf(service.name),
+        bus,
+        logger,
+        jwksUrl: jwksUrlAmong(subgraphs),
+        peers: subgraphs,
+      });
+      stops.push(() => running.stop());
+      subgraphs[service.name] = running.url;
+    }
+
+    const { supergraph } = composeOrRefuse(SERVICES.map(({ name, sdl }) => ({ name, sdl, url: subgraphs[name]! })));
+    if (demo && (await fillWithDemo((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
+
+    const gateway = await startGateway({ supergraph, config, logger });
+    stops.push(() => gateway.stop());
+    return { url: gateway.url, adminUrl: gateway.adminUrl, subgraphs, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
