@@ -1,0 +1,71 @@
+# Installs and starts what the tests need. The servers are this run's own: on free loopback ports, in a temporary
+# folder, and gone when the calling shell exits.
+
+PATH=$PATH:/usr/sbin$(printf ':%s' /usr/lib/postgresql/*/bin)
+
+as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
+
+# PostgreSQL refuses to run as root.
+as_postgres() { if ((EUID == 0)); then (cd / && runuser -u postgres -- env PATH="$PATH" "$@"); else "$@"; fi; }
+
+install_missing() {
+  local missing=()
+  hash initdb 2>/dev/null || missing+=(postgresql)
+  hash nats-server 2>/dev/null || missing+=(nats-server)
+  hash redis-server 2>/dev/null || missing+=(redis-server)
+  [[ -n ${TEST_CHROMIUM:-} ]] || hash chromium 2>/dev/null || hash google-chrome 2>/dev/null || missing+=(chromium)
+  ((${#missing[@]} > 0)) || return 0
+
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+  PATH=$PATH$(printf ':%s' /usr/lib/postgresql/*/bin)
+}
+
+free_port() {
+  node -e "const server = net.createServer().listen(0, '127.0.0.1', () => {
+    process.stdout.write(String(server.address().port));
+    server.close();
+  })"
+}
+
+await_port() {
+  for _ in {1..100}; do
+    (: <"/dev/tcp/127.0.0.1/$2") 2>/dev/null && return
+    sleep 0.1
+  done
+  echo "$1 did not start:" >&2
+  cat "$scratch/$1.log" >&2
+  return 1
+}
+
+start_servers() {
+  local port
+  scratch=$(mktemp -d)
+  server_pids=()
+  trap stop_servers EXIT
+  ((EUID != 0)) || chown postgres "$scratch"
+
+  port=$(free_port)
+  as_postgres initdb -D "$scratch/postgres" -U postgres --auth trust --encoding UTF8 --locale C.UTF-8 --no-sync >/dev/null
+  as_postgres pg_ctl start -s -D "$scratch/postgres" -l "$scratch/postgres.log" \
+    -o "-h 127.0.0.1 -p $port -k $scratch -c fsync=off -c max_connections=300"
+  export TEST_DATABASE_URL=postgres://postgres@127.0.0.1:$port/postgres
+
+  port=$(free_port)
+  nats-server -a 127.0.0.1 -p "$port" -js -sd "$scratch/nats" &>"$scratch/nats.log" &
+  server_pids+=($!)
+  await_port nats "$port"
+  export TEST_NATS_URL=nats://127.0.0.1:$port
+
+  port=$(free_port)
+  redis-server --bind 127.0.0.1 --port "$port" --dir "$scratch" --save '' &>"$scratch/redis.log" &
+  server_pids+=($!)
+  await_port redis "$port"
+  export TEST_REDIS_URL=redis://127.0.0.1:$port
+}
+
+stop_servers() {
+  as_postgres pg_ctl stop -s -D "$scratch/postgres" -m immediate || true
+  ((${#server_pids[@]} == 0)) || { kill "${server_pids[@]}" && wait "${server_pids[@]}"; } || true
+  rm -rf "$scratch"
+}

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+
+const BRAID = [process.execPath, fileURLToPath(new URL('../../packages/cli/dist/main.js', import.meta.url))];
+
+export interface ProcessOptions {
+  cwd: string;
+  env?: NodeJS.ProcessEnv;
+  /** What to run in place of this repository's `braid`. */
+  program?: string[];
+}
+
+export interface Outcome {
+  status: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface RunningBraid {
+  url: string;
+  stdout: string;
+  stop(signal?: NodeJS.Signals): Promise<Outcome>;
+}
+
+// A developer's own settings must not point a test at their data.
+const SETTINGS = /^(BRAID_|NATS_|REDIS_URL$|npm_)|DATABASE_URL$/;
+
+function launch(args: string[], { cwd, env, program: [command, ...before] = BRAID }: ProcessOptions) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !SETTINGS.test(name) || /^npm_config_(registry|cache)$/.test(name),
+  );
+  const child = spawn(command!, [...before, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text: string) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text: string) => (output.stderr += text));
+  const ended = once(child, 'close').then(([status]): Outcome => ({ status, ...output }));
+  return { child, output, ended };
+}
+
+/** Runs a command to its end. */
+export function braid(args: string[], options: ProcessOptions): Promise<Outcome> {
+  return launch(args, options).ended;
+}
+
+/** Runs `braid up` on free ports, and resolves once it has printed its welcome. */
+export async function braidUp(args: string[], options: ProcessOptions): Promise<RunningBraid> {
+  const { child, output, ended } = launch(['up', '--port', '0', '--admin-port', '0', ...args], options);
+  const url = await new Promise<string>((resolve, reject) => {
+    child.stdout.on('data', () => {
+      const ready = /ready at (\S+)[^]*Ctrl-C/.exec(output.stdout);
+      if (ready) resolve(ready[1]!);
+    });
+    ended.then(({ status, stderr }) => reject(new Error(`braid up ended with ${status}: ${stderr}`)), reject);
+  });
+  return {
+    url,
+    stdout: output.stdout,
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return ended;
+    },
+  };
+}

@@ -1,0 +1,27 @@
+export interface Reply<Data> {
+  data: Data;
+  errors?: { message: string }[];
+}
+
+export async function postQuery<Data = unknown>(url: string, query: string, token?: string): Promise<Reply<Data>> {
+  const response = await fetch(url, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
+    body: JSON.stringify({ query }),
+  });
+  return (await response.json()) as Reply<Data>;
+}
+
+export const PASSWORD = 'a long test password';
+
+/** Makes an account, and returns its access token. */
+export async function signUp(url: string, username: string): Promise<string> {
+  const input = `username: "${username}", name: "${username}", email: "${username}@example.com", password: "${PASSWORD}"`;
+  const reply = await postQuery<{ signUp?: { accessToken?: string } }>(
+    url,
+    `mutation { signUp(input: { ${input} }) { accessToken userErrors { message } } }`,
+  );
+  const token = reply.data?.signUp?.accessToken;
+  if (!token) throw new Error(`Could not sign up: ${JSON.stringify(reply)}`);
+  return token;
+}

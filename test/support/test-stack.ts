@@ -1,0 +1,38 @@
+import { randomBytes } from 'node:crypto';
+import { createScratchDatabase, testServerUrl } from '@braid/database/testing';
+import { braidUp } from './braid-process.js';
+import { scratchFolder } from './scratch-folder.js';
+
+export interface TestStack {
+  url: string;
+  /** Where `braid` finds this stack's data. */
+  place: { cwd: string; env: NodeJS.ProcessEnv };
+  /** Stops the process and keeps the data. */
+  halt(): Promise<void>;
+  remove(): Promise<void>;
+}
+
+/** A `braid up` of its own: on TEST_DATABASE_URL's and TEST_NATS_URL's servers if they are set, else embedded. */
+export async function startTestStack(...args: string[]): Promise<TestStack> {
+  const folder = await scratchFolder();
+  const adminUrl = testServerUrl('TEST_DATABASE_URL');
+  const database = adminUrl ? await createScratchDatabase(adminUrl) : undefined;
+  const env = {
+    DATABASE_URL: database?.url,
+    NATS_URL: testServerUrl('TEST_NATS_URL'),
+    NATS_NAMESPACE: `story-${randomBytes(6).toString('hex')}`,
+  };
+  const place = { cwd: folder.path, env };
+  const { url, stop } = await braidUp(args, place);
+
+  return {
+    url,
+    place,
+    halt: async () => void (await stop()),
+    async remove() {
+      await stop();
+      await database?.drop();
+      await folder.remove();
+    },
+  };
+}
