@@ -1,11 +1,15 @@
 # The gateway's settings under docker compose. docs/configuration.md lists them all.
 graphiql:
   examples:
-    - name: The newest posts, with their authors and comments. Press Ctrl-Enter to run it.
+    - name: Press Ctrl-Enter to list the newest posts.
       query: |
         query Newest {
           posts(first: 5) {
             totalCount
-            nodes { title author { name } commentCount }
+            nodes {
+              title
+              author { name }
+              commentCount
+            }
           }
         }

@@ -5,7 +5,7 @@ export interface Example {
 }
 
 const ANY_GRAPH: Example = {
-  name: 'What can this graph be asked? Press Ctrl-Enter to run, and Ctrl-Space to complete.',
+  name: 'What can this graph be asked?\nCtrl-Enter runs; Ctrl-Space completes.',
   query: `query RootFields {
   __schema {
     queryType {

@@ -4,7 +4,7 @@ export const QUERY_TO_TRY = '{ posts(first: 2) { nodes { title author { name } c
 /** The tabs that GraphiQL opens on. Each runs as it stands, whatever the store holds. */
 export const EXAMPLES = [
   {
-    name: 'One query across posts, users and comments. Press Ctrl-Enter to run it.',
+    name: 'Across posts, users and comments.\nPress Ctrl-Enter to run it.',
     query: `query FrontPage {
   posts(first: 3) {
     nodes {
@@ -25,10 +25,15 @@ export const EXAMPLES = [
 }`,
   },
   {
-    name: 'Choose a password of your own, and run this to get an access token.',
+    name: 'Choose a password of your own,\nand run this to get an access token.',
     query: `mutation SignUp {
   signUp(
-    input: { username: "you", name: "You", email: "you@example.com", password: "" }
+    input: {
+      username: "you"
+      name: "You"
+      email: "you@example.com"
+      password: ""
+    }
   ) {
     accessToken
     userErrors {
@@ -39,9 +44,11 @@ export const EXAMPLES = [
 }`,
   },
   {
-    name: 'Under Headers below, first put { "Authorization": "Bearer YOUR_ACCESS_TOKEN" }',
+    name: 'Under Headers below, first put\n{ "Authorization": "Bearer YOUR_TOKEN" }',
     query: `mutation Publish {
-  createPost(input: { title: "Hello", body: "My first post.", tags: ["news"] }) {
+  createPost(
+    input: { title: "Hello", body: "A post." }
+  ) {
     post {
       slug
       author {
@@ -56,7 +63,7 @@ export const EXAMPLES = [
 }`,
   },
   {
-    name: 'Run this, then run Publish in a second browser window.',
+    name: 'Run this, then run Publish\nin a second browser window.',
     query: `subscription Live {
   postPublished {
     title
@@ -67,7 +74,7 @@ export const EXAMPLES = [
 }`,
   },
   {
-    name: 'The titles come first, and the comments follow in a second part.',
+    name: 'The titles come first, and the\ncomments follow in a second part.',
     query: `query Deferred {
   posts(first: 3) {
     nodes {
