@@ -14,16 +14,20 @@ FROM base AS toolchain
 COPY --from=manifests /app ./
 RUN npm ci --ignore-scripts
 
-# One package and what it depends on. Later stages see no other source, so a change to one service leaves the other
-# images as they were.
+# One package and what it depends on. Later stages see no other service's source, so a change to one service leaves
+# the other images as they were.
 FROM toolchain AS pruned
 COPY . .
 ARG PACKAGE
 RUN npx turbo prune "$PACKAGE" --docker --out-dir /pruned
 
-FROM toolchain AS built
-COPY tsconfig.base.json ./
-COPY packages/tooling packages/tooling
+# Fills turbo's cache with what all services share, so that it is compiled once rather than once for each image.
+FROM toolchain AS shared
+COPY .gitignore tsconfig.base.json turbo.json vitest.shared.js ./
+COPY packages packages
+RUN npx turbo run build --filter=@braid/kit... --output-logs=errors-only
+
+FROM shared AS built
 COPY --from=pruned /pruned/full ./
 ARG PACKAGE
 RUN npx turbo run build --filter="$PACKAGE..." --output-logs=errors-only \
