@@ -1,9 +1,11 @@
-import { createServer } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import type { ApolloServerPlugin } from '@apollo/server';
 import { listen, type Logger } from '@braid/runtime';
 import type { GatewayConfig } from './config/schema.js';
 import { createExecutor } from './execute/executor.js';
 import { LiveGraph } from './execute/live-graph.js';
+import { explain, type ExplainRequest } from './explain/explain.js';
+import type { Explanation } from './explain/explanation.js';
 import { Subgraphs } from './fetch/subgraph/subgraphs.js';
 import { adminRoutes, type GatewayStatus } from './http/admin-routes.js';
 import { OriginPolicy } from './http/origins.js';
@@ -11,6 +13,7 @@ import { publicRoutes } from './http/routes.js';
 import type { Service } from './http/service.js';
 import { serveWebSockets } from './http/sockets.js';
 import { loadPlugins } from './plugins/load.js';
+import { UsageReporter, type UsageReport } from './registry/usage.js';
 import { Hub } from './subscribe/hub.js';
 import { fixedSource, type SupergraphSource } from './supergraph/source.js';
 
@@ -21,6 +24,10 @@ export interface GatewayOptions {
   readonly logger: Logger;
   /** Apollo Server plugins, besides those that the config names. */
   readonly plugins?: readonly ApolloServerPlugin[];
+  /** Takes, every few seconds, which parts of the schema were used. */
+  readonly reportUsage?: (report: UsageReport) => Promise<void>;
+  /** Answers what the gateway's own routes on the admin port do not. */
+  readonly adminFallback?: RequestListener;
 }
 
 export interface RunningGateway {
@@ -28,6 +35,7 @@ export interface RunningGateway {
   readonly url: string;
   readonly adminUrl: string | undefined;
   status(): GatewayStatus;
+  explain(request: ExplainRequest): Promise<Explanation>;
   /** Lets running requests end, and tells subscribers to subscribe again. */
   stop(): Promise<void>;
 }
@@ -61,7 +69,14 @@ async function assemble(
   onStop(() => live.close());
 
   const hub = new Hub(live, config, logger);
-  let execute = createExecutor({ config, logger, subscribe: (...args) => hub.subscribe(...args) });
+  const usage = options.reportUsage && new UsageReporter(options.reportUsage, config.registry.usageMs, logger);
+  onStop(() => usage?.close());
+  let execute = createExecutor({
+    config,
+    logger,
+    didAdmit: (admitted) => usage?.record(admitted),
+    subscribe: (...args) => hub.subscribe(...args),
+  });
 
   // With no plugin, Apollo Server's pipeline would change no reply and only slow each one; see docs/executor.md.
   const plugins = [...(await loadPlugins(config.plugins)), ...(options.plugins ?? [])];
@@ -77,9 +92,11 @@ async function assemble(
     prepared: live.current.operations.size,
     subscriptions: hub.size,
   });
+  const explainHere = (request: ExplainRequest): Promise<Explanation> =>
+    explain(live.current, request, execute, config);
+  const routes = adminRoutes({ config, logger, status, explain: explainHere, fallback: options.adminFallback });
   const { host, port, adminPort } = config;
-  const admin =
-    adminPort === undefined ? undefined : await listen(createServer(adminRoutes(status)), { host, port: adminPort });
+  const admin = adminPort === undefined ? undefined : await listen(createServer(routes), { host, port: adminPort });
   onStop(() => admin?.drain());
 
   let isReady = true;
@@ -99,5 +116,5 @@ async function assemble(
     return listener.drain();
   });
 
-  return { url: `${listener.origin}/graphql`, adminUrl: admin?.origin, status };
+  return { url: `${listener.origin}/graphql`, adminUrl: admin?.origin, status, explain: explainHere };
 }

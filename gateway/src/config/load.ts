@@ -21,6 +21,9 @@ const ENVIRONMENT: Record<string, (text: string) => Record<string, unknown>> = {
   BRAID_ADMIN_PORT: (text) => ({ adminPort: asNumber(text) }),
   BRAID_WORKERS: (text) => ({ workers: asNumber(text) }),
   BRAID_SUPERGRAPH: (supergraph) => ({ supergraph }),
+  BRAID_REGISTRY_URL: (url) => ({ registry: { url } }),
+  BRAID_REGISTRY_TOKEN: (token) => ({ registry: { token } }),
+  BRAID_REGISTRY_CACHE: (cacheFile) => ({ registry: { cacheFile } }),
 };
 
 /** Flags beat the environment, which beats the file, which beats `defaults`. */
@@ -38,6 +41,7 @@ export async function loadConfig({
     if (error) throw new Refusal(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
   };
 
+  if (env.BRAID_ADMIN_TOKEN) add('BRAID_ADMIN_TOKEN', { registry: { token: env.BRAID_ADMIN_TOKEN } });
   if (path) add(path, await readConfigFile(path, env));
   for (const [name, read] of Object.entries(ENVIRONMENT)) {
     const text = env[name]?.trim();

@@ -87,6 +87,20 @@ export const configSchema = z.strictObject({
   workers: count(1, 'Processes that share the public port.'),
   supergraph: z.string().min(1).optional().describe('The file or URL of the supergraph.'),
   pollMs: count(1000, 'How often the supergraph is read again.'),
+  registry: z
+    .strictObject({
+      url: urlOf(/^https?$/, 'http://registry:4001')
+        .optional()
+        .describe('A registry to follow, in place of `supergraph`.'),
+      token: headerValue.optional().describe("The gateway's token for it."),
+      cacheFile: z
+        .string()
+        .min(1)
+        .optional()
+        .describe('Where the last good supergraph is kept. By default, in `.braid/`.'),
+      usageMs: count(2000, 'How often usage is reported.'),
+    })
+    .prefault({}),
   introspection: z.boolean().default(true).describe('Whether introspection and "Did you mean" hints are given.'),
   graphiql: z
     .strictObject({

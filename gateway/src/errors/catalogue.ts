@@ -45,6 +45,7 @@ export const CATALOGUE = {
   DOWNSTREAM_SERVICE_ERROR: { meaning: 'The subgraph reported an error with no code of its own.' },
   REQUEST_CANCELLED: { meaning: 'The client left before the subgraph answered. Seen in logs and plugins only.' },
 
+  UNAUTHENTICATED: { status: 401, meaning: 'The token is missing where one is needed, or is not valid.' },
   TOKEN_EXPIRED: { status: 401, meaning: 'The token has expired. Get a new one, and ask or subscribe again.' },
   SUBSCRIPTION_LIMIT_EXCEEDED: { meaning: 'The connection is over `limits.subscriptionsPerConnection`.' },
   SUBSCRIPTION_INTERRUPTED: { meaning: 'The subgraph or the gateway went away. Subscribe again.' },

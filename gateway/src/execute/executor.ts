@@ -16,12 +16,15 @@ export type Executor = (graph: Graph, request: GraphQLRequest, channel: Channel,
 export interface ExecutorParts {
   readonly config: GatewayConfig;
   readonly logger: Logger;
+  /** Told of each request that is about to be planned and run. */
+  didAdmit(admitted: Admitted): void;
   subscribe(request: GraphQLRequest, admitted: Admitted, sink: EventSink): void;
 }
 
-export function createExecutor({ config, logger, subscribe }: ExecutorParts): Executor {
+export function createExecutor({ config, logger, didAdmit, subscribe }: ExecutorParts): Executor {
   return async (graph, request, channel, caller) => {
     const admitted = admit(graph, request, channel, caller, config);
+    didAdmit(admitted);
     const { operation, variant } = admitted;
     const plans = variant.plans ?? (await variant.plan());
 

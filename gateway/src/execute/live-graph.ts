@@ -27,8 +27,8 @@ export class LiveGraph {
 
   static async open(parts: LiveGraphParts): Promise<LiveGraph> {
     const stopped = new AbortController();
-    const sdl = await parts.source.read(stopped.signal);
-    const live = new LiveGraph(await build(sdl, parts), parts, stopped);
+    const { sdl, graph } = await firstVersion(parts, stopped.signal);
+    const live = new LiveGraph(graph, parts, stopped);
     await parts.source.accepted?.(sdl);
 
     const names = live.current.supergraph.subgraphs.map(({ name }) => name);
@@ -73,11 +73,24 @@ export class LiveGraph {
   async #swap(sdl: string): Promise<void> {
     const next = await build(sdl, this.parts);
     const previous = this.current;
+    await next.operations.warmUp(previous.operations);
     this.current = next;
     for (const listener of this.#listeners) listener(next);
     previous.operations.close();
     this.parts.logger.info({ supergraph: next.supergraph.id.slice(0, 12) }, 'serving a new supergraph');
     await this.parts.source.accepted?.(sdl);
+  }
+}
+
+async function firstVersion(parts: LiveGraphParts, signal: AbortSignal): Promise<{ sdl: string; graph: Graph }> {
+  try {
+    const sdl = await parts.source.read(signal);
+    return { sdl, graph: await build(sdl, parts) };
+  } catch (error) {
+    const sdl = await parts.source.lastGood?.();
+    if (sdl === undefined) throw error;
+    parts.logger.error({ reason: (error as Error).message }, 'starting on the last good supergraph');
+    return { sdl, graph: await build(sdl, parts) };
   }
 }
 

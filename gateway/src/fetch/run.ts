@@ -79,7 +79,9 @@ export class Run {
   }
 
   #send(steps: readonly Step[], body: string, absorb: (result: Result) => void): void {
+    const didFetch = this.context.caller.watchFetch?.(steps);
     exchange(this.context, steps[0] as Step, body, (result) => {
+      didFetch?.(result);
       // This runs in the HTTP client's callback, perhaps for several requests, so nothing may be thrown into it.
       try {
         absorb(result);

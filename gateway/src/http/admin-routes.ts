@@ -1,14 +1,16 @@
-import type { RequestListener } from 'node:http';
-import { sendJson } from './json-reply.js';
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { Refusal, type Logger } from '@braid/runtime';
+import type { GatewayConfig } from '../config/schema.js';
+import { asRejection } from '../errors/mask.js';
+import { Rejection } from '../errors/rejection.js';
+import type { ExplainRequest } from '../explain/explain.js';
+import type { Explanation } from '../explain/explanation.js';
+import { isRecord } from '../json/record.js';
+import { readBody } from './body.js';
+import { sendJson, sendRejection } from './json-reply.js';
+import { parametersOfBody } from './parameters.js';
 import { sendNotFound, splitTarget } from './routes.js';
-
-/** The routes of the admin port. */
-export function adminRoutes(status: () => GatewayStatus): RequestListener {
-  return (request, response) => {
-    if (splitTarget(request.url)[0] === '/status') sendJson(response, 200, status());
-    else sendNotFound(response);
-  };
-}
 
 /** What one gateway process holds now. */
 export interface GatewayStatus {
@@ -16,4 +18,49 @@ export interface GatewayStatus {
   readonly supergraph: string;
   readonly prepared: { readonly documents: number; readonly bytes: number };
   readonly subscriptions: { readonly upstreams: number; readonly subscribers: number };
+}
+
+export interface Admin {
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+  readonly fallback: RequestListener | undefined;
+  status(): GatewayStatus;
+  explain(request: ExplainRequest): Promise<Explanation>;
+}
+
+/** The routes of the admin port. */
+export function adminRoutes(admin: Admin): RequestListener {
+  return (request, response) => {
+    const [path] = splitTarget(request.url);
+    if (path === '/status') sendJson(response, 200, admin.status());
+    else if (path === '/explain' && request.method === 'POST') void serveExplain(admin, request, response);
+    else if (admin.fallback) admin.fallback(request, response);
+    else sendNotFound(response);
+  };
+}
+
+async function serveExplain(
+  { config, logger, explain }: Admin,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  try {
+    const { token } = config.registry;
+    if (!token || !timingSafeEqual(digest(request.headers.authorization ?? ''), digest(`Bearer ${token}`))) {
+      throw Rejection.of('UNAUTHENTICATED', "/explain needs the gateway's registry token as a bearer token.");
+    }
+    const body = parametersOfBody('json', await readBody(request, config.limits), '');
+    if (!isRecord(body) || typeof body.query !== 'string')
+      throw new Refusal('The body must be an object with a "query".');
+    sendJson(response, 200, await explain({ ...body, query: body.query }));
+  } catch (error) {
+    sendRejection(
+      response,
+      error instanceof Refusal ? Rejection.of('BAD_REQUEST', error.message) : asRejection(error, logger, 'explain'),
+    );
+  }
+}
+
+function digest(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
 }

@@ -1,5 +1,6 @@
-import type { OperationDefinitionNode, OperationTypeNode } from 'graphql';
+import { valueFromASTUntyped, type OperationDefinitionNode, type OperationTypeNode } from 'graphql';
 import type { GatewayConfig } from '../config/schema.js';
+import type { JsonRecord } from '../json/record.js';
 import type { ObjectShape } from '../shape/shape.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import { compileCost, type CostEstimator } from './cost.js';
@@ -35,6 +36,9 @@ const BYTES_PER_FETCHED_FIELD = 900;
 export class Operation {
   readonly kind: OperationTypeNode;
   readonly name: string | undefined;
+  /** How many requests it has had, and enough of the first to prepare it again on another supergraph. */
+  uses = 0;
+  sample: Circumstances | undefined;
   readonly #variants = new Variants<Variant>();
 
   constructor(
@@ -48,7 +52,16 @@ export class Operation {
   }
 
   variantFor(circumstances: Circumstances): Variant {
+    this.uses++;
+    this.sample ??= withoutValues(circumstances);
     return this.#variants.find(circumstances) ?? this.#variants.add(circumstances, (ask) => this.#prepare(ask));
+  }
+
+  defaultValues(): JsonRecord {
+    const defaults = this.definition.variableDefinitions?.flatMap(({ variable, defaultValue }) =>
+      defaultValue ? [[variable.name.value, valueFromASTUntyped(defaultValue)] as const] : [],
+    );
+    return Object.fromEntries(defaults ?? []);
   }
 
   #prepare(ask: Ask): Variant {
@@ -75,4 +88,10 @@ export class Operation {
     };
     return variant;
   }
+}
+
+// Variables may hold passwords, or megabytes. Of them, only the conditions are kept.
+function withoutValues(circumstances: Circumstances): Circumstances {
+  const conditions = Object.entries(circumstances.variables.coerced).filter(([, value]) => typeof value === 'boolean');
+  return { ...circumstances, variables: { given: {}, coerced: Object.fromEntries(conditions) } };
 }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { GatewayConfig } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
@@ -13,6 +14,8 @@ interface Entry {
 // A parsed document keeps every token, for the locations in errors.
 const BYTES_PER_TOKEN = 350;
 const BYTES_PER_CHARACTER = 2;
+const MOST_WARMED_UP = 100;
+const WARM_UP_MS = 500;
 
 /** The operations prepared on one supergraph, bounded by size. They go when it goes. */
 export class Operations {
@@ -36,6 +39,31 @@ export class Operations {
         ? 'Must provide operation name if query contains multiple operations.'
         : `Unknown operation named "${name}".`,
     );
+  }
+
+  /** Plans the busiest operations of another version, a little at a time, so that a swap does not stall them all at once. */
+  async warmUp(previous: Operations): Promise<void> {
+    const deadline = performance.now() + WARM_UP_MS;
+    const busiest = [...previous.#entries.entries()]
+      .flatMap(([text, { operations }]) => operations.map((operation) => ({ text, operation })))
+      .sort((a, b) => b.operation.uses - a.operation.uses)
+      .slice(0, MOST_WARMED_UP);
+
+    for (const { text, operation } of busiest) {
+      if (!operation.sample || performance.now() > deadline) return;
+      try {
+        const next = this.get(text, operation.name);
+        await Promise.race([
+          next.variantFor(operation.sample).plan(),
+          sleep(deadline - performance.now(), 0, { ref: false }),
+        ]);
+        // Halving lets what is busy now overtake what once was.
+        next.uses = Math.ceil(operation.uses / 2);
+      } catch (error) {
+        if (!(error instanceof Rejection)) throw error;
+      }
+      await nextTurn();
+    }
   }
 
   get size(): { documents: number; bytes: number } {

@@ -2,7 +2,6 @@ import { getVariableValues, type GraphQLSchema, type OperationDefinitionNode } f
 import type { GatewayConfig } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
 import type { JsonRecord } from '../json/record.js';
-import { withoutHint } from './document/read.js';
 
 export interface Variables {
   /** As the client sent them. Subgraphs get these, so that a custom scalar arrives untouched. */
@@ -13,7 +12,7 @@ export interface Variables {
 
 const NONE: Variables = { given: {}, coerced: {} };
 const MAX_NESTING = 128;
-const OPTIONS = { maxErrors: 10 };
+const MAX_ERRORS = 10;
 
 export function coerceVariables(
   schema: GraphQLSchema,
@@ -26,13 +25,12 @@ export function coerceVariables(
     throw Rejection.of('BAD_USER_INPUT', `The variables are nested more than ${MAX_NESTING} levels deep.`);
   }
 
-  let result = getVariableValues(schema, variableDefinitions, given, OPTIONS);
+  const options = { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection };
+  let result = getVariableValues(schema, variableDefinitions, given, options);
   // graphql-js does not know an `ExactNumber`, which a trip through JSON turns into the nearest double.
   if (result.errors)
-    result = getVariableValues(schema, variableDefinitions, JSON.parse(JSON.stringify(given)), OPTIONS);
-  if (result.errors) {
-    throw Rejection.from('BAD_USER_INPUT', config.introspection ? result.errors : result.errors.map(withoutHint));
-  }
+    result = getVariableValues(schema, variableDefinitions, JSON.parse(JSON.stringify(given)), options);
+  if (result.errors) throw Rejection.from('BAD_USER_INPUT', result.errors);
   return { given, coerced: result.coerced };
 }
 

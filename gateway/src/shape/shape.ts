@@ -32,7 +32,7 @@ export type ValueShape = { readonly nonNull: boolean } & (
   | { readonly kind: 'leaf'; readonly read: LeafReader }
   | { readonly kind: 'list'; readonly item: ValueShape }
   | { readonly kind: 'object'; readonly shape: ObjectShape }
-  // `common` serves an `@interfaceObject`, whose subgraph knows only the interface's name.
+  // `common` serves an `@interfaceObject`, whose subgraph gives the interface's name, or is not asked for one.
   | { readonly kind: 'abstract'; readonly byType: ReadonlyMap<string, ObjectShape>; readonly common: ObjectShape }
   | { readonly kind: 'typename'; readonly name: string | undefined }
   | { readonly kind: 'introspection' }

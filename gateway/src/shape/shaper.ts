@@ -132,7 +132,8 @@ class Shaper {
   #abstract(field: FieldShape, value: ValueShape & { kind: 'abstract' }, object: JsonRecord, depth: number): unknown {
     const typename = object.__typename;
     if (typename instanceof Failure) return this.#failed(typename, field, value, depth);
-    const isInterface = (): boolean => isInterfaceType(this.context.schema.getType(String(typename)));
+    const isInterface = (): boolean =>
+      typename === undefined || isInterfaceType(this.context.schema.getType(String(typename)));
     const shape = value.byType.get(typename as string) ?? (isInterface() ? value.common : undefined);
     return shape && this.object(shape, object, depth);
   }

@@ -9,6 +9,8 @@ export interface SupergraphSource {
   read(signal: AbortSignal): Promise<string>;
   /** Settles when it is worth reading again. A source without it never changes. */
   changed?(signal: AbortSignal): Promise<void>;
+  /** What was last accepted, for a start when `read` gives nothing that can be served. */
+  lastGood?(): Promise<string | undefined>;
   /** Told of each SDL that the gateway has begun to serve. */
   accepted?(sdl: string): Promise<void>;
 }

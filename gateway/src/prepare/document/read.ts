@@ -35,12 +35,9 @@ const MAX_ERRORS = 10;
 /** Parses, limits and validates a document, or throws the `Rejection` that says why not. */
 export function readDocument(text: string, schema: GraphQLSchema, config: GatewayConfig): ValidDocument {
   const check = (ast: DocumentNode, rules: readonly ValidationRule[], code: ErrorCode): void => {
-    const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS });
+    const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection });
     if (errors.length === 0) return;
-    throw (rules === OTHER_RULES ? InvalidDocument : Rejection).from(
-      code,
-      config.introspection ? errors : errors.map(withoutHint),
-    );
+    throw (rules === OTHER_RULES ? InvalidDocument : Rejection).from(code, errors);
   };
 
   try {
@@ -58,11 +55,6 @@ export function readDocument(text: string, schema: GraphQLSchema, config: Gatewa
     // The parser recurses, so nesting far past the limit overflows the stack before it can be measured.
     throw error instanceof RangeError ? tooDeep(config.limits) : error;
   }
-}
-
-export function withoutHint(error: GraphQLError): GraphQLError {
-  error.message = error.message.replace(/ ?Did you mean[^?]*\?$/, '');
-  return error;
 }
 
 function parseWithin(text: string, limits: Limits): DocumentNode {

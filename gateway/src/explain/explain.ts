@@ -1,0 +1,114 @@
+import { randomUUID } from 'node:crypto';
+import { Refusal } from '@braid/runtime';
+import { OperationTypeNode } from 'graphql';
+import { configSchema, type GatewayConfig } from '../config/schema.js';
+import { Rejection } from '../errors/rejection.js';
+import { admit, operationOf } from '../execute/admit.js';
+import type { Executor } from '../execute/executor.js';
+import type { Graph } from '../execute/graph.js';
+import { readRequest, type Channel } from '../execute/request.js';
+import { Caller } from '../identify/caller.js';
+import type { JsonRecord } from '../json/record.js';
+import { Operations } from '../prepare/operations.js';
+import type { Plan } from '../prepare/plan/step.js';
+import { loadSupergraph } from '../supergraph/loader.js';
+import { explainSteps, type Explanation, type TimedFetch } from './explanation.js';
+
+export interface ExplainRequest {
+  readonly query: string;
+  readonly operationName?: string;
+  readonly variables?: JsonRecord;
+  /** Headers to run it with, such as `authorization`. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Whether to run it for real, mutations too. A subscription is only ever planned. */
+  readonly run?: boolean;
+}
+
+const PLAN_ONLY: Channel = { method: 'POST', canMutate: true, canDefer: true, canSubscribe: true };
+const ONE_RESULT: Channel = { ...PLAN_ONLY, canDefer: false };
+
+/** The plan of an operation on any supergraph. Nothing is contacted. */
+export async function explainOperation(sdl: string, request: ExplainRequest): Promise<Explanation> {
+  const config = configSchema.parse({});
+  const supergraph = await loadSupergraph(sdl, 'The supergraph');
+  const operations = new Operations(supergraph, config);
+  return await refusing(planOf({ supergraph, operations, subgraphs: new Map() }, request)).finally(() =>
+    operations.close(),
+  );
+}
+
+/** The plan of an operation on a running gateway, and if asked for, a run of it with every fetch timed. */
+export function explain(
+  graph: Graph,
+  request: ExplainRequest,
+  execute: Executor,
+  config: GatewayConfig,
+): Promise<Explanation> {
+  return refusing(request.run ? runOf(graph, request, execute, config) : planOf(graph, request));
+}
+
+/** It is the plan for a caller who may read everything. Variables may be left out; a missing condition is false. */
+async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanation> {
+  const operation = operationOf(graph, readRequest(request), PLAN_ONLY);
+  const given = request.variables ?? {};
+  const coerced = { ...operation.defaultValues(), ...given };
+  const identity = { subject: '', scopes: new Set([...graph.supergraph.accessRules.values()].flat(2)) };
+  const variant = operation.variantFor({ variables: { given, coerced }, identity, canDefer: true, roll: 50 });
+  const plans = await variant.plan();
+  return {
+    operation: { kind: operation.kind, name: operation.name },
+    cost: variant.estimateCost(coerced),
+    steps: explainSteps(plans, number(plans)),
+  };
+}
+
+async function runOf(
+  graph: Graph,
+  request: ExplainRequest,
+  execute: Executor,
+  config: GatewayConfig,
+): Promise<Explanation> {
+  if (operationOf(graph, readRequest(request), ONE_RESULT).kind === OperationTypeNode.SUBSCRIPTION)
+    return await planOf(graph, request);
+
+  const headers = Object.entries(request.headers ?? {}).map(([name, value]) => [name.toLowerCase(), String(value)]);
+  const caller = new Caller(randomUUID(), Object.fromEntries(headers));
+  const fetches: (Omit<TimedFetch, 'steps'> & { steps: readonly object[] })[] = [];
+  const began = performance.now();
+  caller.watchFetch = (steps) => {
+    const startMs = performance.now() - began;
+    return ({ errors }) => {
+      const durationMs = performance.now() - began - startMs;
+      fetches.push({ steps, subgraph: steps[0]?.subgraph ?? '', startMs, durationMs, errors: errors.length });
+    };
+  };
+
+  const outcome = await execute(graph, readRequest(request), ONE_RESULT, caller);
+  const durationMs = performance.now() - began;
+  const { operation, variant, cost } = admit(graph, readRequest(request), ONE_RESULT, caller, config);
+  const plans = await variant.plan();
+  const ids = number(plans);
+  const timed = fetches
+    .sort((a, b) => a.startMs - b.startMs)
+    .map((each) => ({ ...each, steps: each.steps.flatMap((step) => ids.get(step) ?? []) }));
+  return {
+    operation: { kind: operation.kind, name: operation.name },
+    cost,
+    steps: explainSteps(plans, ids),
+    run: { result: 'result' in outcome ? outcome.result : {}, fetches: timed, durationMs },
+  };
+}
+
+function number(plans: readonly Plan[]): Map<object, number> {
+  return new Map(plans.flatMap(({ steps }) => steps).map((step, at) => [step, at + 1]));
+}
+
+function refusing(explanation: Promise<Explanation>): Promise<Explanation> {
+  return explanation.catch((error: unknown) => {
+    if (!(error instanceof Rejection)) throw error;
+    const lines = error.errors.map(({ message, locations }) =>
+      locations?.[0] ? `Line ${locations[0].line}: ${message}` : message,
+    );
+    throw new Refusal(lines.join('\n'));
+  });
+}
