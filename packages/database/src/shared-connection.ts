@@ -4,7 +4,7 @@ import { CompiledQuery, type DatabaseConnection, type Driver, type QueryResult }
 import type { Engine } from './engine.js';
 
 /** Lends PGlite's one connection to each schema's driver in turn, for a statement or a whole transaction. */
-export class SharedConnection implements Engine, DatabaseConnection {
+export class SharedConnection implements Engine {
   readonly #pglite: PGlite;
   #queue: Promise<void> = Promise.resolve();
   #release: () => void = () => {};
@@ -15,11 +15,18 @@ export class SharedConnection implements Engine, DatabaseConnection {
   }
 
   driverFor(schema: string): Driver {
-    const run = async (statement: string) => void (await this.executeQuery(CompiledQuery.raw(statement)));
+    // One object for each driver, because Kysely wraps a connection's methods in place to log its statements.
+    const connection: DatabaseConnection = {
+      executeQuery: (query) => this.#execute(query),
+      streamQuery() {
+        throw new Error('The embedded database cannot stream a result. Read it in pages.');
+      },
+    };
+    const run = async (statement: string) => void (await connection.executeQuery(CompiledQuery.raw(statement)));
     return {
       init: async () => {},
       destroy: async () => {},
-      acquireConnection: () => this.#acquire(schema),
+      acquireConnection: () => this.#acquire(schema).then(() => connection),
       releaseConnection: async () => this.#release(),
       beginTransaction: (_, { isolationLevel, accessMode }) =>
         run(`begin ${isolationLevel ? `isolation level ${isolationLevel}` : ''} ${accessMode ?? ''}`),
@@ -28,15 +35,11 @@ export class SharedConnection implements Engine, DatabaseConnection {
     };
   }
 
-  async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+  async #execute<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
     // As with a server, only a text without parameters may hold several statements.
     const result =
       parameters.length > 0 ? await this.#pglite.query(sql, [...parameters]) : (await this.#pglite.exec(sql)).at(-1);
     return { rows: (result?.rows ?? []) as Row[], numAffectedRows: BigInt(result?.affectedRows ?? 0) };
-  }
-
-  streamQuery(): never {
-    throw new Error('The embedded database cannot stream a result. Read it in pages.');
   }
 
   async close(): Promise<void> {
@@ -48,12 +51,11 @@ export class SharedConnection implements Engine, DatabaseConnection {
     }
   }
 
-  async #acquire(schema: string): Promise<DatabaseConnection> {
+  async #acquire(schema: string): Promise<void> {
     await this.#takeTurn();
     try {
       if (this.#schema !== schema) await this.#pglite.exec(`set search_path to "${schema}"`);
       this.#schema = schema;
-      return this;
     } catch (error) {
       this.#release();
       throw error;

@@ -2,7 +2,7 @@ import type { Logger } from '@braid/runtime';
 import { AckPolicy, DeliverPolicy } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus, Receiver } from './bus.js';
-import { JetStreamLink } from './jetstream-link.js';
+import { JetStreamLink, type Session } from './jetstream-link.js';
 import { startReader } from './jetstream-reader.js';
 import { Listeners } from './listeners.js';
 import { parseNatsUrls } from './nats-address.js';
@@ -10,9 +10,13 @@ import { backoffMs } from './worker.js';
 
 const ACK_WAIT_MS = 5_000;
 
+export function streamOf(namespace: string): string {
+  return `${namespace}_events`;
+}
+
 /** Opens even while the broker is away: events wait in their outboxes until it is back. */
 export async function openJetStreamBus(url: string, namespace: string, logger: Logger): Promise<Bus> {
-  const stream = `${namespace}_events`;
+  const stream = streamOf(namespace);
   const link = new JetStreamLink(parseNatsUrls(url), stream, logger);
   await link.session().catch((error) => logger.warn({ reason: String(error) }, 'cannot reach NATS JetStream yet'));
 
@@ -65,13 +69,15 @@ function consumeDurably(link: JetStreamLink, stream: string, name: string, recei
 
 /** Follows the end of the stream, and after a lost connection goes on from where it was. */
 function tail(link: JetStreamLink, stream: string, listeners: Listeners, logger: Logger) {
-  let sequence: number | undefined;
+  let sequence = Infinity;
+  let attachedOn: Session | undefined;
   return startReader(link, {
     task: 'follow live events',
     logger,
     attach(session) {
-      // The stream ends before our place in it only if the broker has lost its data.
-      sequence = Math.min(sequence ?? Infinity, session.lastSequence);
+      // The stream ends before our place in it at the first start, and if the broker has lost its data.
+      if (session !== attachedOn) sequence = Math.min(sequence, session.lastSequence);
+      attachedOn = session;
       return session.client.consumers.get(stream, {
         deliver_policy: DeliverPolicy.StartSequence,
         opt_start_seq: sequence + 1,

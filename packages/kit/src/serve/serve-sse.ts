@@ -32,7 +32,7 @@ export function serveSse(endpoint: Endpoint): { handle: Transport; stop(): void 
     const [body, { status, headers }] = await handler({
       method: request.method ?? 'GET',
       url: request.url ?? '',
-      headers: new Headers({ accept: 'text/event-stream' }),
+      headers: new Headers({ accept: 'text/event-stream', 'content-type': 'application/json' }),
       body: (await readJsonBody(request)) ?? null,
       raw: undefined,
       context: credentials,

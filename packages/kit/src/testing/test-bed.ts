@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { Database, Statement } from '@braid/database';
+import type { Database, Migration, Statement } from '@braid/database';
 import { openTestDatabase } from '@braid/database/testing';
 import { openBus, type Bus, type Envelope, type EventKind } from '@braid/events';
 import { createLogger, type Logger } from '@braid/runtime';
+import type { Kysely } from 'kysely';
 import type { RunningService, ServiceDefinition, StartOptions } from '../service.js';
 import { startService } from '../start-service.js';
 import { clientOf, type Client } from './client.js';
@@ -25,12 +26,33 @@ export interface TestBed {
   close(): Promise<void>;
 }
 
-const POLLING = /\b(outbox|inbox)\b/;
+const POLLING = /\b(outbox|inbox)\b|^(begin|commit)\b/;
 
+let embedded: Promise<Database> | undefined;
+let recorded: Statement[] | undefined;
+
+/** An empty database. The embedded one takes seconds to start, so a process keeps it, and empties it between beds. */
+async function emptyDatabase(logger: Logger): Promise<Database> {
+  const options = { logger, onStatement: (statement: Statement) => recorded?.push(statement) };
+  if (process.env.TEST_DATABASE_URL) return openTestDatabase(options);
+
+  const database = await (embedded ??= openTestDatabase(options));
+  const schemas = new Map<string, Kysely<unknown>>();
+  return {
+    async open<Tables>(owner: string, migrations: readonly Migration[]) {
+      schemas.set(owner, await database.open(owner, migrations));
+      return schemas.get(owner) as Kysely<Tables>;
+    },
+    async close() {
+      for (const [owner, db] of schemas) await db.schema.dropSchema(owner).cascade().execute();
+    },
+  };
+}
+
+/** One bed at a time in a process. */
 export async function openTestBed(): Promise<TestBed> {
   const logger: Logger = createLogger('test', { BRAID_LOG_LEVEL: process.env.TEST_LOG_LEVEL ?? 'error' });
-  let recorded: Statement[] | undefined;
-  const database = await openTestDatabase({ logger, onStatement: (statement) => recorded?.push(statement) });
+  const database = await emptyDatabase(logger);
   const bus = await openBus({ consumers: [], logger });
   const issuer = await startTestIssuer();
   const running: RunningService[] = [];

@@ -1,0 +1,1 @@
+export { dropNamespace } from './drop-namespace.js';
