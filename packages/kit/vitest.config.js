@@ -1,1 +1,5 @@
-export { default } from '../../vitest.shared.js';
+import { mergeConfig } from 'vitest/config';
+import shared from '../../vitest.shared.js';
+
+// One process for all files, so that they share the embedded database, which takes seconds to start.
+export default mergeConfig(shared, { test: { isolate: false, fileParallelism: false } });

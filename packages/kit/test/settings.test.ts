@@ -1,0 +1,24 @@
+import { expect, it } from 'vitest';
+import { readSettings } from '../src/settings.js';
+import { notesService } from './notes-service.js';
+
+const service = { ...notesService, peers: ['posts'] };
+const POSTS_URL = 'http://posts_1:4102/graphql';
+
+it('takes an empty variable as unset', () => {
+  expect(readSettings(service, { POSTS_URL, PORT: '', DATABASE_URL: ' ' })).toEqual({
+    host: '127.0.0.1',
+    port: 4199,
+    dataDir: expect.stringMatching(/^\.braid.notes$/),
+    peers: { posts: POSTS_URL },
+  });
+});
+
+it.each([
+  [{}, 'POSTS_URL is not set'],
+  [{ POSTS_URL: 'posts:4102' }, 'POSTS_URL is "posts:4102"'],
+  [{ POSTS_URL, PORT: '70000' }, 'PORT is "70000"'],
+  [{ POSTS_URL, NATS_NAMESPACE: 'a.b' }, 'NATS_NAMESPACE is "a.b"'],
+])('names the variable at fault in %j', (env, message) => {
+  expect(() => readSettings(service, env)).toThrow(message);
+});

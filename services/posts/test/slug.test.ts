@@ -1,0 +1,12 @@
+import { expect, it } from 'vitest';
+import { slugOf, slugs } from '../src/rules/slug.js';
+
+it.each([
+  ['Crème brûlée: it’s easy!', 'creme-brulee-its-easy'],
+  ['Привет, мой мир', 'привет-мой-мир'],
+  ['?!', 'post'],
+  [`${'a'.repeat(59)} tail`, 'a'.repeat(59)],
+])('makes a slug that can be looked up of %j', (title, stem) => {
+  const slug = slugOf(title);
+  expect([slug.slice(0, -9), slugs.matches(slug)]).toEqual([stem, true]);
+});
