@@ -90,7 +90,7 @@ export class EntityRequest {
     const requires = (field: string, input: FailedInput): boolean =>
       joins.requires.get(field)?.some(({ name }) => name === input.name) ?? false;
     const failureOf = (inputs: readonly FailedInput[]): Failure =>
-      Failure.of([...new Set(inputs.flatMap(({ failure }) => failure.errors.map(({ error }) => error)))]);
+      Failure.of([...new Set(inputs.flatMap(({ failure }) => failure.errors.map(({ error }) => error)))], inputs.every(({ failure }) => failure.isCollateral));
 
     const lostKey = failed.some((input) => !outputs.some(({ name }) => requires(name, input)));
     const spoiled = outputs.filter(({ name }) => failed.some((input) => requires(name, input)));
