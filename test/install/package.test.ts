@@ -11,10 +11,11 @@ import { scratchFolder } from '../support/scratch-folder.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+/** Returns the last line printed, which for `pack` is the file's name. */
 async function npm(cwd: string, ...args: string[]) {
   const outcome = await braid(args, { cwd, program: ['npm'] });
   expect(outcome.status, outcome.stderr).toBe(0);
-  return outcome.stdout.trim();
+  return outcome.stdout.trim().split('\n').at(-1)!;
 }
 
 const SOURCES = {
