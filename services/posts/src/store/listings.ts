@@ -19,10 +19,15 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
   return {
     ...NEWEST_POSTS,
     key: `published ${JSON.stringify(conditions)}`,
-    rows: () =>
-      tag === undefined
-        ? published(db).where((where) => where.and(filters))
-        : tagged(db, tag).where((where) => where.and(filters)),
+    rows() {
+      const matching =
+        tag === undefined
+          ? published(db).where((where) => where.and(filters))
+          : tagged(db, tag).where((where) => where.and(filters));
+      // "offset 0" makes the planner find the matches first. Left free, it walks the posts by date in the hope of
+      // filling the page early, which for a rare word reads them all.
+      return search === undefined ? matching : matching.offset(sql.lit(0));
+    },
   };
 }
 
