@@ -1,5 +1,4 @@
 // Commits one row to the embedded database in the given folder, says so, and waits to be killed.
-/* global console, process, setInterval */
 import { openDatabase } from '@braid/database';
 import { createLogger } from '@braid/runtime';
 
