@@ -23,7 +23,7 @@ RUN npx turbo prune "$PACKAGE" --docker --out-dir /pruned
 
 # Fills turbo's cache with what all services share, so that it is compiled once rather than once for each image.
 FROM toolchain AS shared
-COPY .gitignore tsconfig.base.json turbo.json vitest.shared.js ./
+COPY .gitattributes .gitignore tsconfig.base.json turbo.json vitest.shared.js ./
 COPY packages packages
 RUN npx turbo run build --filter=@braid/kit... --output-logs=errors-only
 
