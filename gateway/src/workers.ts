@@ -1,6 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { stopOnSignal, type Logger } from '@braid/runtime';
+import { sumMetricsForWorkers } from './observe/worker-metrics.js';
 
 const RESTART_MS = 1000;
 const READY = 'braid:ready';
@@ -12,6 +13,7 @@ export function announceReady(): void {
 
 /** Runs this same program in `count` processes that share its ports, and replaces any that dies. */
 export async function superviseWorkers(count: number, logger: Logger): Promise<void> {
+  sumMetricsForWorkers();
   const workers = new Set<Worker>();
   let isStopping = false;
 

@@ -13,14 +13,29 @@ export interface ConfigSources {
   defaults?: GatewayConfigInput;
 }
 
+const SWITCHES: Record<string, boolean> = { on: true, true: true, 1: true, off: false, false: false, 0: false };
 const asNumber = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
+const asSwitch = (text: string): unknown => SWITCHES[text.toLowerCase()] ?? text;
+const asList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
-const ENVIRONMENT: Record<string, (text: string) => Record<string, unknown>> = {
+const ENVIRONMENT: Record<string, (text: string, env: NodeJS.ProcessEnv) => Record<string, unknown>> = {
   BRAID_HOST: (host) => ({ host }),
   BRAID_PORT: (text) => ({ port: asNumber(text) }),
   BRAID_ADMIN_PORT: (text) => ({ adminPort: asNumber(text) }),
   BRAID_WORKERS: (text) => ({ workers: asNumber(text) }),
   BRAID_SUPERGRAPH: (supergraph) => ({ supergraph }),
+  BRAID_RATE_LIMIT: (text) => ({ rateLimit: { enabled: asSwitch(text) } }),
+  BRAID_CACHE: (text) => ({ cache: { enabled: asSwitch(text) } }),
+  BRAID_INTROSPECTION: (text) => ({ introspection: asSwitch(text) }),
+  BRAID_CORS_ORIGINS: (text) => ({ cors: { origins: asList(text) } }),
+  BRAID_TRUSTED_PROXIES: (text) => ({ trustedProxies: asList(text) }),
+  BRAID_ROUTES: (text) => ({
+    routes: asList(text).map((each) => ({ path: each.split('=')[0], subgraph: each.split('=')[1] })),
+  }),
+  BRAID_JWKS_URL: (jwksUrl, env) => ({
+    auth: { jwt: [{ jwksUrl, issuer: env.BRAID_JWT_ISSUER, audience: env.BRAID_JWT_AUDIENCE }] },
+  }),
+  REDIS_URL: (url) => ({ redis: { url } }),
   BRAID_REGISTRY_URL: (url) => ({ registry: { url } }),
   BRAID_REGISTRY_TOKEN: (token) => ({ registry: { token } }),
   BRAID_REGISTRY_CACHE: (cacheFile) => ({ registry: { cacheFile } }),
@@ -45,7 +60,7 @@ export async function loadConfig({
   if (path) add(path, await readConfigFile(path, env));
   for (const [name, read] of Object.entries(ENVIRONMENT)) {
     const text = env[name]?.trim();
-    if (text) add(name, read(text));
+    if (text) add(name, read(text, env));
   }
   add('The command line', flags);
   return configSchema.parse(settings);
@@ -61,13 +76,18 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   if (settings == null) return {};
   if (!isRecord(settings)) throw new Refusal(`${path} must hold settings by name, such as "port: 4000".`);
 
-  const beside = (name: unknown): unknown =>
-    typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
-  return {
-    ...settings,
-    supergraph: beside(settings.supergraph),
-    plugins: Array.isArray(settings.plugins) ? settings.plugins.map(beside) : settings.plugins,
+  // A file's paths lead from the file.
+  const beside = (name: unknown): unknown => {
+    if (Array.isArray(name)) return name.map(beside);
+    return typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
   };
+  const { supergraph, plugins, persistedQueries, registry } = settings;
+  return overlay(settings, {
+    supergraph: beside(supergraph),
+    plugins: beside(plugins),
+    persistedQueries: isRecord(persistedQueries) ? { manifests: beside(persistedQueries.manifests) } : undefined,
+    registry: isRecord(registry) ? { cacheFile: beside(registry.cacheFile) } : undefined,
+  });
 }
 
 function expand(text: string, env: NodeJS.ProcessEnv, path: string): string {

@@ -42,6 +42,7 @@ const subgraph = z.strictObject({
 
 const fetch = z.strictObject({
   timeoutMs: count(10_000, 'The deadline of one subgraph fetch: queueing, connecting, retries and the body.'),
+  uploadTimeoutMs: count(60_000, 'The deadline of a mutation that has files, which goes at the pace of its client.'),
   maxReplyBytes: count(32 * MEGABYTE, 'The largest reply taken from a subgraph.'),
   connections: count(256, 'The most connections to one subgraph replica.'),
   retries: z.int().min(0).default(2).describe('How often a failed query is sent again. Mutations never are.'),
@@ -67,6 +68,8 @@ const limits = z.strictObject({
   cost: count(50_000, 'The highest estimated cost of an operation.'),
   listSize: count(10, 'The length assumed for a list that has no `@listSize`.'),
   planningMs: count(10_000, 'How long a large operation may take to plan.'),
+  uploads: count(10, 'The most files in one request.'),
+  uploadBytes: count(10 * MEGABYTE, 'The largest file.'),
   subscriptionsPerConnection: count(100, 'The most operations running on one WebSocket.'),
 });
 
@@ -77,6 +80,68 @@ const subscriptions = z.strictObject({
   heartbeatMs: count(5000, 'How often an open stream is pinged, towards clients and subgraphs.'),
   bufferBytes: count(4 * MEGABYTE, 'How much may wait to be sent to one client before it is dropped.'),
   bufferEvents: count(1000, 'How many events of one subscription may wait for their joins before it is ended.'),
+});
+
+const ALGORITHMS = [
+  'RS256',
+  'RS384',
+  'RS512',
+  'PS256',
+  'PS384',
+  'PS512',
+  'ES256',
+  'ES384',
+  'ES512',
+  'EdDSA',
+  'Ed25519',
+] as const;
+
+const identityProvider = z.strictObject({
+  jwksUrl: urlOf(/^https?$/, 'https://id.example/.well-known/jwks.json').describe('Where its public keys are.'),
+  issuer: z.string().min(1).describe('The `iss` of its tokens.'),
+  audience: z
+    .union([z.string().min(1), z.array(z.string()).min(1)])
+    .describe('The `aud` that a token must have, or a list to have one of.'),
+  algorithms: z
+    .array(z.enum(ALGORITHMS))
+    .min(1)
+    .default([...ALGORITHMS])
+    .describe('The signatures that are taken. None is symmetric.'),
+});
+
+const rateLimit = z.strictObject({
+  enabled: z.boolean().default(false).describe('Whether each user, or each address, has a bucket of cost points.'),
+  capacity: count(200_000, 'The points in a full bucket.'),
+  refillPerSecond: z.number().positive().default(5000).describe('The points that come back each second.'),
+});
+
+const overload = z.strictObject({
+  requests: count(2000, 'The most operations running at once.'),
+  subscriptions: count(20_000, 'The most subscriptions open at once.'),
+  bodyBytes: count(64 * MEGABYTE, 'The most bytes of large request bodies being received at once.'),
+});
+
+const persistedQueries = z.strictObject({
+  automatic: z.boolean().default(true).describe('Whether clients may register a query under its hash.'),
+  manifests: z
+    .array(z.string())
+    .default([])
+    .describe('Files of documents by id, from Apollo, Relay or GraphQL Codegen.'),
+  safelist: z.boolean().default(false).describe('Whether only the documents in the manifests may run.'),
+});
+
+const cache = z.strictObject({
+  enabled: z.boolean().default(false).describe('Whether what subgraphs mark as public is cached.'),
+  maxBytes: count(64 * MEGABYTE, 'The size of the cache in memory, when there is no Redis.'),
+  maxAgeSeconds: count(3600, 'The longest that an entry is kept, whatever its subgraph allows.'),
+});
+
+const route = z.strictObject({
+  path: z
+    .string()
+    .regex(/^\/[\w.~/-]+\/$/, 'expected a folder such as /avatars/')
+    .describe('GETs under this path are passed on.'),
+  subgraph: z.string().describe('The subgraph that gets them, at the same path.'),
 });
 
 export const configSchema = z.strictObject({
@@ -116,11 +181,62 @@ export const configSchema = z.strictObject({
   planCacheBytes: count(32 * MEGABYTE, 'The estimated memory that prepared operations may hold.'),
   cors: z
     .strictObject({
-      origins: z.array(z.string()).default([]).describe('Web origins that may call the gateway, or `*` for any.'),
+      origins: z
+        .array(
+          z
+            .string()
+            .regex(/^(\*|[a-z-]+:\/\/[^/*A-Z]+)$/, 'expected an origin such as https://app.example, with no path'),
+        )
+        .default([])
+        .describe('Web origins that may call the gateway, or `*` for any.'),
     })
     .prefault({}),
   headers: headerRules.extend({ forward: headerRules.shape.forward.default(['authorization']) }).prefault({}),
   subgraphs: z.record(z.string(), subgraph).default({}).describe('Settings for one subgraph, by its name.'),
+  routes: z.array(route).default([]).describe('Paths that subgraphs serve through the gateway.'),
+  auth: z
+    .strictObject({
+      jwt: z
+        .array(identityProvider)
+        .default([])
+        .describe('Whose tokens to verify. With none, `Authorization` is passed on unread.'),
+    })
+    .prefault({}),
+  trustedProxies: z
+    .array(
+      z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], {
+        error: 'expected an address or a range such as 10.0.0.0/8',
+      }),
+    )
+    .default([])
+    .describe('Addresses and ranges whose `X-Forwarded-For` is believed.'),
+  rateLimit: rateLimit.prefault({}),
+  overload: overload.prefault({}),
+  persistedQueries: persistedQueries.prefault({}),
+  cache: cache.prefault({}),
+  httpCache: z
+    .strictObject({
+      passLifetimes: z
+        .boolean()
+        .default(false)
+        .describe("Whether a GET's reply has the subgraphs' `max-age`, in place of 0."),
+    })
+    .prefault({}),
+  redis: z
+    .strictObject({
+      url: urlOf(/^rediss?$/, 'redis://host:6379')
+        .optional()
+        .describe('Where gateways share rate limits and the cache.'),
+      keyPrefix: z.string().default('braid:').describe('Keeps apart the graphs that use one Redis.'),
+    })
+    .prefault({}),
+  tracing: z
+    .strictObject({
+      endpoint: urlOf(/^https?$/, 'http://collector:4318')
+        .optional()
+        .describe('An OTLP/HTTP collector for traces.'),
+    })
+    .prefault({}),
   fetch: fetch.prefault({}),
   limits: limits.prefault({}),
   subscriptions: subscriptions.prefault({}),

@@ -1,5 +1,5 @@
 export interface CatalogueEntry {
-  /** The HTTP status when the error refuses a whole request. An error at a field has none. */
+  /** The HTTP status when the error refuses a whole request. An error at a field leaves the status at 200. */
   status?: number;
   /** A well-formed request that fails as GraphQL: the status is 200 for a client that accepts only `application/json`. */
   wellFormed?: true;
@@ -15,10 +15,24 @@ export const CATALOGUE = {
   METHOD_NOT_ALLOWED: { status: 405, meaning: 'The method is not GET or POST, or a GET or form carries a mutation.' },
   NOT_ACCEPTABLE: { status: 406, meaning: '`Accept` names no form that the reply can take.' },
   UNSUPPORTED_MEDIA_TYPE: { status: 415, meaning: 'The body has a content type or encoding that is not read.' },
-  CSRF_PREVENTED: { status: 400, meaning: 'Cookies are forwarded, and any web page could have sent this request.' },
+  CSRF_PREVENTED: {
+    status: 400,
+    meaning: 'An upload, or a GET or form while cookies are forwarded, lacks `Apollo-Require-Preflight`.',
+  },
   ORIGIN_NOT_ALLOWED: { status: 403, meaning: 'A WebSocket came from a page outside `cors.origins`.' },
   BODY_TOO_LARGE: { status: 413, meaning: 'The body is over `limits.bodyBytes`.' },
   BATCH_LIMIT_EXCEEDED: { status: 400, meaning: 'The batch is over `limits.batch`.' },
+  TOO_MANY_UPLOADS: { status: 413, meaning: 'The request is over `limits.uploads`.' },
+  RATE_LIMITED: {
+    status: 429,
+    meaning: "The caller's bucket has too few points. `Retry-After` says how long to wait.",
+  },
+  OVERLOADED: { status: 503, meaning: 'The gateway is at one of its `overload` bounds.' },
+
+  PERSISTED_QUERY_NOT_FOUND: { status: 200, meaning: 'The hash is not known. Send it again with the query.' },
+  PERSISTED_QUERY_NOT_SUPPORTED: { status: 200, meaning: '`persistedQueries.automatic` is off.' },
+  PERSISTED_QUERY_NOT_IN_LIST: { status: 403, meaning: 'The safelist has no document with that id.' },
+  QUERY_NOT_IN_SAFELIST: { status: 403, meaning: 'The safelist does not have that document.' },
 
   GRAPHQL_PARSE_FAILED: wellFormed('The document has a syntax error.'),
   GRAPHQL_VALIDATION_FAILED: wellFormed('The document does not fit the schema.'),
@@ -37,16 +51,19 @@ export const CATALOGUE = {
   QUERY_PLANNING_FAILED: wellFormed('No correct plan was found, or none within `limits.planningMs`.'),
 
   UNAUTHORIZED_FIELD_OR_TYPE: { meaning: 'The caller does not meet `@authenticated` or `@requiresScopes`.' },
-  SUBGRAPH_UNAVAILABLE: { meaning: 'The subgraph could not be reached, or answered with an HTTP error.' },
+  SUBGRAPH_UNAVAILABLE: { status: 502, meaning: 'The subgraph could not be reached, or answered with an HTTP error.' },
   SUBGRAPH_TIMEOUT: { meaning: 'The subgraph did not answer within `fetch.timeoutMs`.' },
   SUBGRAPH_CIRCUIT_OPEN: { meaning: 'The subgraph has kept failing, and was not asked.' },
   SUBGRAPH_REPLY_TOO_LARGE: { meaning: 'The reply was over `fetch.maxReplyBytes`.' },
   SUBGRAPH_INVALID_REPLY: { meaning: 'The reply was not GraphQL, or did not fit the schema.' },
   DOWNSTREAM_SERVICE_ERROR: { meaning: 'The subgraph reported an error with no code of its own.' },
+  UPLOAD_TOO_LARGE: { meaning: 'A file is over `limits.uploadBytes`.' },
+  UPLOAD_INCOMPLETE: { meaning: 'A file that the `map` names is missing or cut off, or goes to two root fields.' },
   REQUEST_CANCELLED: { meaning: 'The client left before the subgraph answered. Seen in logs and plugins only.' },
 
   UNAUTHENTICATED: { status: 401, meaning: 'The token is missing where one is needed, or is not valid.' },
   TOKEN_EXPIRED: { status: 401, meaning: 'The token has expired. Get a new one, and ask or subscribe again.' },
+  AUTH_UNAVAILABLE: { status: 503, meaning: "The token's key is not known, and the JWKS cannot be read." },
   SUBSCRIPTION_LIMIT_EXCEEDED: { meaning: 'The connection is over `limits.subscriptionsPerConnection`.' },
   SUBSCRIPTION_INTERRUPTED: { meaning: 'The subgraph or the gateway went away. Subscribe again.' },
   SUBSCRIPTION_TOO_SLOW: {

@@ -1,5 +1,6 @@
 import type { Logger } from '@braid/runtime';
 import { executeSync, Kind, OperationTypeNode, type GraphQLSchema } from 'graphql';
+import type { EntityCache } from '../fetch/cache/entity-cache.js';
 import { Fetched } from '../fetch/data/failure.js';
 import type { FetchContext } from '../fetch/exchange.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
@@ -17,7 +18,8 @@ export class Execution implements FetchContext, ShapeContext {
   readonly subgraphs: ReadonlyMap<string, Subgraph>;
   readonly caller: Caller;
   readonly variables: JsonRecord;
-  readonly intent: FetchContext['intent'];
+  readonly cache: EntityCache | undefined;
+  readonly mustBeFresh: boolean;
   readonly fetched = new Fetched();
 
   constructor(
@@ -29,7 +31,8 @@ export class Execution implements FetchContext, ShapeContext {
     this.subgraphs = admitted.graph.subgraphs;
     this.caller = admitted.caller;
     this.variables = admitted.variables.given;
-    this.intent = admitted.operation.kind === OperationTypeNode.QUERY ? 'query' : 'fresh';
+    this.cache = admitted.graph.cache;
+    this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.caller.wantsFresh;
   }
 
   introspect({ key, nodes }: FieldShape): unknown {

@@ -1,3 +1,4 @@
+import type { EntityCache } from '../fetch/cache/entity-cache.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
 import type { Operations } from '../prepare/operations.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
@@ -7,4 +8,5 @@ export interface Graph {
   readonly supergraph: Supergraph;
   readonly operations: Operations;
   readonly subgraphs: ReadonlyMap<string, Subgraph>;
+  readonly cache: EntityCache | undefined;
 }

@@ -10,6 +10,7 @@ import type { Graph } from './graph.js';
 export interface LiveGraphParts {
   readonly source: SupergraphSource;
   readonly subgraphs: Subgraphs;
+  readonly cache: Graph['cache'];
   readonly config: GatewayConfig;
   readonly logger: Logger;
 }
@@ -94,7 +95,7 @@ async function firstVersion(parts: LiveGraphParts, signal: AbortSignal): Promise
   }
 }
 
-async function build(sdl: string, { source, subgraphs, config }: LiveGraphParts): Promise<Graph> {
+async function build(sdl: string, { source, subgraphs, cache, config }: LiveGraphParts): Promise<Graph> {
   const supergraph = await loadSupergraph(sdl, source.origin);
-  return { supergraph, operations: new Operations(supergraph, config), subgraphs: subgraphs.of(supergraph) };
+  return { supergraph, operations: new Operations(supergraph, config), subgraphs: subgraphs.of(supergraph), cache };
 }

@@ -4,6 +4,8 @@ import { isRecord, type JsonRecord } from '../json/record.js';
 /** A GraphQL request, from whichever transport. */
 export interface GraphQLRequest {
   readonly query: string | undefined;
+  /** Names a persisted document, in place of `query`. */
+  readonly documentId: string | undefined;
   readonly operationName: string | undefined;
   readonly variables: JsonRecord | undefined;
   readonly extensions: JsonRecord | undefined;
@@ -26,8 +28,10 @@ export function readRequest(json: unknown): GraphQLRequest {
   if (operationName != null && typeof operationName !== 'string') throw wrongType('operationName', 'a string');
   if (variables != null && !isRecord(variables)) throw wrongType('variables', 'an object');
   if (extensions != null && !isRecord(extensions)) throw wrongType('extensions', 'an object');
+  const id = json.documentId ?? json.doc_id ?? json.id;
   return {
     query: query || undefined,
+    documentId: typeof id === 'string' ? id : undefined,
     operationName: operationName || undefined,
     variables: variables ?? undefined,
     extensions: extensions ?? undefined,

@@ -32,8 +32,8 @@ export async function explainOperation(sdl: string, request: ExplainRequest): Pr
   const config = configSchema.parse({});
   const supergraph = await loadSupergraph(sdl, 'The supergraph');
   const operations = new Operations(supergraph, config);
-  return await refusing(planOf({ supergraph, operations, subgraphs: new Map() }, request)).finally(() =>
-    operations.close(),
+  return await refusing(planOf({ supergraph, operations, subgraphs: new Map(), cache: undefined }, request)).finally(
+    () => operations.close(),
   );
 }
 
@@ -52,7 +52,11 @@ async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanatio
   const operation = operationOf(graph, readRequest(request), PLAN_ONLY);
   const given = request.variables ?? {};
   const coerced = { ...operation.defaultValues(), ...given };
-  const identity = { subject: '', scopes: new Set([...graph.supergraph.accessRules.values()].flat(2)) };
+  const identity = {
+    issuer: '',
+    subject: undefined,
+    scopes: new Set([...graph.supergraph.accessRules.values()].flat(2)),
+  };
   const variant = operation.variantFor({ variables: { given, coerced }, identity, canDefer: true, roll: 50 });
   const plans = await variant.plan();
   return {
@@ -75,11 +79,12 @@ async function runOf(
   const caller = new Caller(randomUUID(), Object.fromEntries(headers));
   const fetches: (Omit<TimedFetch, 'steps'> & { steps: readonly object[] })[] = [];
   const began = performance.now();
-  caller.watchFetch = (steps) => {
+  caller.wantsFresh = true;
+  caller.watchFetch = (subgraph, steps) => {
     const startMs = performance.now() - began;
-    return ({ errors }) => {
-      const durationMs = performance.now() - began - startMs;
-      fetches.push({ steps, subgraph: steps[0]?.subgraph ?? '', startMs, durationMs, errors: errors.length });
+    const elapsed = (): number => performance.now() - began - startMs;
+    return {
+      end: ({ errors }) => fetches.push({ steps, subgraph, startMs, durationMs: elapsed(), errors: errors.length }),
     };
   };
 

@@ -73,7 +73,7 @@ function variablesOf(lists: readonly EntityList[]): StepVariable[] {
 }
 
 /** Each variable that has a value, after a comma. */
-function writeVariables(variables: readonly StepVariable[], given: JsonRecord): string {
+export function writeVariables(variables: readonly StepVariable[], given: JsonRecord): string {
   let text = '';
   for (const { name, read } of variables) {
     const value = read(given);

@@ -5,10 +5,9 @@ import { listKey, type EntityList, type Targets } from './batch.js';
 import { Failure } from './data/failure.js';
 import { failMissing } from './data/place-errors.js';
 import { isOfType } from './data/walk.js';
-import { resultOfFault, type FetchContext } from './exchange.js';
+import { entitiesIn, type FetchContext } from './exchange.js';
 import { represent, type FailedInput } from './representation.js';
 import type { Result } from './result.js';
-import { Fault } from './subgraph/fault.js';
 
 /** The entity fetches that go to one subgraph together, with each entity once. */
 export class EntityRequest {
@@ -52,7 +51,8 @@ export class EntityRequest {
     return true;
   }
 
-  absorb(absorber: Absorber, { data, errors }: Result, mustCopy: boolean): void {
+  absorb(absorber: Absorber, result: Result, mustCopy: boolean): void {
+    const { data, errors } = result;
     const { lists } = this;
     const isOfEntity = (path: readonly unknown[]): boolean =>
       lists.some((list, at) => path[0] === listKey(at) && Number(path[1]) < list.representations.size);
@@ -61,21 +61,13 @@ export class EntityRequest {
 
     lists.forEach((list, at) => {
       const key = listKey(at);
-      const entities = data?.[key];
-      if (Array.isArray(entities) && entities.length === list.representations.size) {
+      const entities = entitiesIn(this.context, list, key, result);
+      if (Array.isArray(entities)) {
         const own = errors.flatMap(({ error, path }) => (path[0] === key ? { error, path: path.slice(1) } : []));
-        return absorber.entities(list, entities, own, mustCopy);
+        absorber.entities(list, entities, own, mustCopy);
+      } else {
+        for (const { step, objects } of list.targets) absorber.failed(step, objects, entities.reasons);
       }
-      // Entities are matched by position, so a list of the wrong length cannot be trusted at all.
-      const fault = new Fault('SUBGRAPH_INVALID_REPLY', `_entities is not a list of ${list.representations.size}`);
-      const reasons =
-        entities == null && errors.length > 0 ? errors : resultOfFault(this.context, list.step, fault).errors;
-      for (const { step, objects } of list.targets)
-        absorber.failed(
-          step,
-          objects,
-          reasons.map(({ error }) => error),
-        );
     });
 
     for (const { object, key, failure } of this.#spoiled ?? []) object[key] = failure;
@@ -90,7 +82,10 @@ export class EntityRequest {
     const requires = (field: string, input: FailedInput): boolean =>
       joins.requires.get(field)?.some(({ name }) => name === input.name) ?? false;
     const failureOf = (inputs: readonly FailedInput[]): Failure =>
-      Failure.of([...new Set(inputs.flatMap(({ failure }) => failure.errors.map(({ error }) => error)))], inputs.every(({ failure }) => failure.isCollateral));
+      Failure.of(
+        [...new Set(inputs.flatMap(({ failure }) => failure.errors.map(({ error }) => error)))],
+        inputs.every(({ failure }) => failure.isCollateral),
+      );
 
     const lostKey = failed.some((input) => !outputs.some(({ name }) => requires(name, input)));
     const spoiled = outputs.filter(({ name }) => failed.some((input) => requires(name, input)));

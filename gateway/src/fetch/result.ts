@@ -1,9 +1,10 @@
 import type { ErrorCode } from '../errors/catalogue.js';
 import { parseJson } from '../json/exact.js';
 import { isRecord, type JsonRecord } from '../json/record.js';
+import type { CachePolicy } from './cache/policy.js';
 import type { FetchError, Path } from './data/failure.js';
 import type { Reply } from './subgraph/attempt.js';
-import { Fault } from './subgraph/fault.js';
+import { Fault, type FaultCode } from './subgraph/fault.js';
 
 export interface ResultError {
   readonly error: FetchError;
@@ -14,6 +15,11 @@ export interface ResultError {
 export interface Result {
   readonly data: JsonRecord | undefined;
   readonly errors: readonly ResultError[];
+  readonly extensions?: unknown;
+  /** Read only when a cache needs it. */
+  readonly policy?: CachePolicy;
+  /** Set when there was no GraphQL reply. */
+  readonly fault?: FaultCode;
 }
 
 const NO_ERRORS: readonly ResultError[] = [];
@@ -34,7 +40,7 @@ export function readResult(subgraph: string, json: unknown): Result | undefined 
   if (!isRecord(json)) return undefined;
   const data = isRecord(json.data) ? json.data : undefined;
   const errors = Array.isArray(json.errors) ? json.errors.map((error) => readError(subgraph, error)) : NO_ERRORS;
-  return data || errors.length > 0 ? { data, errors } : undefined;
+  return data || errors.length > 0 ? { data, errors, extensions: json.extensions } : undefined;
 }
 
 export function faultError(subgraph: string, fault: Fault): FetchError {

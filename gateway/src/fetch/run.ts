@@ -2,6 +2,7 @@ import type { JsonRecord } from '../json/record.js';
 import type { Plan, Step } from '../prepare/plan/step.js';
 import { Absorber } from './absorb.js';
 import { entitiesBody, rootBody } from './batch.js';
+import { cachedEntities, cachedRoot } from './cached-fetch.js';
 import { objectsAt } from './data/walk.js';
 import { EntityRequest } from './entity-request.js';
 import { exchange, type FetchContext } from './exchange.js';
@@ -66,33 +67,38 @@ export class Run {
       }
     }
 
+    const cache = context.mustBeFresh ? undefined : context.cache;
     for (const [step, objects] of roots) {
-      this.#send([step], rootBody(plan, step, context.variables), (result) =>
-        this.#absorber.root(step, objects, result),
-      );
+      const done = this.#whenFetched([step], (result) => this.#absorber.root(step, objects, result));
+      if (cache) cachedRoot(cache, context, plan, step).then(done, (error: unknown) => this.#fail(error));
+      else exchange(context, [step], rootBody(plan, step, context.variables), done);
     }
     for (const request of requests) {
-      this.#send(request.steps, entitiesBody(plan, request.lists, context.variables), (result) =>
-        request.absorb(this.#absorber, result, plan.branchesByType),
-      );
+      const { steps, lists } = request;
+      const done = this.#whenFetched(steps, (result) => request.absorb(this.#absorber, result, plan.branchesByType));
+      if (cache) cachedEntities(cache, context, plan, steps, lists).then(done, (error: unknown) => this.#fail(error));
+      else exchange(context, steps, entitiesBody(plan, lists, context.variables), done);
     }
   }
 
-  #send(steps: readonly Step[], body: string, absorb: (result: Result) => void): void {
-    const didFetch = this.context.caller.watchFetch?.(steps);
-    exchange(this.context, steps[0] as Step, body, (result) => {
-      didFetch?.(result);
+  #whenFetched(steps: readonly Step[], absorb: (result: Result) => void): (result: Result) => void {
+    return (result) => {
       // This runs in the HTTP client's callback, perhaps for several requests, so nothing may be thrown into it.
       try {
         absorb(result);
         const ready: Step[] = [];
         for (const step of steps) this.#end(step, ready);
         if (ready.length > 0) this.#start(ready);
+        this.#notify();
       } catch (error) {
-        this.#crash = { error };
+        this.#fail(error);
       }
-      this.#notify();
-    });
+    };
+  }
+
+  #fail(error: unknown): void {
+    this.#crash = { error };
+    this.#notify();
   }
 
   #end(step: Step, ready: Step[]): void {

@@ -24,6 +24,7 @@ export interface Admin {
   readonly config: GatewayConfig;
   readonly logger: Logger;
   readonly fallback: RequestListener | undefined;
+  metrics(): Promise<string>;
   status(): GatewayStatus;
   explain(request: ExplainRequest): Promise<Explanation>;
 }
@@ -32,11 +33,21 @@ export interface Admin {
 export function adminRoutes(admin: Admin): RequestListener {
   return (request, response) => {
     const [path] = splitTarget(request.url);
-    if (path === '/status') sendJson(response, 200, admin.status());
+    if (path === '/metrics') void serveMetrics(admin, response);
+    else if (path === '/status') sendJson(response, 200, admin.status());
     else if (path === '/explain' && request.method === 'POST') void serveExplain(admin, request, response);
     else if (admin.fallback) admin.fallback(request, response);
     else sendNotFound(response);
   };
+}
+
+async function serveMetrics({ metrics, logger }: Admin, response: ServerResponse): Promise<void> {
+  try {
+    const text = await metrics();
+    response.writeHead(200, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }).end(text);
+  } catch (error) {
+    sendRejection(response, asRejection(error, logger, 'metrics'));
+  }
 }
 
 async function serveExplain(

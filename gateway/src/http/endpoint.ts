@@ -6,11 +6,14 @@ import type { ExecutionResult, Outcome } from '../execute/outcome.js';
 import { readRequest, type Channel } from '../execute/request.js';
 import { Caller } from '../identify/caller.js';
 import { stringifyJson } from '../json/exact.js';
+import { MultipartRequest } from '../uploads/receive.js';
 import { acceptedBy, type Accepted } from './accept.js';
 import { readBody } from './body.js';
+import { sendCacheable, UNRESTRICTED } from './cache-headers.js';
 import { sendOnePart, sendParts } from './deferred-reply.js';
 import { openEventStream } from './event-stream.js';
 import { isWellFormed, sendJson, sendRejection } from './json-reply.js';
+import { requirePreflight } from './origins.js';
 import { bodyFormatOf, parametersOfBody, parametersOfSearch } from './parameters.js';
 import type { Service } from './service.js';
 
@@ -23,7 +26,8 @@ export async function serveGraphQL(
 ): Promise<void> {
   const { headers, method = '' } = request;
   const accepted = acceptedBy(headers.accept);
-  const caller = new Caller(requestIdOf(headers), headers);
+  const caller = new Caller(requestIdOf(headers), headers, service.addressOf(request));
+  if (method === 'GET') caller.cachePolicy = UNRESTRICTED;
   caller.replyHeaders['x-request-id'] = caller.requestId;
   service.origins.addCorsHeaders(headers, caller.replyHeaders);
   response.on('close', () => response.writableFinished || caller.leave());
@@ -33,11 +37,13 @@ export async function serveGraphQL(
       throw Rejection.of('NOT_ACCEPTABLE', 'Accept must allow application/json or application/graphql-response+json.');
     }
     const format = method === 'POST' ? bodyFormatOf(headers) : undefined;
-    const canMutate = format === 'json' || format === 'graphql';
-    if (!canMutate) service.origins.requirePreflight(headers);
-    const parameters = format
-      ? parametersOfBody(format, await readBody(request, service.config.limits), search)
-      : parametersOfSearch(search);
+    const canMutate = format !== undefined && format !== 'form';
+    if (!canMutate) service.origins.guardSimpleRequest(headers);
+
+    let parameters: unknown;
+    if (format === undefined) parameters = parametersOfSearch(search);
+    else if (format === 'multipart') parameters = await receiveUploads(service, request, response, caller);
+    else parameters = parametersOfBody(format, await readBody(request, service.config.limits, service.load), search);
 
     if (Array.isArray(parameters)) {
       const results = await executeBatch(service, parameters, caller);
@@ -65,6 +71,19 @@ export async function serveGraphQL(
   }
 }
 
+function receiveUploads(
+  { config }: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+  caller: Caller,
+): Promise<unknown> {
+  requirePreflight(request.headers);
+  const multipart = new MultipartRequest(request, config.limits);
+  response.on('close', () => multipart.discard());
+  caller.uploads = multipart;
+  return multipart.operations();
+}
+
 function sendResult(
   { config }: Service,
   response: ServerResponse,
@@ -72,6 +91,7 @@ function sendResult(
   accepted: Accepted,
   caller: Caller,
 ): void {
+  if (accepted.json && caller.cachePolicy) return sendCacheable(response, result, accepted.json, caller, config);
   if (accepted.json) return sendJson(response, 200, result, caller.replyHeaders, accepted.json);
   if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', caller.replyHeaders);
   const sink = openEventStream(response, accepted.events, caller, config.subscriptions);

@@ -9,15 +9,24 @@ const CONTENT_TYPES = {
   'application/graphql-response+json': 'application/graphql-response+json; charset=utf-8',
 };
 
-/** It adds to `headers`. */
 export function sendJson(
   response: ServerResponse,
   status: number,
   value: unknown,
+  headers?: OutgoingHttpHeaders,
+  type?: Accepted['json'],
+): void {
+  sendJsonText(response, status, stringifyJson(value), headers, type);
+}
+
+/** It adds to `headers`. */
+export function sendJsonText(
+  response: ServerResponse,
+  status: number,
+  text: string,
   headers: OutgoingHttpHeaders = {},
   type: Accepted['json'] = 'application/json',
 ): void {
-  const text = stringifyJson(value);
   headers['content-type'] = CONTENT_TYPES[type];
   headers['content-length'] = Buffer.byteLength(text);
   headers['cache-control'] ??= 'no-store';

@@ -46,11 +46,15 @@ export class OriginPolicy {
   }
 
   /** Apollo Server's CSRF prevention, for a GET or a form. It matters only where a cookie can stand for a user. */
-  requirePreflight(headers: IncomingHttpHeaders): void {
-    if (!this.#usesCookies || headers['apollo-require-preflight'] || headers['x-apollo-operation-name']) return;
-    if (/^application\/json\b/i.test(headers['content-type'] ?? '')) return;
-    const message =
-      'This request could be cross-site forgery. POST it as application/json, or add the header "Apollo-Require-Preflight: true".';
-    throw Rejection.of('CSRF_PREVENTED', message);
+  guardSimpleRequest(headers: IncomingHttpHeaders): void {
+    if (this.#usesCookies && !/^application\/json\b/i.test(headers['content-type'] ?? '')) requirePreflight(headers);
   }
+}
+
+/** Refuses a request that a browser would send from any page without asking first. */
+export function requirePreflight(headers: IncomingHttpHeaders): void {
+  if (headers['apollo-require-preflight'] || headers['x-apollo-operation-name'] || headers['graphql-require-preflight'])
+    return;
+  const message = 'Any web page could have sent this request. Add the header "Apollo-Require-Preflight: true".';
+  throw Rejection.of('CSRF_PREVENTED', message);
 }

@@ -3,13 +3,14 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Rejection } from '../errors/rejection.js';
 import { parseJson } from '../json/exact.js';
 
-export type BodyFormat = 'json' | 'graphql' | 'form';
+export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
 
 const FORMATS = new Map<string, BodyFormat>([
   ['application/json', 'json'],
   ['application/graphql+json', 'json'],
   ['application/graphql', 'graphql'],
   ['application/x-www-form-urlencoded', 'form'],
+  ['multipart/form-data', 'multipart'],
 ]);
 
 export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
@@ -23,7 +24,7 @@ export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
   const [type = '', ...parameters] = contentType.toLowerCase().replace(/["\s]/g, '').split(';');
   const format = FORMATS.get(type);
   if (!format) {
-    const message = 'Content-Type must be application/json, application/graphql or application/x-www-form-urlencoded.';
+    const message = 'Content-Type must be application/json, application/graphql, a form, or a multipart upload.';
     throw Rejection.of('UNSUPPORTED_MEDIA_TYPE', message);
   }
   if (parameters.some((each) => each.startsWith('charset=') && !/^charset=(utf-?8|us-ascii)$/.test(each))) {
@@ -33,7 +34,7 @@ export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
 }
 
 /** The request, or the batch of requests, in a body. With `application/graphql` the rest may be in the URL. */
-export function parametersOfBody(format: BodyFormat, body: Buffer, search: string): unknown {
+export function parametersOfBody(format: Exclude<BodyFormat, 'multipart'>, body: Buffer, search: string): unknown {
   if (!isUtf8(body)) throw Rejection.of('BAD_REQUEST', 'The body is not UTF-8 text.');
   const text = body.toString('utf8', body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf ? 3 : 0);
   switch (format) {
@@ -54,6 +55,7 @@ export function parametersOfSearch(search: string): object {
   };
   return {
     query: parameters.get('query'),
+    documentId: parameters.get('documentId') ?? parameters.get('doc_id') ?? parameters.get('id'),
     operationName: parameters.get('operationName'),
     variables: json('variables'),
     extensions: json('extensions'),

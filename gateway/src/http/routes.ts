@@ -4,6 +4,7 @@ import { Rejection } from '../errors/rejection.js';
 import { acceptedBy } from './accept.js';
 import { serveGraphQL } from './endpoint.js';
 import { sendJson, sendRejection } from './json-reply.js';
+import { mayEscape, passThrough } from './pass-through.js';
 import type { Service } from './service.js';
 
 /** The routes of the public port. `isReady` turns false when the gateway begins to drain. */
@@ -32,7 +33,11 @@ export function publicRoutes(service: Service, isReady: () => boolean): RequestL
     } else if (path === '/' && graphiql && method === 'GET') {
       response.writeHead(302, { location: 'graphql' }).end();
     } else if (!graphiql?.asset(request, response)) {
-      sendNotFound(response);
+      const route =
+        (method === 'GET' || method === 'HEAD') && service.config.routes.find((each) => path.startsWith(each.path));
+      const subgraph = route && !mayEscape(path) && service.subgraph(route.subgraph);
+      if (subgraph) void passThrough(subgraph, request, response, service.logger);
+      else sendNotFound(response);
     }
   };
 }

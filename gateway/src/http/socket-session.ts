@@ -30,6 +30,7 @@ export class SocketSession {
     private readonly service: Service,
     private readonly socket: WebSocket,
     private headers: IncomingHttpHeaders,
+    private readonly address: string,
   ) {
     const initWait = setTimeout(() => {
       if (!this.#isInitialised)
@@ -84,7 +85,7 @@ export class SocketSession {
 
   async #run({ id, payload }: SubscribeMessage): Promise<void> {
     const { config, logger, execute } = this.service;
-    const caller = new Caller(requestIdOf(this.headers), this.headers);
+    const caller = new Caller(requestIdOf(this.headers), this.headers, this.address);
     const sink = this.#sinkFor(id, caller);
     this.#running.set(id, caller);
     caller.onLeave(() => {

@@ -33,7 +33,10 @@ export function serveWebSockets(server: Server, service: Service): () => void {
       socket.on('error', () => {});
       if (socket.protocol !== GRAPHQL_TRANSPORT_WS_PROTOCOL)
         return socket.close(CloseCode.SubprotocolNotAcceptable, 'Subprotocol not acceptable');
-      const entry = { session: new SocketSession(service, socket, request.headers), unanswered: 0 };
+      const entry = {
+        session: new SocketSession(service, socket, request.headers, service.addressOf(request)),
+        unanswered: 0,
+      };
       sessions.set(socket, entry);
       socket.on('pong', () => (entry.unanswered = 0)).on('close', () => sessions.delete(socket));
     });

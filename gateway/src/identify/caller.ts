@@ -1,21 +1,34 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { CachePolicy } from '../fetch/cache/policy.js';
+import type { Uploads } from '../uploads/upload.js';
 
 /** What a verified token says of its bearer. */
 export interface Identity {
-  readonly subject: string;
+  readonly issuer: string;
+  readonly subject: string | undefined;
   readonly scopes: ReadonlySet<string>;
 }
 
-/** Told of each subgraph request as it starts, with the steps that it serves. What it returns is told of the end. */
+/** Told of each subgraph request as it starts, with the steps that it serves. */
 export type FetchWatcher = (
-  steps: readonly { readonly subgraph: string }[],
-) => (result: { readonly errors: readonly unknown[] }) => void;
+  subgraph: string,
+  steps: readonly object[],
+) => {
+  readonly traceparent?: string;
+  end(result: { readonly errors: readonly unknown[]; readonly fault?: string }): void;
+};
 
-/** Who is asking, for the length of one request. */
+/** Who is asking, and what the stages note down for the length of one request. */
 export class Caller {
   identity: Identity | undefined = undefined;
+  operation: { readonly kind: string; readonly name: string | undefined } | undefined = undefined;
+  uploads: Uploads | undefined = undefined;
   /** Headers that the stages want on the reply. */
   readonly replyHeaders: Record<string, string | string[]> = {};
+  /** The strictest policy of the fetches so far. It is kept only for a reply that HTTP caches could store. */
+  cachePolicy: CachePolicy | undefined = undefined;
+  /** Makes every fetch a request of its own to the subgraph. */
+  wantsFresh = false;
   hasLeft = false;
   watchFetch: FetchWatcher | undefined = undefined;
   // An AbortSignal for each request costs more than the rest of this stage.
@@ -24,6 +37,7 @@ export class Caller {
   constructor(
     readonly requestId: string,
     readonly headers: IncomingHttpHeaders,
+    readonly address = '',
   ) {}
 
   onLeave(listener: () => void): void {

@@ -15,6 +15,8 @@ import { Variants, type Ask, type Circumstances } from './variants.js';
 /** An operation made ready for one set of circumstances. */
 export interface Variant {
   readonly shape: ObjectShape;
+  /** Whether it has a field that not every caller may read. */
+  readonly isGuarded: boolean;
   readonly estimateCost: CostEstimator;
   /** Set once planned. Planning waits for `plan`, so that a refusal comes before it. */
   plans: readonly Plan[] | undefined;
@@ -67,13 +69,20 @@ export class Operation {
   #prepare(ask: Ask): Variant {
     const { supergraph, planner, config } = this.workshop;
     const { definition } = this;
-    const { wanted, shape, size } = normalise(supergraph, definition, this.document.fragments, ask, config.limits);
+    const { wanted, shape, size, isGuarded } = normalise(
+      supergraph,
+      definition,
+      this.document.fragments,
+      ask,
+      config.limits,
+    );
     const overrides = chooseOverrides(wanted, supergraph.joins, config.overrideLabels, ask);
     this.grew(BYTES_PER_VARIANT + size * BYTES_PER_SHAPED_FIELD + sizeOf(wanted) * BYTES_PER_FETCHED_FIELD);
 
     let planning: Promise<readonly Plan[]> | undefined;
     const variant: Variant = {
       shape,
+      isGuarded,
       estimateCost: compileCost(this.kind, wanted, supergraph.costHints, config.limits.listSize),
       plans: undefined,
       plan: () =>

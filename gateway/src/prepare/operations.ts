@@ -19,6 +19,8 @@ const WARM_UP_MS = 500;
 
 /** The operations prepared on one supergraph, bounded by size. They go when it goes. */
 export class Operations {
+  /** How many documents were not found prepared. */
+  misses = 0;
   readonly #entries: LRUCache<string, Entry>;
   readonly #workshop: Workshop;
 
@@ -75,6 +77,7 @@ export class Operations {
   }
 
   #read(text: string): Entry {
+    this.misses++;
     const document = readDocument(text, this.#workshop.supergraph.api, this.#workshop.config);
     let size = 0;
     const grew = (bytes: number): void => {

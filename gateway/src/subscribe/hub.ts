@@ -7,6 +7,7 @@ import type { LiveGraph } from '../execute/live-graph.js';
 import type { EventSink } from '../execute/outcome.js';
 import type { Channel, GraphQLRequest } from '../execute/request.js';
 import { stringifyJson } from '../json/exact.js';
+import type { Load } from '../limit/load.js';
 import { GATEWAY_STOPPING, schemaChanged, TOKEN_EXPIRED } from './endings.js';
 import { Feed } from './feed.js';
 import { onTokenExpiry } from './token-expiry.js';
@@ -20,6 +21,7 @@ export class Hub {
 
   constructor(
     private readonly live: LiveGraph,
+    private readonly load: Load,
     private readonly config: GatewayConfig,
     private readonly logger: Logger,
   ) {
@@ -27,8 +29,7 @@ export class Hub {
   }
 
   get size(): { upstreams: number; subscribers: number } {
-    const subscribers = [...this.#feeds.values()].reduce((sum, { feed }) => sum + feed.sinks.size, 0);
-    return { upstreams: this.#feeds.size, subscribers };
+    return { upstreams: this.#feeds.size, subscribers: this.load.held.subscriptions };
   }
 
   subscribe(request: GraphQLRequest, admitted: Admitted, client: EventSink): void {
@@ -44,11 +45,13 @@ export class Hub {
     const cancelExpiry = onTokenExpiry(caller.headers.authorization, () => sink.end(TOKEN_EXPIRED));
     const leave = (): boolean => {
       const wasThere = feed.sinks.delete(sink);
+      if (wasThere) this.load.release('subscriptions');
       cancelExpiry();
       if (feed.sinks.size === 0) feed.end();
       return wasThere;
     };
     feed.sinks.add(sink);
+    this.load.held.subscriptions++;
     caller.onLeave(leave);
   }
 

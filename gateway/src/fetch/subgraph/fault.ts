@@ -1,3 +1,5 @@
+import type { UploadFault } from '../../uploads/upload.js';
+
 const WHAT_HAPPENED = {
   SUBGRAPH_UNAVAILABLE: 'is unavailable',
   SUBGRAPH_TIMEOUT: 'did not answer in time',
@@ -7,7 +9,7 @@ const WHAT_HAPPENED = {
   REQUEST_CANCELLED: 'was not waited for, as the client left',
 };
 
-export type FaultCode = keyof typeof WHAT_HAPPENED;
+export type FaultCode = keyof typeof WHAT_HAPPENED | UploadFault['code'];
 
 /** A fetch that gave no GraphQL reply. `detail` may name URLs and pages, so it is for the log alone. */
 export class Fault {
@@ -19,6 +21,8 @@ export class Fault {
   ) {}
 
   messageAbout(subgraph: string): string {
+    // The detail of a client's own fault is written for the client.
+    if (this.code === 'UPLOAD_TOO_LARGE' || this.code === 'UPLOAD_INCOMPLETE') return this.detail;
     return `The subgraph "${subgraph}" ${WHAT_HAPPENED[this.code]}.`;
   }
 }

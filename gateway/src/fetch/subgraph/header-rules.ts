@@ -4,7 +4,7 @@ import type { Caller } from '../../identify/caller.js';
 
 /** Headers that describe one hop or one body. No rule passes them on. */
 const NEVER_PASSED =
-  /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|expect|host|accept|accept-encoding|content-(length|type|encoding|range)|range|if-.*|etag|date|sec-websocket-.*|access-control-.*|x-request-id)$/;
+  /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|expect|host|accept|accept-encoding|content-(length|type|encoding|range)|range|if-.*|etag|vary|cache-control|date|sec-websocket-.*|access-control-.*|x-request-id)$/;
 
 /** Which headers go down to one subgraph, and which come back up. */
 export class HeaderRules {
@@ -39,6 +39,16 @@ export class HeaderRules {
     return passed;
   }
 
+  /** What goes down, as text, but for the headers that say who is asking. */
+  impersonal(headers: IncomingHttpHeaders): string {
+    const passed = this.down(headers);
+    let text = '';
+    for (let at = 0; at < passed.length; at += 2) {
+      if (passed[at] !== 'authorization' && passed[at] !== 'cookie') text += `${passed[at]}:${passed[at + 1]}\r`;
+    }
+    return text;
+  }
+
   /** The last subgraph to answer decides a header, except that every cookie is kept. */
   up(headers: IncomingHttpHeaders, { replyHeaders }: Caller): void {
     if (!this.#returned) return;
@@ -57,11 +67,13 @@ export class HeaderRules {
   }
 }
 
-export function forwardsCookies({ headers, subgraphs }: GatewayConfig): boolean {
-  const forwarded = [headers, ...Object.values(subgraphs).map((own) => own.headers)].flatMap(
-    (rules) => rules?.forward ?? [],
-  );
-  return patternOf(forwarded)?.test('cookie') ?? false;
+/** The names and patterns that are forwarded to any subgraph. */
+export function forwardedHeaders({ headers, subgraphs }: GatewayConfig): string[] {
+  return [headers, ...Object.values(subgraphs).map((own) => own.headers)].flatMap((rules) => rules?.forward ?? []);
+}
+
+export function forwardsCookies(config: GatewayConfig): boolean {
+  return patternOf(forwardedHeaders(config))?.test('cookie') ?? false;
 }
 
 function patternOf(names: readonly string[]): RegExp | undefined {

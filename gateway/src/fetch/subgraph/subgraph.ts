@@ -1,16 +1,25 @@
 import type { Dispatcher } from 'undici';
 import type { GatewayConfig } from '../../config/schema.js';
 import type { Caller } from '../../identify/caller.js';
+import { multipartBody } from '../../uploads/forward.js';
 import { Breaker } from './breaker.js';
 import { Call, type Listener, type Replica, type Route } from './call.js';
 import { Fault } from './fault.js';
 import { HeaderRules } from './header-rules.js';
 import { RetryBudget } from './retry-budget.js';
+import { sendUpload } from './upload-call.js';
 
-/** A `fresh` query must see every write so far, so it joins no request that began before it. */
-export type Intent = 'query' | 'fresh' | 'mutation';
+/** Which request in flight a query may join: any, none, or one that began at the same stamp of the cache. */
+export type Freshness = 'any' | 'fresh' | { readonly since: string };
+
+export interface Sending {
+  readonly body: string;
+  readonly caller: Caller;
+  readonly traceparent: string | undefined;
+}
 
 const ACCEPT = 'application/graphql-response+json, application/json';
+const JSON_BODY = ['content-type', 'application/json'];
 
 /** The way to one subgraph. */
 export class Subgraph implements Route {
@@ -41,19 +50,42 @@ export class Subgraph implements Route {
   }
 
   /** Calls `listener` once, with the reply or with why there is none. */
-  fetch(body: string, intent: Intent, caller: Caller, listener: Listener): void {
-    const isMutation = intent === 'mutation';
-    if (caller.hasLeft && !isMutation) return listener(new Fault('REQUEST_CANCELLED', 'the client left', false));
+  query(sending: Sending, freshness: Freshness, listener: Listener): void {
+    const { body, caller } = sending;
+    if (caller.hasLeft) return listener(new Fault('REQUEST_CANCELLED', 'the client left', false));
 
     const headers = this.headerRules.down(caller.headers);
     // Two callers may be shown different data, so the key holds every header that tells them apart.
-    const key =
-      intent === 'query' && this.#shares ? (headers.length > 0 ? `${headers.join('\n')}\n${body}` : body) : undefined;
+    let key: string | undefined;
+    if (this.#shares && freshness !== 'fresh')
+      key = `${freshness === 'any' ? '' : freshness.since}\n${headers.join('\n')}\n${body}`;
     const running = key === undefined ? undefined : this.#inFlight.get(key);
-    const call = running ?? this.#open(headers, body, isMutation, key, caller);
+    const call: Call =
+      running ??
+      new Call(this, withOwnHeaders(headers, sending, JSON_BODY), body, false, () => {
+        if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
+      });
+
     call.join(listener);
-    if (!isMutation) caller.onLeave(() => call.leave());
-    if (!running) call.start();
+    caller.onLeave(() => call.leave());
+    if (running) return;
+    if (key !== undefined) this.#inFlight.set(key, call);
+    call.start();
+  }
+
+  /** A mutation is never shared, never sent twice, and goes on when its client leaves. */
+  mutate(sending: Sending, listener: Listener): void {
+    const { body, caller } = sending;
+    const headers = this.headerRules.down(caller.headers);
+    if (caller.uploads && body.includes(caller.uploads.mark)) {
+      return sendUpload(this, withOwnHeaders(headers, sending, []), multipartBody(body, caller.uploads), (outcome) => {
+        this.didWrite();
+        listener(outcome);
+      });
+    }
+    const call = new Call(this, withOwnHeaders(headers, sending, JSON_BODY), body, true, this.didWrite);
+    call.join(listener);
+    call.start();
   }
 
   choose(avoid?: Replica): Replica | undefined {
@@ -69,14 +101,10 @@ export class Subgraph implements Route {
   stopSharing(): void {
     this.#inFlight.clear();
   }
+}
 
-  #open(headers: string[], body: string, isMutation: boolean, key: string | undefined, caller: Caller): Call {
-    headers.push('content-type', 'application/json', 'accept', ACCEPT, 'x-request-id', caller.requestId);
-    const call: Call = new Call(this, headers, body, isMutation, () => {
-      if (isMutation) this.didWrite();
-      else if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
-    });
-    if (key !== undefined) this.#inFlight.set(key, call);
-    return call;
-  }
+function withOwnHeaders(headers: string[], { caller, traceparent }: Sending, more: readonly string[]): string[] {
+  headers.push('accept', ACCEPT, 'x-request-id', caller.requestId, ...more);
+  if (traceparent !== undefined) headers.push('traceparent', traceparent);
+  return headers;
 }

@@ -18,7 +18,7 @@ import { emptyShape, type FieldShape, type ObjectShape, type ValueShape } from '
 import type { Supergraph } from '../../supergraph/supergraph.js';
 import { isIntrospection, type Fragments } from '../document/measure.js';
 import type { Ask } from '../variants.js';
-import { mayRead } from './access.js';
+import { meetsAll, rulesOn } from './access.js';
 import { Collector, GATEWAY_DIRECTIVES, type Deferral, type Mention, type Source } from './collect.js';
 import { routeNode, witnessFor } from './nodes.js';
 import { deferralOf, Parts, sourcesBelow } from './parts.js';
@@ -32,6 +32,7 @@ export interface Normalised {
   readonly shape: ObjectShape;
   /** The number of fields in the shape, over all types. */
   readonly size: number;
+  readonly isGuarded: boolean;
 }
 
 interface Selection {
@@ -65,6 +66,7 @@ export function normalise(
   const collector = new Collector(api, fragments, ask, operation.operation === OperationTypeNode.QUERY);
   let size = 0;
   let partCount = 0;
+  let isGuarded = false;
 
   function select(parent: GraphQLCompositeType, sources: readonly Source[]): Selection {
     const types = isAbstractType(parent) ? [parent, ...api.getPossibleTypes(parent)] : [parent];
@@ -120,7 +122,9 @@ export function normalise(
     const field = fieldOf(type, node.name.value);
     if (!field) return true;
     const fields = new Set([field, routeNode(supergraph, ask, type, field, node)]);
-    if ([...fields].every((each) => mayRead(supergraph, ask, type, each))) return false;
+    const rules = [...fields].flatMap((each) => rulesOn(supergraph, type, each));
+    isGuarded ||= rules.length > 0;
+    if (meetsAll(ask, rules)) return false;
     return answer({ kind: 'denied', nonNull: isNonNullType(field.type) });
   }
 
@@ -177,7 +181,7 @@ export function normalise(
 
   const { wanted, shapes } = select(root, [{ set: operation.selectionSet, deferral: undefined }]);
   const fetched = wanted.filter(({ field }) => field !== TypeNameMetaFieldDef);
-  return { wanted: fetched, shape: shapes.get(root.name) as ObjectShape, size };
+  return { wanted: fetched, shape: shapes.get(root.name) as ObjectShape, size, isGuarded };
 }
 
 /** Slots are alike when one field in a subgraph request can serve them all. */

@@ -1,10 +1,6 @@
-import { Refusal, type Logger } from '@braid/runtime';
-import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
+import { Refusal, remoteKeys, type Logger } from '@braid/runtime';
+import { createLocalJWKSet, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import { serviceUnavailable } from '../errors.js';
-
-const FRESH_MS = 10 * 60_000;
-const COOLDOWN_MS = 1_000;
-const TIMEOUT_MS = 3_000;
 
 /** Finds the key of a token in a given set, or in the one at a URL. */
 export function keySourceOf(
@@ -13,48 +9,8 @@ export function keySourceOf(
   logger: Logger,
 ): JWTVerifyGetKey {
   if (typeof keys === 'object') return createLocalJWKSet(keys);
-  if (keys) return remoteKeys(keys, logger);
+  if (keys) return remoteKeys(keys, logger, serviceUnavailable);
   throw new Refusal(
     `The ${service} service needs JWKS_URL to verify tokens. Set it to /.well-known/jwks.json of the users service.`,
   );
-}
-
-// jose's own remote set fails once its copy is old and the URL is down. This one keeps the last good set,
-// so that an outage of the users service costs only that service's fields.
-function remoteKeys(url: string, logger: Logger): JWTVerifyGetKey {
-  let known: JWTVerifyGetKey | undefined;
-  let latest: { at: number; succeeded: Promise<boolean> };
-
-  async function download(): Promise<boolean> {
-    try {
-      const response = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(TIMEOUT_MS) });
-      known = createLocalJWKSet((await response.json()) as JSONWebKeySet);
-      return true;
-    } catch (error) {
-      logger.warn({ url, reason: String(error) }, 'could not fetch the keys that verify tokens');
-      return false;
-    }
-  }
-
-  function refresh(unlessYoungerThanMs: number): Promise<boolean> {
-    if (Date.now() - latest.at >= unlessYoungerThanMs) latest = { at: Date.now(), succeeded: download() };
-    return latest.succeeded;
-  }
-
-  latest = { at: Date.now(), succeeded: download() };
-
-  return async (header, token) => {
-    if (known) {
-      void refresh(FRESH_MS);
-      try {
-        return await known(header, token);
-      } catch (error) {
-        if (!(error instanceof errors.JWKSNoMatchingKey)) throw error;
-      }
-    }
-    // The cooldown keeps made-up key ids from becoming traffic to the users service.
-    const fetched = (await refresh(COOLDOWN_MS)) || (!known && (await refresh(0)));
-    if (fetched && known) return known(header, token);
-    throw serviceUnavailable('The keys that verify tokens cannot be fetched. Try again.');
-  };
 }

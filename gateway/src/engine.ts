@@ -1,0 +1,86 @@
+import type { ApolloServerPlugin } from '@apollo/server';
+import type { Logger } from '@braid/runtime';
+import { startTracer } from '@braid/tracing';
+import type { GatewayConfig } from './config/schema.js';
+import { behindEntrance } from './execute/entrance.js';
+import { createExecutor, type Executor } from './execute/executor.js';
+import { LiveGraph } from './execute/live-graph.js';
+import { Subgraphs } from './fetch/subgraph/subgraphs.js';
+import { TokenVerifier } from './identify/tokens.js';
+import { Load } from './limit/load.js';
+import { Metrics } from './observe/metrics.js';
+import { watched } from './observe/watch.js';
+import { loadPlugins } from './plugins/load.js';
+import { PersistedDocuments } from './prepare/persisted.js';
+import { UsageReporter, type UsageReport } from './registry/usage.js';
+import { openSharedState } from './shared-state.js';
+import { Hub } from './subscribe/hub.js';
+import { fixedSource, type SupergraphSource } from './supergraph/source.js';
+
+export interface EngineOptions {
+  /** The SDL, or where to get it. */
+  readonly supergraph: string | SupergraphSource;
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+  /** Apollo Server plugins, besides those that the config names. */
+  readonly plugins?: readonly ApolloServerPlugin[];
+  /** Takes, every few seconds, which parts of the schema were used. */
+  readonly reportUsage?: (report: UsageReport) => Promise<void>;
+}
+
+/** The gateway without its ports. */
+export interface Engine {
+  readonly live: LiveGraph;
+  readonly hub: Hub;
+  readonly load: Load;
+  /** Kept only when there is an admin port to show them on. */
+  readonly metrics: Metrics | undefined;
+  readonly execute: Executor;
+}
+
+/** Registers a clean-up. They run in reverse order. */
+export type OnStop = (cleanUp: () => unknown) => void;
+
+export async function assembleEngine(options: EngineOptions, onStop: OnStop): Promise<Engine> {
+  const { supergraph, config, logger } = options;
+  const documents = await PersistedDocuments.open(config.persistedQueries);
+  const plugins = [...(await loadPlugins(config.plugins)), ...(options.plugins ?? [])];
+  const tracer = await startTracer('gateway', process.env, config.tracing.endpoint);
+  onStop(() => tracer?.stop());
+  const { redis, buckets, cache, close } = await openSharedState(config, logger);
+  onStop(close);
+  const subgraphs = new Subgraphs(config);
+  onStop(() => subgraphs.close());
+  const source = typeof supergraph === 'string' ? fixedSource(supergraph) : supergraph;
+  const live = await LiveGraph.open({ source, subgraphs, cache, config, logger });
+  onStop(() => live.close());
+  const usage = options.reportUsage && new UsageReporter(options.reportUsage, config.registry.usageMs, logger);
+  onStop(() => usage?.close());
+
+  const load = new Load(config.overload);
+  const hub = new Hub(live, load, config, logger);
+  let execute = createExecutor({
+    config,
+    logger,
+    buckets,
+    load,
+    didAdmit: (admitted) => usage?.record(admitted),
+    subscribe: (request, admitted, sink) => hub.subscribe(request, admitted, sink),
+  });
+
+  // With no plugin, Apollo Server's pipeline would change no reply and only slow each one; see docs/executor.md.
+  if (plugins.length > 0) {
+    const { startPipeline } = await import('./plugins/pipeline.js');
+    const pipeline = await startPipeline(plugins, execute, live, config, logger);
+    onStop(() => pipeline.stop());
+    execute = pipeline.execute;
+  }
+
+  const tokens = config.auth.jwt.length > 0 ? new TokenVerifier(config.auth.jwt, logger) : undefined;
+  if (!tokens && live.current.supergraph.accessRules.size > 0) {
+    logger.warn('the supergraph uses @authenticated or @requiresScopes, which nobody can meet until auth.jwt is set');
+  }
+  const metrics = config.adminPort === undefined ? undefined : new Metrics({ live, hub, load, cache, redis });
+  execute = watched(behindEntrance(execute, { load, tokens, documents }), { metrics, tracer, logger });
+  return { live, hub, load, metrics, execute };
+}

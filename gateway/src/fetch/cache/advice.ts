@@ -1,0 +1,33 @@
+import { isRecord } from '../../json/record.js';
+
+/** What a subgraph says under `extensions.cache`. docs/caching.md has the protocol. */
+export interface CacheAdvice {
+  /** Tags of the whole reply. */
+  readonly tags: readonly string[];
+  /** The tags of one entity of a list; undefined for an entity that must not be shared. */
+  tagsOfEntity(list: string, index: number): readonly string[] | undefined;
+  /** The tags that a mutation has outdated. Undefined if the subgraph does not say. */
+  readonly invalidate: readonly string[] | undefined;
+  /** The path of the subgraph's invalidation feed, or '' if it has none. */
+  readonly feed: string;
+}
+
+const FEED_PATH = /^\/(?!\/)[\x21-\x7e]*$/;
+
+export function adviceIn(extensions: unknown): CacheAdvice {
+  const { tags, entities, invalidate, feed } =
+    isRecord(extensions) && isRecord(extensions.cache) ? extensions.cache : ({} as Record<string, unknown>);
+  return {
+    tags: tagsIn(tags) ?? [],
+    tagsOfEntity(list, index) {
+      const byIndex = isRecord(entities) ? entities[list] : undefined;
+      return Array.isArray(byIndex) ? tagsIn(byIndex[index]) : [];
+    },
+    invalidate: tagsIn(invalidate),
+    feed: typeof feed === 'string' && FEED_PATH.test(feed) ? feed : '',
+  };
+}
+
+export function tagsIn(value: unknown): string[] | undefined {
+  return Array.isArray(value) ? value.map(String) : undefined;
+}

@@ -1,0 +1,47 @@
+import { hash } from 'node:crypto';
+import type { ServerResponse } from 'node:http';
+import type { GatewayConfig } from '../config/schema.js';
+import type { ExecutionResult } from '../execute/outcome.js';
+import { UNCACHEABLE, type CachePolicy } from '../fetch/cache/policy.js';
+import { forwardedHeaders } from '../fetch/subgraph/header-rules.js';
+import type { Caller } from '../identify/caller.js';
+import { stringifyJson } from '../json/exact.js';
+import type { Accepted } from './accept.js';
+import { sendJsonText } from './json-reply.js';
+
+/** What a reply starts from, before each of its fetches makes it stricter. */
+export const UNRESTRICTED: CachePolicy = { scope: 'public', maxAge: Infinity };
+
+/** Answers a GET, with the headers that let browsers and CDNs keep what they may. */
+export function sendCacheable(
+  response: ServerResponse,
+  result: ExecutionResult,
+  type: Accepted['json'],
+  caller: Caller,
+  config: GatewayConfig,
+): void {
+  const { replyHeaders, headers } = caller;
+  const text = stringifyJson(result);
+  const { scope, maxAge } = result.errors ? UNCACHEABLE : (caller.cachePolicy ?? UNCACHEABLE);
+  const forwarded = forwardedHeaders(config);
+  const varies = new Set([
+    'accept',
+    'authorization',
+    ...forwarded.filter((name) => !name.includes('*')),
+    ...[replyHeaders.vary ?? []].flat(),
+  ]);
+  replyHeaders.vary = [...varies].join(', ');
+  if (scope === 'none') return sendJsonText(response, 200, text, replyHeaders, type);
+
+  // `Vary` cannot name a pattern, so a shared cache could not tell apart the requests that one forwards.
+  const isPersonal =
+    scope === 'private' || 'set-cookie' in replyHeaders || forwarded.some((name) => name.includes('*'));
+  const seconds = config.httpCache.passLifetimes && maxAge !== Infinity ? maxAge : 0;
+  const etag = `"${hash('sha256', `${type}${text}`, 'base64url').slice(0, 27)}"`;
+  replyHeaders['cache-control'] = `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
+  replyHeaders.etag = etag;
+
+  const held = headers['if-none-match'];
+  if (held === '*' || held?.includes(etag)) response.writeHead(304, replyHeaders).end();
+  else sendJsonText(response, 200, text, replyHeaders, type);
+}

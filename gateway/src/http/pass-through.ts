@@ -1,0 +1,70 @@
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import { requestIdOf, type Logger } from '@braid/runtime';
+import { Rejection } from '../errors/rejection.js';
+import type { Subgraph } from '../fetch/subgraph/subgraph.js';
+import { sendRejection } from './json-reply.js';
+
+const DOWN = ['accept', 'if-none-match', 'if-modified-since', 'range', 'if-range'];
+const UP = [
+  'content-type',
+  'content-length',
+  'content-encoding',
+  'content-disposition',
+  'content-range',
+  'accept-ranges',
+  'cache-control',
+  'etag',
+  'last-modified',
+  'vary',
+];
+// What a subgraph serves here has the gateway's origin, so it must never be able to run as a page.
+const INERT = { 'x-content-type-options': 'nosniff', 'content-security-policy': "default-src 'none'; sandbox" };
+
+/** Whether a path could be read by some server as leading out of the folder that it starts with. */
+export function mayEscape(path: string): boolean {
+  return /\/\.\.?([/;]|$)|\\|%2e|%2f|%5c|%25|%00/i.test(path);
+}
+
+/** Passes a GET or HEAD to the same path at a subgraph. It never throws. */
+export async function passThrough(
+  subgraph: Subgraph,
+  request: IncomingMessage,
+  response: ServerResponse,
+  logger: Logger,
+): Promise<void> {
+  const requestId = requestIdOf(request.headers);
+  const headers = [
+    ...subgraph.headerRules.down(request.headers),
+    ...pick(request.headers, DOWN).flat(),
+    'x-request-id',
+    requestId,
+  ];
+  try {
+    const reply = await subgraph.dispatcher.request({
+      origin: (subgraph.choose() ?? subgraph.replicas[0])?.origin,
+      path: request.url ?? '',
+      method: request.method === 'HEAD' ? 'HEAD' : 'GET',
+      headers,
+      signal: AbortSignal.timeout(subgraph.settings.timeoutMs),
+    });
+    if (reply.statusCode >= 500) {
+      await reply.body.dump();
+      throw new Error(`status ${reply.statusCode}`);
+    }
+    response.writeHead(reply.statusCode, {
+      ...Object.fromEntries(pick(reply.headers, UP)),
+      ...INERT,
+      'x-request-id': requestId,
+    });
+    await pipeline(reply.body, response);
+  } catch (error) {
+    if (response.headersSent) return void response.destroy();
+    logger.warn({ requestId, subgraph: subgraph.name, detail: (error as Error).message }, 'route failed');
+    sendRejection(response, Rejection.of('SUBGRAPH_UNAVAILABLE', `The subgraph "${subgraph.name}" is unavailable.`));
+  }
+}
+
+function pick(headers: IncomingHttpHeaders, names: readonly string[]): [string, string][] {
+  return names.filter((name) => name in headers).map((name) => [name, String(headers[name])]);
+}

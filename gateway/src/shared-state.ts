@@ -1,0 +1,46 @@
+import { Refusal, type Logger } from '@braid/runtime';
+import type { GatewayConfig } from './config/schema.js';
+import { EntityCache } from './fetch/cache/entity-cache.js';
+import { MemoryStore } from './fetch/cache/memory-store.js';
+import { RedisStore } from './fetch/cache/redis-store.js';
+import { MemoryBuckets, RedisBuckets, type Buckets } from './limit/buckets.js';
+import { SharedRedis } from './state/redis.js';
+
+/** What gateways share through Redis when there is one, and otherwise keep in memory. */
+export interface SharedState {
+  readonly redis: SharedRedis | undefined;
+  readonly buckets: Buckets | undefined;
+  readonly cache: EntityCache | undefined;
+  close(): void;
+}
+
+export async function openSharedState(config: GatewayConfig, logger: Logger): Promise<SharedState> {
+  const { rateLimit, cache: caching, workers } = config;
+  const { url, keyPrefix } = config.redis;
+  if (caching.enabled && workers > 1 && !url) {
+    throw new Refusal(
+      'Workers with a cache each would serve stale data after a write. Set REDIS_URL, or turn cache.enabled off.',
+    );
+  }
+
+  const redis =
+    url && (rateLimit.enabled || caching.enabled) ? await SharedRedis.open(url, keyPrefix, logger) : undefined;
+  let buckets: Buckets | undefined;
+  let cache: EntityCache | undefined;
+  if (rateLimit.enabled) buckets = redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit);
+  if (caching.enabled)
+    cache = new EntityCache(
+      redis ? new RedisStore(redis) : new MemoryStore(caching.maxBytes),
+      caching.maxAgeSeconds,
+      logger,
+    );
+  return {
+    redis,
+    buckets,
+    cache,
+    close() {
+      cache?.close();
+      redis?.close();
+    },
+  };
+}
