@@ -1,0 +1,73 @@
+const USERS = 997;
+const POSTS = 5003;
+const TEXT = 'A gateway plans a query across services, and joins what they return. ';
+
+const user = (id) => ({ id: `${id}`, username: `user${id}`, name: `User Number ${id}` });
+const post = (id) => ({ id: `${id}`, title: `The title of post ${id}`, excerpt: TEXT.repeat(2), likeCount: id % 89 });
+const comment = (id) => ({ id: `${id}`, body: `${TEXT}#${id}` });
+const times = (length, make) => Array.from({ length }, (_, index) => make(index));
+
+/** Three subgraphs over generated data. */
+export const SUBGRAPHS = {
+  users: {
+    sdl: `type Query { user(id: ID!): User }
+      type User @key(fields: "id") { id: ID!, username: String!, name: String!, mentor: User! }`,
+    resolvers: {
+      Query: { user: (_, { id }) => user(id) },
+      User: { __resolveReference: ({ id }) => user(id), mentor: ({ id }) => user((id * 3 + 1) % USERS) },
+    },
+  },
+  posts: {
+    sdl: `type Query { post(id: ID!): Post, posts(first: Int!, after: Int!): [Post!]! }
+      type Post @key(fields: "id") { id: ID!, title: String!, excerpt: String!, likeCount: Int!, author: User }
+      type User @key(fields: "id") { id: ID!, posts(first: Int!): [Post!] }`,
+    resolvers: {
+      Query: {
+        post: (_, { id }) => post(id),
+        posts: (_, { first, after }) => times(first, (at) => post((after * 20 + at) % POSTS)),
+      },
+      Post: { __resolveReference: ({ id }) => post(id), author: ({ id }) => user((id * 7) % USERS) },
+      User: { posts: ({ id }, { first }) => times(first, (at) => post((id * 5 + at) % POSTS)) },
+    },
+  },
+  comments: {
+    sdl: `type Comment @key(fields: "id") { id: ID!, body: String!, author: User, post: Post }
+      type Post @key(fields: "id") { id: ID!, comments(first: Int!): [Comment!] }
+      type User @key(fields: "id") { id: ID! }`,
+    resolvers: {
+      Post: { comments: ({ id }, { first }) => times(first, (at) => comment(id * 5 + at)) },
+      Comment: { author: ({ id }) => user((id * 13) % USERS), post: ({ id }) => post(Math.floor(id / 5)) },
+    },
+  },
+};
+
+/** The same graph as one schema's data, from which graphql-js works out the right replies. */
+export function resolveInOneSchema(source, args, _context, { parentType, fieldName }) {
+  const resolver = Object.values(SUBGRAPHS).find(({ resolvers }) => resolvers[parentType.name]?.[fieldName]);
+  return resolver ? resolver.resolvers[parentType.name][fieldName](source, args) : source[fieldName];
+}
+
+export const WORKLOADS = {
+  lookup: {
+    query: 'query Lookup($id: ID!) { post(id: $id) { id title author { id name } } }',
+    variables: (turn) => ({ id: `${turn}` }),
+  },
+  feed: {
+    query: `query Feed($after: Int!) {
+      posts(first: 20, after: $after) {
+        id title excerpt likeCount author { id name }
+        comments(first: 5) { id body author { id name } }
+      }
+    }`,
+    variables: (turn) => ({ after: turn }),
+  },
+  // users, posts, comments, users, posts, comments: each fetch needs the one before.
+  deep: {
+    query: `query Deep($id: ID!) {
+      user(id: $id) { name posts(first: 2) { title comments(first: 2) { body author {
+        name mentor { name posts(first: 2) { title comments(first: 2) { body } } }
+      } } } }
+    }`,
+    variables: (turn) => ({ id: `${turn}` }),
+  },
+};

@@ -1,0 +1,46 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { buildSubgraphSchema } from '@apollo/subgraph';
+import { composeOrRefuse } from '@braid/composition';
+import { executeSync, parse } from 'graphql';
+import { readMessages } from '../harness/messages.js';
+import { scratchFolder } from '../harness/processes.js';
+import { SUBGRAPHS } from './graph.js';
+
+const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key"])\n';
+const MOST_REPLIES_KEPT = 50_000;
+
+/** Starts the subgraphs in this process. Each runs a request once, and answers it from memory after that. */
+export async function startSubgraphs() {
+  let requests = 0;
+  const started = [];
+  for (const [name, { sdl, resolvers }] of Object.entries(SUBGRAPHS)) {
+    const schema = buildSubgraphSchema({ typeDefs: parse(LINK + sdl), resolvers });
+    const replies = new Map();
+    const server = createServer({ noDelay: true }, (socket) => {
+      socket.on('error', () => {});
+      readMessages(socket, (_head, body) => {
+        requests++;
+        const key = body.latin1Slice();
+        if (replies.size > MOST_REPLIES_KEPT) replies.clear();
+        if (!replies.has(key)) replies.set(key, reply(schema, JSON.parse(body)));
+        socket.write(replies.get(key));
+      });
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    started.push({ name, sdl: LINK + sdl, url: `http://127.0.0.1:${server.address().port}/graphql`, server });
+  }
+
+  const { supergraph } = composeOrRefuse(started);
+  const file = join(scratchFolder(), 'supergraph.graphql');
+  writeFileSync(file, supergraph);
+  return { supergraph, file, requests: () => requests, stop: () => started.forEach(({ server }) => server.close()) };
+}
+
+function reply(schema, { query, variables }) {
+  const json = JSON.stringify(executeSync({ schema, document: parse(query), variableValues: variables }));
+  const head = `HTTP/1.1 200 OK\r\ncontent-type: application/json\r\ncontent-length: ${Buffer.byteLength(json)}\r\nconnection: keep-alive\r\nkeep-alive: timeout=600`;
+  return Buffer.from(`${head}\r\n\r\n${json}`);
+}
