@@ -1,0 +1,8 @@
+import { createRoot } from 'react-dom/client';
+import { App } from './app.js';
+import './styles/base.css';
+import './styles/parts.css';
+import './styles/pages.css';
+import './styles/plan.css';
+
+createRoot(document.getElementById('console')!).render(<App />);

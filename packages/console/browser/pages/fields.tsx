@@ -1,0 +1,128 @@
+import type { Field } from '@braid/registry-client';
+import { useState, type ReactNode } from 'react';
+import { Awaited, NothingPublished } from '../parts/awaited.js';
+import { SubgraphTag } from '../parts/subgraph-tag.js';
+import { UsageTable } from '../parts/usage-table.js';
+import { linkTo, type PageProps } from '../state/location.js';
+import { useAnswer } from '../state/use-answer.js';
+
+const ROWS_A_PAGE = 200;
+
+const VIEWS: Record<string, (field: Field) => boolean> = {
+  Fields: ({ kind, deprecation }) => kind === 'field' || deprecation !== null,
+  Deprecated: ({ deprecation }) => deprecation !== null,
+  Unused: ({ kind, requests }) => kind === 'field' && requests === 0,
+  'Arguments, inputs and enum values': ({ kind }) => kind !== 'field',
+};
+
+export function FieldsPage({ item }: PageProps): ReactNode {
+  const answer = useAnswer((registry) => registry.fields(), { live: true });
+  return (
+    <Awaited answer={answer}>
+      {(fields) => (fields.length === 0 ? <NothingPublished /> : <FieldList fields={fields} owner={item} />)}
+    </Awaited>
+  );
+}
+
+function FieldList({ fields, owner }: { fields: Field[]; owner: string | undefined }): ReactNode {
+  const [search, setSearch] = useState('');
+  const [view, setView] = useState('Fields');
+  const [limit, setLimit] = useState(ROWS_A_PAGE);
+  const matching = fields
+    .filter(VIEWS[view]!)
+    .filter(({ owners }) => !owner || owners.includes(owner))
+    .filter(({ coordinate }) => coordinate.toLowerCase().includes(search.trim().toLowerCase()));
+  const busiest = fields.reduce((most, { requests }) => Math.max(most, requests), 1);
+
+  return (
+    <>
+      <h1>
+        Fields <small>who resolves each, and its use in the last 7 days</small>
+      </h1>
+      <div className="row tools">
+        <input
+          type="search"
+          aria-label="Search"
+          placeholder="Search, such as Post.title"
+          value={search}
+          onChange={({ target }) => setSearch(target.value)}
+        />
+        <select
+          aria-label="Subgraph"
+          value={owner ?? ''}
+          onChange={({ target }) => (location.hash = linkTo('fields', target.value || undefined))}
+        >
+          <option value="">Every subgraph</option>
+          {[...new Set(fields.flatMap(({ owners }) => owners))].sort().map((name) => (
+            <option key={name}>{name}</option>
+          ))}
+        </select>
+        <select aria-label="Show" value={view} onChange={({ target }) => setView(target.value)}>
+          {Object.keys(VIEWS).map((name) => (
+            <option key={name}>{name}</option>
+          ))}
+        </select>
+      </div>
+      <section className="card flush">
+        <table className="fields">
+          <thead>
+            <tr>
+              <th>Field</th>
+              <th>Subgraphs</th>
+              <th className="number">Requests</th>
+            </tr>
+          </thead>
+          <tbody>
+            {matching.slice(0, limit).map((field) => (
+              <FieldRow key={field.coordinate} field={field} busiest={busiest} />
+            ))}
+          </tbody>
+        </table>
+        {matching.length === 0 && <p className="empty">Nothing matches.</p>}
+      </section>
+      {matching.length > limit && <button onClick={() => setLimit(limit + ROWS_A_PAGE)}>Show more</button>}
+    </>
+  );
+}
+
+function FieldRow({ field, busiest }: { field: Field; busiest: number }): ReactNode {
+  const { coordinate, type, description, deprecation, owners, requests } = field;
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <>
+      <tr>
+        <td>
+          <button className="disclosure" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+            {coordinate}
+          </button>{' '}
+          <code className="muted">{type}</code>{' '}
+          {deprecation !== null && <span className="badge dangerous">deprecated</span>}
+          {(deprecation || description) && <p className="muted note">{deprecation || description}</p>}
+        </td>
+        <td>
+          {owners.map((name) => (
+            <SubgraphTag key={name} name={name} />
+          ))}
+        </td>
+        <td className="number">
+          {requests.toLocaleString('en')}
+          <span className="share">
+            <span style={{ width: `${(100 * requests) / busiest}%` }} />
+          </span>
+        </td>
+      </tr>
+      {isOpen && <FieldUsage coordinate={coordinate} />}
+    </>
+  );
+}
+
+function FieldUsage({ coordinate }: { coordinate: string }): ReactNode {
+  const answer = useAnswer((registry) => registry.usage(coordinate), { key: coordinate, live: true });
+  return (
+    <tr className="opened">
+      <td colSpan={3}>
+        <Awaited answer={answer}>{(usage) => <UsageTable usage={usage} />}</Awaited>
+      </td>
+    </tr>
+  );
+}

@@ -1,0 +1,76 @@
+import type { Plan } from '@braid/registry-client';
+import { useState, type ChangeEvent, type KeyboardEvent, type ReactNode } from 'react';
+import { Alert } from '../parts/awaited.js';
+import { keepDraft, recallDraft, requestOf, type Draft } from '../plan/draft.js';
+import { PlanView } from '../plan/plan-view.js';
+import { useSession } from '../state/session.js';
+import { useAction } from '../state/use-action.js';
+
+export function PlanPage(): ReactNode {
+  const { registry, bearer } = useSession();
+  const [draft, setDraft] = useState(recallDraft);
+  const [plan, setPlan] = useState<Plan>();
+  const { isBusy, error, start } = useAction();
+  const isBlocked = isBusy || draft.query.trim() === '';
+
+  const ask = (run: boolean) => start(async () => setPlan(await registry.plan(requestOf(draft, run))));
+  const planOnCtrlEnter = ({ key, ctrlKey, metaKey }: KeyboardEvent) => {
+    if (key === 'Enter' && (ctrlKey || metaKey) && !isBlocked) ask(false);
+  };
+  const bind = (name: keyof Draft) => ({
+    value: draft[name],
+    spellCheck: false,
+    onChange({ target }: ChangeEvent<HTMLInputElement | HTMLTextAreaElement>) {
+      const next = { ...draft, [name]: target.value };
+      setDraft(next);
+      keepDraft(next);
+    },
+  });
+
+  return (
+    <div className="split">
+      <section className="card editor" onKeyDown={planOnCtrlEnter}>
+        <label htmlFor="operation">Operation</label>
+        <textarea
+          id="operation"
+          rows={20}
+          autoFocus
+          placeholder="Paste a query, a mutation or a subscription."
+          {...bind('query')}
+        />
+        <details>
+          <summary>Variables, headers and name</summary>
+          <label htmlFor="variables">Variables</label>
+          <textarea id="variables" rows={3} placeholder='{ "first": 5 }' {...bind('variables')} />
+          <label htmlFor="headers">Headers</label>
+          <textarea id="headers" rows={2} placeholder='{ "authorization": "Bearer …" }' {...bind('headers')} />
+          <label>
+            Name, if the text holds several <input {...bind('operationName')} />
+          </label>
+        </details>
+        <div className="row">
+          <button className="primary" disabled={isBlocked} onClick={() => ask(false)} title="Ctrl-Enter">
+            Plan
+          </button>
+          {bearer.role === 'admin' && (
+            <>
+              <button disabled={isBlocked} onClick={() => ask(true)}>
+                Run
+              </button>
+              <small>A run is real, mutations too.</small>
+            </>
+          )}
+        </div>
+      </section>
+      <div>
+        <Alert message={error} />
+        {plan && !error && <PlanView plan={plan} />}
+        {!plan && !error && (
+          <p className="empty">
+            Plan an operation to see which subgraphs it asks, and in what order. Run it to see where the time goes.
+          </p>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,67 @@
+import type { SubgraphStatus } from '@braid/registry-client';
+import type { ReactNode } from 'react';
+import { Awaited, NothingPublished } from '../parts/awaited.js';
+import { Ago, counted, milliseconds } from '../parts/figures.js';
+import { colourOf } from '../parts/subgraph-tag.js';
+import { linkTo, type PageProps } from '../state/location.js';
+import { useAnswer } from '../state/use-answer.js';
+
+export function SubgraphsPage({ item }: PageProps): ReactNode {
+  const answer = useAnswer((registry) => registry.subgraphs(), { live: true });
+  return (
+    <Awaited answer={answer}>
+      {(subgraphs) => {
+        if (subgraphs.length === 0) return <NothingPublished />;
+        const up = subgraphs.filter(({ health }) => health.state === 'up');
+        const shown = subgraphs.find(({ name }) => name === item) ?? subgraphs[0]!;
+        return (
+          <>
+            <h1>
+              Subgraphs{' '}
+              <small>
+                {up.length} of {subgraphs.length} up
+              </small>
+            </h1>
+            <div className="subgraphs">
+              {subgraphs.map((each) => (
+                <SubgraphCard key={each.name} {...each} isShown={each === shown} />
+              ))}
+            </div>
+            <Schema {...shown} />
+          </>
+        );
+      }}
+    </Awaited>
+  );
+}
+
+function SubgraphCard({ name, url, health, fields, since, isShown }: SubgraphStatus & { isShown: boolean }): ReactNode {
+  return (
+    <article className="card subgraph tinted" style={colourOf(name)} aria-label={name} aria-current={isShown}>
+      <header className="row">
+        <h2>
+          <a href={linkTo('subgraphs', name)}>{name}</a>
+        </h2>
+        <span className={`badge ${health.state === 'up' ? 'safe' : 'breaking'}`}>
+          {health.state === 'up' ? `up, ${milliseconds(health.latencyMs)}` : 'down'}
+        </span>
+      </header>
+      <code className="muted">{url}</code>
+      {health.state === 'down' && <p className="fault">{health.reason}</p>}
+      <p>
+        <a href={linkTo('fields', name)}>{counted(fields, 'field')}</a> · schema from{' '}
+        <a href={linkTo('versions', since.version)}>version {since.version}</a>, <Ago time={since.createdAt} />
+      </p>
+    </article>
+  );
+}
+
+function Schema({ name, since }: SubgraphStatus): ReactNode {
+  const answer = useAnswer((registry) => registry.schema(name), { key: `${name} ${since.version}` });
+  return (
+    <section className="card">
+      <h2>The schema of {name}</h2>
+      <Awaited answer={answer}>{({ sdl }) => <pre>{sdl}</pre>}</Awaited>
+    </section>
+  );
+}

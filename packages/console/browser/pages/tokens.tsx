@@ -1,0 +1,121 @@
+import type { IssuedToken } from '@braid/registry-client';
+import { useState, type FormEvent, type ReactNode } from 'react';
+import { Alert, Awaited } from '../parts/awaited.js';
+import { ConfirmButton } from '../parts/confirm-button.js';
+import { Ago } from '../parts/figures.js';
+import { SubgraphTag } from '../parts/subgraph-tag.js';
+import { useSession } from '../state/session.js';
+import { useAction } from '../state/use-action.js';
+import { useAnswer } from '../state/use-answer.js';
+
+export function TokensPage(): ReactNode {
+  const { registry } = useSession();
+  const answer = useAnswer(() => registry.tokens());
+  const { isBusy, error, start } = useAction();
+  const revoke = (name: string) => start(() => registry.revokeToken(name).then(answer.reload));
+
+  const rowOf = (token: IssuedToken) => (
+    <tr key={token.name}>
+      <td>{token.name}</td>
+      <td>
+        {token.role === 'team' ? (
+          <>
+            Check and publish <SubgraphTag name={token.subgraph} />
+          </>
+        ) : (
+          'Read the supergraph and report usage'
+        )}
+      </td>
+      <td>
+        <Ago time={token.createdAt} />
+      </td>
+      <td className="actions">
+        <ConfirmButton
+          label="Revoke"
+          confirmation={`Revoke ${token.name}`}
+          disabled={isBusy}
+          onConfirm={() => revoke(token.name)}
+        />
+      </td>
+    </tr>
+  );
+
+  return (
+    <>
+      <h1>
+        Tokens <small>for teams and gateways</small>
+      </h1>
+      <IssueForm onIssue={answer.reload} />
+      <Alert message={error} />
+      <section className="card flush">
+        <Awaited answer={answer}>
+          {(tokens) =>
+            tokens.length === 0 ? (
+              <p className="empty">No token has been issued.</p>
+            ) : (
+              <table>
+                <thead>
+                  <tr>
+                    <th>Name</th>
+                    <th>May</th>
+                    <th colSpan={2}>Issued</th>
+                  </tr>
+                </thead>
+                <tbody>{tokens.map(rowOf)}</tbody>
+              </table>
+            )
+          }
+        </Awaited>
+      </section>
+    </>
+  );
+}
+
+function IssueForm({ onIssue }: { onIssue: () => void }): ReactNode {
+  const { registry } = useSession();
+  const { isBusy, error, start } = useAction();
+  const [isTeam, setTeam] = useState(true);
+  const [issued, setIssued] = useState<string>();
+
+  function submit(event: FormEvent<HTMLFormElement>) {
+    event.preventDefault();
+    const form = event.currentTarget;
+    const field = (name: string) => String(new FormData(form).get(name)).trim();
+    start(async () => {
+      const grant = isTeam ? ({ role: 'team', subgraph: field('subgraph') } as const) : ({ role: 'gateway' } as const);
+      setIssued((await registry.issueToken(field('name'), grant)).token);
+      onIssue();
+    });
+  }
+
+  return (
+    <form className="card" onSubmit={submit}>
+      <div className="row fields-in-line">
+        <label>
+          Name <input name="name" placeholder="reviews-ci" required />
+        </label>
+        <label>
+          For
+          <select onChange={({ target }) => setTeam(target.selectedIndex === 0)}>
+            <option>a team</option>
+            <option>a gateway</option>
+          </select>
+        </label>
+        {isTeam && (
+          <label>
+            Subgraph <input name="subgraph" placeholder="reviews" required />
+          </label>
+        )}
+        <button className="primary" disabled={isBusy}>
+          Issue
+        </button>
+      </div>
+      <Alert message={error} />
+      {issued && (
+        <p className="issued">
+          Copy it now. It is not shown again: <output>{issued}</output>
+        </p>
+      )}
+    </form>
+  );
+}

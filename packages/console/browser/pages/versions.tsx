@@ -1,0 +1,130 @@
+import { describeAction, type Version, type VersionDetail } from '@braid/registry-client';
+import { useState, type ReactNode } from 'react';
+import { Alert, Awaited, NothingPublished } from '../parts/awaited.js';
+import { ConfirmButton } from '../parts/confirm-button.js';
+import { Ago } from '../parts/figures.js';
+import { SchemaDiff } from '../parts/schema-diff.js';
+import { UsageTable } from '../parts/usage-table.js';
+import { linkTo, type PageProps } from '../state/location.js';
+import { useSession } from '../state/session.js';
+import { useAction } from '../state/use-action.js';
+import { useAnswer } from '../state/use-answer.js';
+
+const VERSIONS_A_PAGE = 30;
+
+export function VersionsPage({ item }: PageProps): ReactNode {
+  const [before, setBefore] = useState<number>();
+  const answer = useAnswer((registry) => registry.versions(VERSIONS_A_PAGE, before), { key: before, live: true });
+  const showLatest = () => {
+    location.hash = linkTo('versions');
+    setBefore(undefined);
+    answer.reload();
+  };
+
+  return (
+    <Awaited answer={answer}>
+      {(versions) => {
+        if (!versions[0]) return <NothingPublished />;
+        const shown = Number(item) || versions[0].number;
+        const current = before === undefined ? versions[0].number : undefined;
+        const oldest = versions.at(-1)!.number;
+        return (
+          <>
+            <h1>Versions</h1>
+            <div className="split">
+              <div>
+                <nav className="card flush versions" aria-label="Versions">
+                  {versions.map((each) => (
+                    <VersionLink
+                      key={each.number}
+                      {...each}
+                      isShown={each.number === shown}
+                      isCurrent={each.number === current}
+                    />
+                  ))}
+                </nav>
+                <div className="row">
+                  {before !== undefined && <button onClick={showLatest}>Latest</button>}
+                  {oldest > 1 && <button onClick={() => setBefore(oldest)}>Older</button>}
+                </div>
+              </div>
+              <VersionView key={shown} number={shown} isCurrent={shown === current} onRollback={showLatest} />
+            </div>
+          </>
+        );
+      }}
+    </Awaited>
+  );
+}
+
+function VersionLink(props: Version & { isShown: boolean; isCurrent: boolean }): ReactNode {
+  const { number, action, author, createdAt, changes, isShown, isCurrent } = props;
+  const breaking = changes.filter(({ severity }) => severity === 'breaking').length;
+  return (
+    <a href={linkTo('versions', number)} aria-current={isShown}>
+      <span className="row">
+        <strong>Version {number}</strong>
+        {isCurrent && <span className="badge safe">current</span>}
+        {breaking > 0 && <span className="badge breaking">{breaking} breaking</span>}
+      </span>
+      <span className="muted">
+        {author} {describeAction(action)}, <Ago time={createdAt} />
+      </span>
+    </a>
+  );
+}
+
+function VersionView({
+  number,
+  isCurrent,
+  onRollback,
+}: {
+  number: number;
+  isCurrent: boolean;
+  onRollback: () => void;
+}): ReactNode {
+  const { registry, bearer } = useSession();
+  const answer = useAnswer(() => registry.version(number), { key: number });
+  const rollback = useAction();
+  return (
+    <section className="card" aria-label={`Version ${number}`}>
+      <header className="row">
+        <h2>Version {number}</h2>
+        {bearer.role === 'admin' && !isCurrent && answer.value && (
+          <ConfirmButton
+            label="Roll back to this version"
+            confirmation={`Serve version ${number} now`}
+            disabled={rollback.isBusy}
+            onConfirm={() => rollback.start(() => registry.rollback(number).then(onRollback))}
+          />
+        )}
+      </header>
+      <Alert message={rollback.error} />
+      <Awaited answer={answer}>{(detail) => <Differences {...detail} />}</Awaited>
+    </section>
+  );
+}
+
+function Differences({ number, changes, schemas }: VersionDetail): ReactNode {
+  return (
+    <>
+      {changes.length === 0 && (
+        <p className="muted">{number === 1 ? 'The first version.' : 'Clients see no change.'}</p>
+      )}
+      <ul className="changes">
+        {changes.map(({ severity, message, usage }, at) => (
+          <li key={at}>
+            <span className={`badge ${severity}`}>{severity}</span>
+            <div>
+              {message}
+              {usage && <UsageTable usage={usage} />}
+            </div>
+          </li>
+        ))}
+      </ul>
+      {schemas.map((pair) => (
+        <SchemaDiff key={pair.subgraph} {...pair} />
+      ))}
+    </>
+  );
+}

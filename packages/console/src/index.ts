@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+
+interface Asset {
+  readonly body: Buffer;
+  readonly etag: string;
+}
+
+const FILES = new Map([
+  ['/', { name: 'index.html', type: 'text/html' }],
+  ['/console.js', { name: 'console.js', type: 'text/javascript' }],
+  ['/console.css', { name: 'console.css', type: 'text/css' }],
+  ['/icon.svg', { name: 'icon.svg', type: 'image/svg+xml' }],
+]);
+
+// No inline script or style runs, so text that got into the page as markup still could do nothing.
+const POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+const loaded = new Map<string, Asset>();
+
+/** Answers a request for one of the console's files and returns true. Leaves any other request alone. */
+export function serveConsole({ method, url = '', headers }: IncomingMessage, response: ServerResponse): boolean {
+  const file = FILES.get(url.split('?')[0]!);
+  if (!file || (method !== 'GET' && method !== 'HEAD')) return false;
+
+  const { body, etag } = loaded.get(file.name) ?? load(file.name);
+  const isFresh = headers['if-none-match'] === etag;
+  response.writeHead(isFresh ? 304 : 200, {
+    'content-type': `${file.type}; charset=utf-8`,
+    'content-security-policy': POLICY,
+    'referrer-policy': 'no-referrer',
+    'x-content-type-options': 'nosniff',
+    'cache-control': 'no-cache',
+    etag,
+  });
+  response.end(isFresh ? undefined : body);
+  return true;
+}
+
+function load(name: string): Asset {
+  const body = readFileSync(new URL(`./assets/${name}`, import.meta.url));
+  const asset = { body, etag: `"${createHash('sha256').update(body).digest('base64url')}"` };
+  loaded.set(name, asset);
+  return asset;
+}

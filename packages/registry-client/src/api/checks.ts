@@ -1,0 +1,57 @@
+import type { OperationUse } from './graph.js';
+
+export interface ProposedSubgraph {
+  readonly name: string;
+  readonly sdl: string;
+  /** A published subgraph keeps its URL if this is left out. */
+  readonly url?: string;
+}
+
+/** Changes to subgraphs, which are taken all together or not at all. */
+export interface Proposal {
+  readonly subgraphs?: readonly ProposedSubgraph[];
+  /** The names of subgraphs to take out. */
+  readonly remove?: readonly string[];
+  /** Lets a breaking change to something in use through. */
+  readonly force?: boolean;
+}
+
+export type Severity = 'breaking' | 'dangerous' | 'safe';
+
+export interface Change {
+  readonly severity: Severity;
+  /** Such as `Post.title` or `Query.posts(first:)`, or a subgraph's name. */
+  readonly coordinate: string;
+  readonly message: string;
+  /** For a breaking change to something in use: how many requests it would have broken, and the busiest senders. */
+  readonly usage?: Usage;
+}
+
+export interface Usage {
+  readonly requests: number;
+  readonly operations: readonly OperationUse[];
+  /** How many pairs of an operation and a client are left off `operations`. */
+  readonly more: number;
+}
+
+/** Why subgraphs do not compose. A place's `file` is a subgraph's name. */
+export interface Problem {
+  code: string;
+  message: string;
+  places: { file: string; line: number; column: number }[];
+  mend: string;
+}
+
+/** `passed` is a check's verdict, and `published` a publish's. The last three are refusals. */
+export type Verdict = 'passed' | 'published' | 'unchanged' | 'invalid' | 'needs-admin' | 'breaking';
+
+export interface Report {
+  readonly verdict: Verdict;
+  /** The version that is current afterwards. */
+  readonly version: number | null;
+  readonly changes: readonly Change[];
+  readonly problems: readonly Problem[];
+  /** What the proposal does that only the admin token may. */
+  readonly needsAdmin: readonly string[];
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,26 @@
+import type { Change } from './checks.js';
+
+export type Action =
+  | { readonly kind: 'publish'; readonly published: readonly string[]; readonly removed: readonly string[] }
+  | { readonly kind: 'rollback'; readonly to: number };
+
+export interface Version {
+  readonly number: number;
+  readonly createdAt: string;
+  /** The name of the token that made it. */
+  readonly author: string;
+  readonly action: Action;
+  /** From the version before, with the usage as it stood then. */
+  readonly changes: readonly Change[];
+}
+
+export interface SchemaPair {
+  readonly subgraph: string;
+  readonly before: string | null;
+  readonly after: string | null;
+}
+
+export interface VersionDetail extends Version {
+  /** The schemas that differ from those of the version before. */
+  readonly schemas: readonly SchemaPair[];
+}

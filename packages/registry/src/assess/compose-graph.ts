@@ -1,0 +1,30 @@
+import { DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, printSchema, Supergraph } from '@apollo/federation-internals';
+import { compose } from '@braid/composition';
+import type { Problem } from '@braid/registry-client';
+import type { Graph, Subgraph } from '../graph/graph.js';
+
+export type Composed = { readonly graph: Graph; readonly warnings: string[] } | { readonly problems: Problem[] };
+
+/** What Braid's gateway runs: all that Apollo's does, and the two access directives. */
+const SERVED_FEATURES = new Set([
+  ...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES,
+  'https://specs.apollo.dev/authenticated/v0.1',
+  'https://specs.apollo.dev/requiresScopes/v0.1',
+]);
+
+/** Composes subgraphs into a supergraph that a gateway will serve. */
+export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
+  const composition = compose(subgraphs);
+  if (composition.kind === 'refused') return { problems: composition.problems };
+
+  const { supergraph, warnings } = composition;
+  try {
+    const api = printSchema(Supergraph.build(supergraph, { supportedFeatures: SERVED_FEATURES }).apiSchema());
+    return { graph: { subgraphs, supergraph, api }, warnings };
+  } catch (error) {
+    const message = `The subgraphs compose, but no gateway could serve the result: ${(error as Error).message}`;
+    return {
+      problems: [{ code: 'UNSUPPORTED_FEATURE', message, places: [], mend: 'Take that feature out of the schema.' }],
+    };
+  }
+}

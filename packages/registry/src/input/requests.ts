@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { subgraphName, tokenName } from './names.js';
+
+const MOST_SUBGRAPHS = 500;
+const LARGEST_INTEGER = 2 ** 31 - 1;
+
+// Anyone with a token reads the supergraph, so a URL is no place for a password.
+function isRoutingUrl(text: string): boolean {
+  const url = /^https?:\/\/[^\s\p{Cc}]{1,2000}$/iu.test(text) ? URL.parse(text) : null;
+  return url !== null && !url.username && !url.password;
+}
+
+const routingUrl = z.string().refine(isRoutingUrl, {
+  error: 'A routing URL must look like http://reviews:4000/graphql, with no user name or password.',
+});
+
+const sdl = z
+  .string()
+  .refine((text) => text.trim() !== '', "The schema is empty. Give the subgraph's SDL.")
+  .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'The schema is not plain text. Save it as UTF-8.');
+
+const subgraphs = z.array(z.strictObject({ name: subgraphName, sdl, url: routingUrl.optional() })).max(MOST_SUBGRAPHS);
+
+const areDistinct = (names: string[]) => names.length > 0 && new Set(names).size === names.length;
+const NAME_EACH_ONCE = 'Name at least one subgraph, and none twice.';
+
+export const proposal = z
+  .strictObject({
+    subgraphs: subgraphs.default([]),
+    remove: z.array(subgraphName).max(MOST_SUBGRAPHS).default([]),
+    force: z.boolean().default(false),
+  })
+  .refine((given) => areDistinct([...given.subgraphs.map(({ name }) => name), ...given.remove]), NAME_EACH_ONCE);
+
+export const announcement = z
+  .strictObject({ subgraphs })
+  .refine((given) => areDistinct(given.subgraphs.map(({ name }) => name)), NAME_EACH_ONCE);
+
+const versionNumber = z.int().min(1).max(LARGEST_INTEGER);
+const inQuery = (number: z.ZodInt) => z.string().transform(Number).pipe(number);
+
+export const rollback = z.strictObject({ to: versionNumber.optional() });
+export const oneVersion = z.object({ number: inQuery(versionNumber) });
+export const versionPage = z.object({
+  limit: inQuery(z.int().min(1).max(1000)).default(20),
+  before: inQuery(versionNumber).optional(),
+});
+
+export const oneSubgraph = z.object({ subgraph: subgraphName });
+export const oneToken = z.object({ name: tokenName });
+
+export const newToken = z.discriminatedUnion('role', [
+  z.strictObject({ name: tokenName, role: z.literal('team'), subgraph: subgraphName }),
+  z.strictObject({ name: tokenName, role: z.literal('gateway') }),
+]);
+
+export const planRequest = z.strictObject({
+  query: z.string(),
+  operationName: z.string().optional(),
+  variables: z.record(z.string(), z.unknown()).optional(),
+  headers: z.record(z.string(), z.string()).optional(),
+  run: z.boolean().optional(),
+});

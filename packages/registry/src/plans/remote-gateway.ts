@@ -1,0 +1,41 @@
+import type { Plan, PlanRequest } from '@braid/registry-client';
+import { Refusal } from '@braid/runtime';
+import { z } from 'zod';
+import { Rejection } from '../rejection.js';
+
+export type Explain = (request: PlanRequest) => Promise<Plan>;
+
+export interface GatewayAddress {
+  /** Its admin port. */
+  readonly url: string;
+  /** The token that it reads the registry with. */
+  readonly token: string;
+}
+
+const TIMEOUT_MS = 60_000;
+
+const refusal = z.object({ errors: z.array(z.object({ message: z.string() })).min(1) });
+
+/** Asks a gateway in another process for plans. */
+export function remoteGateway({ url, token }: GatewayAddress): Explain {
+  const origin = url.replace(/\/+$/, '');
+  const failed = (what: string, variable: string) =>
+    new Rejection(502, `The gateway at ${origin} ${what}. Check ${variable}.`);
+
+  return async (request) => {
+    const response = await fetch(`${origin}/explain`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', authorization: `Bearer ${token}` },
+      body: JSON.stringify(request),
+      redirect: 'error',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }).catch(() => Promise.reject(failed('did not answer', 'that it is up, and BRAID_GATEWAY_ADMIN_URL')));
+
+    const body: unknown = await response.json().catch(() => undefined);
+    if (response.ok && 'steps' in Object(body)) return body as Plan;
+    if (response.status === 401) throw failed("refused the registry's token", 'BRAID_GATEWAY_TOKEN');
+    const errors = response.status === 400 && refusal.safeParse(body).data?.errors;
+    if (errors) throw new Refusal(errors.map(({ message }) => message).join('\n'));
+    throw failed(`gave no plan (status ${response.status})`, 'that BRAID_GATEWAY_ADMIN_URL names its admin port');
+  };
+}

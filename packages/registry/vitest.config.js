@@ -1,0 +1,5 @@
+import { mergeConfig } from 'vitest/config';
+import shared from '../../vitest.shared.js';
+
+// The files share one embedded database, which takes seconds to start.
+export default mergeConfig(shared, { test: { isolate: false, fileParallelism: false } });
