@@ -20,6 +20,7 @@ export { sendJson } from './serve/reply.js';
 export { defineService } from './service.js';
 export type { Assembly, Route, RunningService, ServiceDefinition, ServiceParts, StartOptions } from './service.js';
 export { openServiceTables, startService } from './start-service.js';
+export { afterEachStatement, createCounter, readCounter } from './store/counter.js';
 export { claimIdempotencyKey, forgetIdempotencyKeys, recallIdempotencyKey } from './store/idempotency.js';
 export { lockIds } from './store/locks.js';
 export { bury, holdAlive, holdViewer } from './store/tombstones.js';

@@ -16,6 +16,8 @@ export interface Listing<Row> {
    * same. A list that merges many can `cut` each of them to the page first.
    */
   rows(owner: Expression<string>, cut: (rows: Rows<Row>) => Rows<Row>): Rows<Row>;
+  /** A counter that holds the length of each list, under `key` or else the owner. Without one, the rows are counted. */
+  readonly counter?: { readonly name: string; readonly key?: string } | undefined;
 }
 
 const OWNER = sql.ref<string>('owners.key');
@@ -47,8 +49,12 @@ export async function readCounts<Tables, Row>(
   listing: Listing<Row>,
   owners: string[],
 ): Promise<{ id: string; count: number }[]> {
+  const { counter } = listing;
+  const length = counter
+    ? sql`select count from ${sql.id(counter.name)} as counter where counter.key = ${counter.key ?? OWNER}`
+    : sql`select count(*)::integer from ${listing.rows(OWNER, (all) => all)} as listed`;
   const { rows } = await sql<{ id: string; count: number }>`
-    select owners.key as id, (select count(*)::integer from ${listing.rows(OWNER, (all) => all)} as listed) as count
+    select owners.key as id, coalesce((${length}), 0) as count
     from unnest(${owners}::text[]) as owners (key)`.execute(db);
   return rows;
 }

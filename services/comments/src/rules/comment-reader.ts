@@ -1,8 +1,8 @@
 import { commentAdded } from '@braid/events';
-import { batchLoader, commentIds, countLoader, Pager, postIds } from '@braid/kit';
+import { batchLoader, commentIds, countLoader, Pager, postIds, readCounter } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts } from '@braid/kit';
 import type { CommentConnectionModel } from '../models.js';
-import { countComments, findComments } from '../store/comments.js';
+import { findComments } from '../store/comments.js';
 import { commentListing, type CommentList } from '../store/listings.js';
 import type { CommentRow, Db, Tables } from '../store/tables.js';
 
@@ -19,7 +19,7 @@ export class CommentReader {
     this.#live = live;
     this.#pager = new Pager(db);
     this.byId = batchLoader(commentIds, (ids) => findComments(db, ids));
-    this.countOn = countLoader(postIds, (ids) => countComments(db, ids));
+    this.countOn = countLoader(postIds, (ids) => readCounter(db, 'comment_counts', ids));
   }
 
   list(list: CommentList, ownerId: string, page: PageArgs): CommentConnectionModel {

@@ -13,16 +13,6 @@ export function findCommentsBy(db: Db, authorId: string, most: number): Promise<
   return db.selectFrom('comments').select(['id', 'postId']).where('authorId', '=', authorId).limit(most).execute();
 }
 
-export function countComments(db: Db, postIds: string[]): Promise<{ id: string; count: number }[]> {
-  return db
-    .selectFrom('comments')
-    .select(['postId as id', sql<number>`count(*)::integer`.as('count')])
-    .where('postId', '=', sql<string>`any(${postIds})`)
-    .where('isDeleted', '=', sql.lit(false))
-    .groupBy('postId')
-    .execute();
-}
-
 export function insertComment(db: Db, comment: Insertable<Tables['comments']>): Promise<CommentRow> {
   return db.insertInto('comments').values(comment).returningAll().executeTakeFirstOrThrow();
 }

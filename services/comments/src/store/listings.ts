@@ -1,21 +1,26 @@
 import { commentIds, type Listing } from '@braid/kit';
 import type { CommentRow, Db } from './tables.js';
 
-const OWNER_COLUMNS = { 'on post': 'postId', replies: 'parentId', 'by author': 'authorId' } as const;
+const LISTS = {
+  'on post': { owner: 'postId', counter: { name: 'thread_counts' } },
+  replies: { owner: 'parentId', counter: undefined },
+  'by author': { owner: 'authorId', counter: { name: 'author_counts' } },
+} as const;
 
-export type CommentList = keyof typeof OWNER_COLUMNS;
+export type CommentList = keyof typeof LISTS;
 
 export function commentListing(db: Db, list: CommentList): Listing<CommentRow> {
   return {
     key: list,
     ids: commentIds,
     order: 'oldest first',
+    counter: LISTS[list].counter,
     rows(owner) {
       const owned = db
         .selectFrom('comments')
         .selectAll()
         .select('createdAt as listedAt')
-        .where(OWNER_COLUMNS[list], '=', owner);
+        .where(LISTS[list].owner, '=', owner);
       return list === 'on post' ? owned.where('parentId', 'is', null) : owned;
     },
   };

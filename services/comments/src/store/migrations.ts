@@ -1,4 +1,5 @@
 import type { Migration } from '@braid/database';
+import { createCounter } from '@braid/kit';
 
 export const migrations: readonly Migration[] = [
   {
@@ -18,7 +19,11 @@ export const migrations: readonly Migration[] = [
       create index comments_on_post on comments (post_id, created_at, id) where parent_id is null;
       create index comments_replies on comments (parent_id, created_at, id) where parent_id is not null;
       create index comments_by_author on comments (author_id, created_at, id) where author_id is not null;
-      create index comments_counted on comments (post_id, is_deleted);
+      create index comments_of_post on comments (post_id);
+
+      ${createCounter('comment_counts', { rows: 'comments', per: 'post_id', where: 'not is_deleted' })}
+      ${createCounter('thread_counts', { rows: 'comments', per: 'post_id', where: 'parent_id is null' })}
+      ${createCounter('author_counts', { rows: 'comments', per: 'author_id' })}
     `,
   },
 ];

@@ -5,6 +5,7 @@ export interface Tables {
     id: string;
     postId: string;
     parentId: string | null;
+    /** Null once deleted, and for an imported comment that never had an author. */
     authorId: string | null;
     body: string;
     isDeleted: Generated<boolean>;

@@ -1,9 +1,9 @@
 import { postPublished } from '@braid/events';
-import { batchLoader, countLoader, Pager, pageSize, postIds, searchText, userIds } from '@braid/kit';
+import { batchLoader, countLoader, Pager, pageSize, postIds, readCounter, searchText, userIds } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts, Viewer } from '@braid/kit';
 import type { PostFilter, Tag } from '../generated/resolvers.js';
 import type { PostConnectionModel, UserModel } from '../models.js';
-import { countLikes, findLikedAmong } from '../store/likes.js';
+import { findLikedAmong } from '../store/likes.js';
 import { draftsByAuthor, postsByAnyOf, postsByAuthor, publishedPosts } from '../store/listings.js';
 import { findBodies, findPosts } from '../store/posts.js';
 import type { Db, PostRow, Tables } from '../store/tables.js';
@@ -29,7 +29,7 @@ export class PostReader {
     this.#live = live;
     this.#viewer = viewer;
     this.#pager = new Pager(db);
-    this.likeCount = countLoader(postIds, (ids) => countLikes(db, ids));
+    this.likeCount = countLoader(postIds, (ids) => readCounter(db, 'like_counts', ids));
     this.#byId = batchLoader(postIds, (ids) => findPosts(db, 'id', ids));
     this.#bySlug = batchLoader(slugs, async (keys) =>
       (await findPosts(db, 'slug', keys)).map((post) => ({ id: post.slug, post })),

@@ -1,15 +1,6 @@
 import { sql } from 'kysely';
 import type { Db } from './tables.js';
 
-export function countLikes(db: Db, postIds: string[]): Promise<{ id: string; count: number }[]> {
-  return db
-    .selectFrom('likes')
-    .select(['postId as id', sql<number>`count(*)::integer`.as('count')])
-    .where('postId', '=', sql<string>`any(${postIds})`)
-    .groupBy('postId')
-    .execute();
-}
-
 export function findLikedAmong(db: Db, userId: string, postIds: string[]): Promise<{ id: string }[]> {
   return db
     .selectFrom('likes')

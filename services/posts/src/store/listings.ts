@@ -19,6 +19,7 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
   return {
     ...NEWEST_POSTS,
     key: `published ${JSON.stringify(conditions)}`,
+    counter: counterOf(conditions),
     rows() {
       const matching =
         tag === undefined
@@ -32,7 +33,12 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
 }
 
 export function postsByAuthor(db: Db): Listing<PostRow> {
-  return { ...NEWEST_POSTS, key: 'by author', rows: (author) => publishedBy(db, author) };
+  return {
+    ...NEWEST_POSTS,
+    key: 'by author',
+    counter: { name: 'author_counts' },
+    rows: (author) => publishedBy(db, author),
+  };
 }
 
 export function draftsByAuthor(db: Db): Listing<PostRow> {
@@ -58,6 +64,12 @@ export function postsByAnyOf(db: Db, authorIds: string[]): Listing<PostRow> {
       cross join lateral ${cut(publishedBy(db, sql.ref('authors.key')))} as written
     )`,
   };
+}
+
+function counterOf({ authorId, tag, search }: Conditions): Listing<PostRow>['counter'] {
+  if (search !== undefined || (authorId !== undefined && tag !== undefined)) return undefined;
+  if (tag !== undefined) return { name: 'tag_counts', key: tag };
+  return authorId === undefined ? { name: 'post_total' } : { name: 'author_counts', key: authorId };
 }
 
 function published(db: Db) {

@@ -1,4 +1,10 @@
 import type { Migration } from '@braid/database';
+import { afterEachStatement, createCounter } from '@braid/kit';
+
+const PUBLISHED = 'published_at is not null';
+
+const taggingsIn = (rows: string) => `select unnest(tags) as tag, published_at, id from ${rows} where ${PUBLISHED}`;
+const untag = (taggings: string) => `delete from taggings where (tag, published_at, post_id) in (${taggings});`;
 
 export const migrations: readonly Migration[] = [
   {
@@ -21,21 +27,22 @@ export const migrations: readonly Migration[] = [
       create index posts_newest on posts (published_at, id) where published_at is not null;
       create index posts_by_author on posts (author_id, published_at, id);
       create index posts_drafts on posts (author_id, created_at, id) where published_at is null;
-      create index posts_search on posts using gin (search) where published_at is not null;
+      -- Every search reads the whole pending list, so it is kept short.
+      create index posts_search on posts using gin (search) with (gin_pending_list_limit = 512)
+        where published_at is not null;
 
       create table taggings (
-        post_id text collate "C" not null references posts,
         tag text collate "C" not null,
         published_at timestamptz(3) not null,
-        primary key (post_id, tag)
+        post_id text collate "C" not null,
+        primary key (tag, published_at, post_id)
       );
-      create index taggings_newest on taggings (tag, published_at, post_id);
-
-      create table tags (
-        name text collate "C" primary key,
-        post_count integer not null
-      );
-      create index tags_most_used on tags (post_count desc, name);
+      ${afterEachStatement('taggings', 'posts', {
+        insert: `insert into taggings ${taggingsIn('new_rows')};`,
+        update: `${untag(`${taggingsIn('old_rows')} except ${taggingsIn('new_rows')}`)}
+                 insert into taggings ${taggingsIn('new_rows')} except ${taggingsIn('old_rows')};`,
+        delete: untag(taggingsIn('old_rows')),
+      })}
 
       create table likes (
         post_id text collate "C" not null references posts on delete cascade,
@@ -44,6 +51,13 @@ export const migrations: readonly Migration[] = [
         primary key (post_id, user_id)
       );
       create index likes_by_user on likes (user_id);
+
+      ${createCounter('post_total', { rows: 'posts', where: PUBLISHED })}
+      ${createCounter('author_counts', { rows: 'posts', per: 'author_id', where: PUBLISHED })}
+      ${createCounter('tag_counts', { rows: 'posts', per: 'unnest(tags)', where: PUBLISHED })}
+      create index tags_most_used on tag_counts (count desc, key);
+      create view tags as select key as name, count as post_count from tag_counts;
+      ${createCounter('like_counts', { rows: 'likes', per: 'post_id' })}
     `,
   },
 ];

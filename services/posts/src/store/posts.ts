@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
 import { POST_COLUMNS, type Db, type PostRow } from './tables.js';
-import { retag } from './tags.js';
 
 export interface PostContent {
   readonly slug: string;
@@ -48,7 +47,6 @@ export async function insertPost(
     .values({ ...values, publishedAt: published ? NOW : null })
     .returning(POST_COLUMNS)
     .executeTakeFirstOrThrow();
-  await retag(tx, [], [post]);
   return { ...post, body: values.body };
 }
 
@@ -59,24 +57,20 @@ export async function editPost(tx: Db, before: PostRow, changes: Partial<PostCon
     .where('id', '=', before.id)
     .returning(POST_COLUMNS)
     .executeTakeFirstOrThrow();
-  if (changes.tags) await retag(tx, [before], [post]);
   return { ...post, body: changes.body };
 }
 
-export async function publishDraft(tx: Db, id: string): Promise<PostRow> {
-  const post = await tx
+export function publishDraft(tx: Db, id: string): Promise<PostRow> {
+  return tx
     .updateTable('posts')
     .set({ publishedAt: NOW, updatedAt: NOW })
     .where('id', '=', id)
     .returning(POST_COLUMNS)
     .executeTakeFirstOrThrow();
-  await retag(tx, [], [post]);
-  return post;
 }
 
 /** The posts must be locked. Their likes go with them. */
 export async function deletePosts(tx: Db, posts: PostRow[]): Promise<void> {
-  await retag(tx, posts, []);
   await tx
     .deleteFrom('posts')
     .where('id', '=', sql<string>`any(${posts.map((post) => post.id)})`)

@@ -15,9 +15,9 @@ export interface Tables {
     publishedAt: Date | null;
     body: string;
   };
-  /** The tags of published posts, in the order that a page of one tag needs. */
+  /** The tags of published posts, in the order that a page of one tag needs. Triggers write it, and the counters. */
   taggings: { postId: string; tag: string; publishedAt: Date };
-  /** How many taggings each tag has. */
+  /** A view of how many published posts have each tag. */
   tags: { name: string; postCount: number };
   likes: { postId: string; userId: string; createdAt: Generated<Date> };
 }

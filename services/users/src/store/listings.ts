@@ -8,6 +8,7 @@ export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
     key: `all ${search ?? ''}`,
     ids: userIds,
     order: 'newest first',
+    counter: search ? undefined : { name: 'user_total' },
     rows: () => (search ? all.where(sql<boolean>`search @@ to_tsquery('simple', ${prefixQuery(search)})`) : all),
   };
 }
@@ -19,6 +20,7 @@ export function followListing(db: Db, side: 'followers' | 'following'): Listing<
     key: side,
     ids: userIds,
     order: 'newest first',
+    counter: side === 'followers' ? { name: 'follower_counts' } : undefined,
     rows: (owner) =>
       db
         .selectFrom('follows')

@@ -1,4 +1,5 @@
 import type { Migration } from '@braid/database';
+import { createCounter } from '@braid/kit';
 
 export const migrations: readonly Migration[] = [
   {
@@ -32,6 +33,31 @@ export const migrations: readonly Migration[] = [
       );
       create index follows_by_follower on follows (follower_id, created_at, followee_id);
       create index follows_by_followee on follows (followee_id, created_at, follower_id);
+
+      ${createCounter('user_total', { rows: 'users' })}
+      ${createCounter('follower_counts', { rows: 'follows', per: 'followee_id' })}
+
+      create table avatars (
+        user_id text collate "C" primary key references users on delete cascade,
+        media_type text not null check (media_type in ('image/png', 'image/jpeg', 'image/webp')),
+        digest text not null generated always as (left(encode(sha256(content), 'hex'), 16)) stored,
+        content bytea not null
+      );
+      -- Images are compressed already.
+      alter table avatars alter content set storage external;
+
+      create table password_tokens (
+        user_id text collate "C" primary key references users on delete cascade,
+        hash text collate "C" not null unique,
+        expires_at timestamptz not null
+      );
+
+      create table password_attempts (
+        account text collate "C" primary key,
+        attempts integer not null,
+        expires_at timestamptz not null
+      );
+      create index password_attempts_by_expiry on password_attempts (expires_at);
 
       create table sessions (
         id text collate "C" primary key,

@@ -1,5 +1,7 @@
 import type { Role } from '@braid/kit';
-import type { Generated, Kysely, Selectable } from 'kysely';
+import type { Generated, GeneratedAlways, Kysely, Selectable } from 'kysely';
+
+export type ImageType = 'image/png' | 'image/jpeg' | 'image/webp';
 
 export interface Tables {
   users: {
@@ -14,6 +16,11 @@ export interface Tables {
     createdAt: Generated<Date>;
   };
   follows: { followerId: string; followeeId: string; createdAt: Generated<Date> };
+  avatars: { userId: string; mediaType: ImageType; digest: GeneratedAlways<string>; content: Uint8Array };
+  /** The one token, if any, with which each user can set a password. */
+  passwordTokens: { userId: string; hash: string; expiresAt: Date };
+  /** The passwords tried on each account since the last right one. */
+  passwordAttempts: { account: string; attempts: number; expiresAt: Date };
   sessions: { id: string; userId: string; expiresAt: Date };
   refreshTokens: { hash: string; sessionId: string; spentAt: Date | null };
   signingKeys: { id: string; privateJwk: string; createdAt: Generated<Date> };
