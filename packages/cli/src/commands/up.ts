@@ -1,7 +1,7 @@
 import { loadConfig } from '@braid/gateway';
 import { createLogger, Refusal, stopOnSignal } from '@braid/runtime';
 import { defineCommand, portFrom } from '../command-line.js';
-import { EXAMPLES } from '../stack/examples.js';
+import { STACK_DEFAULTS } from '../stack/gateway-settings.js';
 import { startStack } from '../stack/start-stack.js';
 import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
 import { welcome } from '../stack/welcome.js';
@@ -26,7 +26,7 @@ export const run = defineCommand(
       file,
       env,
       flags: { host, port: portFrom('port', port), adminPort: portFrom('admin-port', adminPort) },
-      defaults: { adminPort: 4001, graphiql: { examples: EXAMPLES } },
+      defaults: STACK_DEFAULTS,
     });
     if (config.workers > 1) {
       throw new Refusal('"braid up" is one process. Leave "workers" unset, or run "braid gateway" for more.');

@@ -3,6 +3,7 @@ import { openBus } from '@braid/events';
 import { startGateway, type GatewayConfig } from '@braid/gateway';
 import { startService } from '@braid/kit';
 import { fillWithDemo } from '../demo/fill.js';
+import { withBuiltIns } from './gateway-settings.js';
 import { jwksUrlAmong, SERVICES } from './services.js';
 import { openStores, type StoreOptions } from './stores.js';
 
@@ -58,7 +59,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     const { supergraph } = composeOrRefuse(SERVICES.map(({ name, sdl }) => ({ name, sdl, url: subgraphs[name]! })));
     if (demo && (await fillWithDemo((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
 
-    const gateway = await startGateway({ supergraph, config, logger });
+    const gateway = await startGateway({ supergraph, config: withBuiltIns(config, subgraphs), logger });
     stops.push(() => gateway.stop());
     return { url: gateway.url, adminUrl: gateway.adminUrl, subgraphs, stop };
   } catch (error) {

@@ -1,0 +1,22 @@
+import type { GatewayConfig, GatewayConfigInput } from '@braid/gateway';
+import { TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
+import { EXAMPLES } from './examples.js';
+import { jwksUrlAmong } from './services.js';
+
+/** Where `braid up` differs from a bare gateway. deploy/gateway.yaml does the same for compose. */
+export const STACK_DEFAULTS: GatewayConfigInput = {
+  adminPort: 4001,
+  graphiql: { examples: EXAMPLES },
+  rateLimit: { enabled: true },
+  cache: { enabled: true },
+};
+
+/** Adds what the built-in subgraphs need, whatever else is configured: their tokens are verified, and their avatars served. */
+export function withBuiltIns(config: GatewayConfig, running: Readonly<Record<string, string>>): GatewayConfig {
+  const own = { jwksUrl: jwksUrlAmong(running)!, issuer: TOKEN_ISSUER, audience: TOKEN_AUDIENCE };
+  return {
+    ...config,
+    auth: { jwt: [{ ...own, algorithms: [TOKEN_ALGORITHM] }, ...config.auth.jwt] },
+    routes: [...config.routes, { path: '/avatars/', subgraph: 'users' }],
+  };
+}
