@@ -1,5 +1,5 @@
 import type { Schema } from '@apollo/federation-internals';
-import { parse, print, visit } from 'graphql';
+import { parse, print, visit, type FieldNode } from 'graphql';
 import { annotationsOf } from './annotations.js';
 
 /** A field that a `@key` or `@requires` names, at any depth. */
@@ -47,11 +47,15 @@ export function readJoins(schema: Schema): Joins {
   return { inputNames, requires, overrideLabels, resolvers };
 }
 
+export function argumentsAsText(field: FieldNode): string {
+  return (field.arguments ?? []).map(print).sort().join();
+}
+
 function inputsOf(fieldSet: string): JoinInput[] {
   const inputs: JoinInput[] = [];
   visit(parse(/^\s*\{/.test(fieldSet) ? fieldSet : `{${fieldSet}\n}`), {
     Field(field) {
-      inputs.push({ name: field.name.value, arguments: (field.arguments ?? []).map(print).sort().join() });
+      inputs.push({ name: field.name.value, arguments: argumentsAsText(field) });
     },
   });
   return inputs;

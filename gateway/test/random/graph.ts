@@ -1,5 +1,13 @@
 import { createHash } from 'node:crypto';
-import { getNamedType, getNullableType, isAbstractType, isEnumType, isLeafType, isListType, isNonNullType } from 'graphql';
+import {
+  getNamedType,
+  getNullableType,
+  isAbstractType,
+  isEnumType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+} from 'graphql';
 
 // Three subgraphs whose every value follows from a hash of where it is, so that one schema can give the same data.
 
@@ -67,7 +75,8 @@ export function resolverFor(schema, { joinsLocally }) {
     if (luck < 40 && !isNonNullType(type)) return null;
 
     const inner = getNullableType(type);
-    if (isListType(inner)) return Array.from({ length: pick % 4 }, (_, index) => valueAt(`${place}[${index}]`, inner.ofType));
+    if (isListType(inner))
+      return Array.from({ length: pick % 4 }, (_, index) => valueAt(`${place}[${index}]`, inner.ofType));
     if (isEnumType(inner)) return inner.getValues()[pick % 2].name;
     if (isLeafType(inner)) return { Int: pick, Float: pick / 8 }[inner.name] ?? `"${pick}"\n`;
 

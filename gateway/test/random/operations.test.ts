@@ -11,7 +11,9 @@ const OPERATIONS = 2000;
 
 it(`answers ${OPERATIONS} random operations as graphql-js does`, { timeout: 400_000 }, async () => {
   const fieldResolver = (...args) => inSubgraph(...args);
-  const { sdl } = await startSubgraphs(Object.fromEntries(Object.entries(SUBGRAPHS).map(([name, sdl]) => [name, { sdl, fieldResolver }])));
+  const { sdl } = await startSubgraphs(
+    Object.fromEntries(Object.entries(SUBGRAPHS).map(([name, sdl]) => [name, { sdl, fieldResolver }])),
+  );
   const schema = Supergraph.build(sdl).apiSchema().toGraphQLJSSchema();
   const inSubgraph = resolverFor(schema, { joinsLocally: false });
   const inOneSchema = resolverFor(schema, { joinsLocally: true });
@@ -26,7 +28,10 @@ it(`answers ${OPERATIONS} random operations as graphql-js does`, { timeout: 400_
     const document = parse(query);
     if (validate(schema, document).length > 0) continue;
 
-    const run = (schema) => JSON.parse(JSON.stringify(executeSync({ schema, document, variableValues: variables, fieldResolver: inOneSchema })));
+    const run = (schema) =>
+      JSON.parse(
+        JSON.stringify(executeSync({ schema, document, variableValues: variables, fieldResolver: inOneSchema })),
+      );
     const expected = run(schema);
     const actual = await gateway.query(query, variables);
     const context = `operation ${seen.operations} of seed ${SEED}:\n${query}\n${JSON.stringify(actual.errors)}\n`;
@@ -57,7 +62,8 @@ function errorsByNull({ data, errors = [] }) {
   const groups = new Map();
   for (const error of errors) {
     const path = [];
-    for (let value = data; value != null && path.length < error.path?.length; value = value[path.at(-1)]) path.push(error.path[path.length]);
+    for (let value = data; value != null && path.length < error.path?.length; value = value[path.at(-1)])
+      path.push(error.path[path.length]);
     groups.set(path.join('.'), [...(groups.get(path.join('.')) ?? []), describe(error)]);
   }
   return groups;

@@ -1,22 +1,51 @@
 import { doTypesOverlap, getNamedType, isCompositeType, isIntrospectionType, isLeafType, isUnionType } from 'graphql';
 
-const ALIASES = ['id', 'a', 'b', 'name', 'channel', 'pages', 'height', '__proto__', 'constructor', '_entities', 'owner_1', 'score'];
+const ALIASES = [
+  'id',
+  'a',
+  'b',
+  'name',
+  'channel',
+  'pages',
+  'height',
+  '__proto__',
+  'constructor',
+  '_entities',
+  'owner_1',
+  'score',
+];
 const VARIABLES = {
-  Int: [['representations', 'Int', 1], ['v0', 'Int = 3', undefined]],
+  Int: [
+    ['representations', 'Int', 1],
+    ['v0', 'Int = 3', undefined],
+  ],
   ID: [['id', 'ID!', '4']],
-  String: [['v1', 'String', 'x'], ['toString', 'String', undefined]],
-  Boolean: [['yes', 'Boolean!', true], ['no', 'Boolean!', false], ['on', 'Boolean = true', undefined], ['off', 'Boolean! = false', undefined]],
+  String: [
+    ['v1', 'String', 'x'],
+    ['toString', 'String', undefined],
+  ],
+  Boolean: [
+    ['yes', 'Boolean!', true],
+    ['no', 'Boolean!', false],
+    ['on', 'Boolean = true', undefined],
+    ['off', 'Boolean! = false', undefined],
+  ],
 };
 
 /** A random query. `random(n)` gives a whole number below n. Some have fields that cannot merge, and are not valid. */
 export function randomQuery(schema, random) {
   const pick = (list) => list[random(list.length)];
-  const composites = Object.values(schema.getTypeMap()).filter((type) => isCompositeType(type) && !isIntrospectionType(type));
+  const composites = Object.values(schema.getTypeMap()).filter(
+    (type) => isCompositeType(type) && !isIntrospectionType(type),
+  );
   const used = new Map();
   const fragments = [];
 
   function valueOf(type) {
-    if (random(2)) return { Int: `${random(3)}`, ID: `"${random(9)}"`, String: `"s${random(2)}"`, Boolean: `${random(2) === 0}` }[type];
+    if (random(2))
+      return { Int: `${random(3)}`, ID: `"${random(9)}"`, String: `"s${random(2)}"`, Boolean: `${random(2) === 0}` }[
+        type
+      ];
     const variable = pick(VARIABLES[type]);
     used.set(variable[0], variable);
     return `$${variable[0]}`;
@@ -58,6 +87,8 @@ export function randomQuery(schema, random) {
   const definitions = [...used.values()].map(([name, type]) => `$${name}: ${type}`).join();
   return {
     query: `query Random${definitions && `(${definitions})`}${body}${fragments.map((each) => `\nfragment ${each.name} on ${each.on}${each.body}`).join('')}`,
-    variables: Object.fromEntries([...used.values()].filter(([, , value]) => value !== undefined).map(([name, , value]) => [name, value])),
+    variables: Object.fromEntries(
+      [...used.values()].filter(([, , value]) => value !== undefined).map(([name, , value]) => [name, value]),
+    ),
   };
 }

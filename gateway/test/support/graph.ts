@@ -7,7 +7,9 @@ import { startSubgraph } from './subgraph.js';
 export const silent = createLogger('test', { BRAID_LOG_LEVEL: 'silent' });
 
 export function compose(subgraphs) {
-  const { supergraphSdl, errors } = composeServices(subgraphs.map(({ name, url, typeDefs }) => ({ name, url, typeDefs })));
+  const { supergraphSdl, errors } = composeServices(
+    subgraphs.map(({ name, url, typeDefs }) => ({ name, url, typeDefs })),
+  );
   if (errors) throw new Error(errors.join('\n'));
   return supergraphSdl;
 }

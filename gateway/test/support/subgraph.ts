@@ -4,6 +4,7 @@ import { buildSubgraphSchema } from '@apollo/subgraph';
 import { listen } from '@braid/runtime';
 import { execute, parse, validate } from 'graphql';
 import { createHandler } from 'graphql-sse/lib/use/http';
+import processRequest from 'graphql-upload/processRequest.mjs';
 import { useServer } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
 
@@ -22,10 +23,13 @@ export async function startSubgraph(name, { sdl, resolvers = {}, fieldResolver, 
 
   const server = createServer(async (request, response) => {
     const { headers } = request;
+    if (request.method === 'GET') return subgraph.onGet(request, response);
     if (headers.accept === 'text/event-stream') return await sse(request, response);
 
-    const body = await text(request);
-    const asked = { ...JSON.parse(body), body, headers };
+    const body = headers['content-type'].startsWith('multipart/') ? undefined : await text(request);
+    const parameters = body ? JSON.parse(body) : await processRequest(request, response).catch(() => undefined);
+    if (!parameters) return;
+    const asked = { ...parameters, body, headers };
     subgraph.requests.push(asked);
     const answer = async () => {
       const document = parse(asked.query);
@@ -48,6 +52,7 @@ export async function startSubgraph(name, { sdl, resolvers = {}, fieldResolver, 
     url: `${listener.origin}/graphql`,
     requests: [],
     intercept: undefined,
+    onGet: undefined,
     sockets,
     representations: () =>
       subgraph.requests.flatMap(({ variables }) =>

@@ -22,12 +22,7 @@ export function linkSteps(steps: readonly Step[], fetches: readonly PlannedFetch
 export function placesWritten(step: Step): string[] {
   const below = (place: string, outputs: readonly Output[]): string[] =>
     outputs.flatMap((output) => [`${place}.${output.key}`, ...below(`${place}.${output.key}`, output.outputs)]);
-  return below(
-    keysOf(step)
-      .map((key) => `.${key}`)
-      .join(''),
-    step.outputs,
-  );
+  return below(placeOf(step), step.outputs);
 }
 
 function placesRead(step: Step): string[] {
@@ -44,6 +39,6 @@ function placesRead(step: Step): string[] {
   return [...places, ...below(place, step.inputs)];
 }
 
-function keysOf({ path }: Step): string[] {
-  return path.filter((step) => typeof step === 'string');
+export function placeOf({ path }: Pick<Step, 'path'>): string {
+  return path.map((step) => (typeof step === 'string' ? `.${step}` : '')).join('');
 }

@@ -10,6 +10,7 @@ import { Rejection } from '../../errors/rejection.js';
 import type { Supergraph } from '../../supergraph/supergraph.js';
 import { sizeOf, type Wanted } from '../normalise/wanted.js';
 import { planWithApollo } from './apollo-planner.js';
+import { separateClashes } from './clashes.js';
 import { compilePlan } from './compile.js';
 import { placesWritten } from './dependencies.js';
 import type { PlannedFetch } from './fetches.js';
@@ -67,7 +68,8 @@ export class Planner {
     const { labels, roll } = overrides;
 
     let fetches: PlannedFetch[];
-    if (needsHive) fetches = await (await (this.#hive ??= openHivePlanner(sdl)))(text, labels, roll);
+    if (needsHive)
+      fetches = separateClashes(await (await (this.#hive ??= openHivePlanner(sdl)))(text, labels, roll), joins);
     else fetches = inLine ? planWithApollo(planner, text, labels) : await this.#thread.plan({ text, labels });
 
     const plan = compilePlan(fetches, bindings, operation.name?.value);

@@ -1,0 +1,81 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { loadConfig } from '../src/index.js';
+import { scratchFile } from './support/files.js';
+import { startSubgraphs } from './support/graph.js';
+import { shop } from './support/shop.js';
+
+function start(...args) {
+  const env = { PATH: process.env.PATH };
+  const child = spawn(process.execPath, [fileURLToPath(new URL('../dist/main.js', import.meta.url)), ...args], { env });
+  onTestFinished(() => child.kill('SIGKILL'));
+  return child;
+}
+
+it('serves from several workers, sums their metrics, and stops them all on SIGTERM', async () => {
+  const { sdl } = await startSubgraphs(shop().definitions);
+  const child = start(
+    '--supergraph',
+    scratchFile('supergraph.graphql', sdl),
+    '--port',
+    '0',
+    '--admin-port',
+    '0',
+    '--workers',
+    '2',
+  );
+  const lines = [];
+  createInterface(child.stderr).on('line', (line) => lines.push(JSON.parse(line)));
+  await vi.waitFor(() => expect(lines.map(({ msg }) => msg)).toEqual(['ready', 'ready']), 50_000);
+  expect(lines[1].url).toBe(lines[0].url);
+
+  const ask = async () => (await fetch(`${lines[0].url}?query={reviewCount}`)).json();
+  expect(await Promise.all(Array.from({ length: 6 }, ask))).toEqual(Array(6).fill({ data: { reviewCount: 3 } }));
+  expect(await (await fetch(`${lines[0].adminUrl}/metrics`)).text()).toContain(
+    'braid_operation_duration_seconds_count{kind="query"} 6',
+  );
+  child.kill('SIGTERM');
+  expect(await once(child, 'close')).toEqual([0, null]);
+});
+
+it.each([
+  [['--port', 'abc'], 2, '--port is "abc"'],
+  [[], 2, 'needs a supergraph'],
+  [['--supergraph', 'absent.graphql', '--workers', '2'], 1, 'Cannot read absent.graphql'],
+])('refuses %j with a message and no stack', async (args, status, message) => {
+  const child = start(...args);
+  const [said, [code]] = await Promise.all([text(child.stderr), once(child, 'exit')]);
+  expect([code, said.split(message).length - 1, /\n\s+at /.test(said)]).toEqual([status, 1, false]);
+});
+
+describe('settings', () => {
+  it('come from flags, then the environment, then the file', async () => {
+    const file = scratchFile(
+      'braid.yaml',
+      'port: 1\nadminPort: 1\nworkers: 1\nsupergraph: s.graphql\nheaders: { set: { x-key: "${env.KEY}" } }',
+    );
+    expect(
+      await loadConfig({ file, env: { BRAID_PORT: '2', BRAID_ADMIN_PORT: '2', KEY: 'k' }, flags: { port: 3 } }),
+    ).toMatchObject({
+      port: 3,
+      adminPort: 2,
+      workers: 1,
+      supergraph: join(dirname(file), 's.graphql'),
+      headers: { forward: ['authorization'], set: { 'x-key': 'k' } },
+    });
+  });
+
+  it.each([
+    ['limits: { dept: 3 }', 'there is no setting named "limits.dept"'],
+    ['limits: { depth: deep }', '"limits.depth" is not valid'],
+    ['port: [', 'not valid YAML or JSON'],
+    ['host: ${env.ABSENT}', 'uses ${env.ABSENT}, which is not set'],
+  ])('are refused for %s', async (content, message) => {
+    await expect(loadConfig({ file: scratchFile('braid.yaml', content), env: {} })).rejects.toThrow(message);
+  });
+});

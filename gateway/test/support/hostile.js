@@ -1,0 +1,52 @@
+const repeat = (count, make) => Array.from({ length: count }, (_, at) => make(at)).join(' ');
+const nested = (levels) => `{ user { ${'friend { '.repeat(levels)} id ${'} '.repeat(levels)} } }`;
+
+export const FRIENDS_SDL = `
+  type Query { user: User, users(first: Int): [User] @listSize(slicingArguments: ["first"]) }
+  type User @key(fields: "id") { id: ID!, name(a: [Int]): String, friend: User, friends: [[User]] }`;
+
+/** Input at ten times each default limit or more, with the code and the setting of its refusal. */
+export const HOSTILE = {
+  'a body of 20 MB': [{ query: `{ user { id } }${' '.repeat(20 * 2 ** 20)}` }, 'BODY_TOO_LARGE', 'limits.bodyBytes'],
+  '150,000 tokens': [{ query: `{ ${'__typename '.repeat(150_000)} }` }, 'MAX_TOKENS_LIMIT', 'limits.tokens'],
+  'a depth of 300': [{ query: nested(300) }, 'MAX_DEPTH_LIMIT', 'limits.depth'],
+  'a depth of 4,900': [{ query: nested(4900) }, 'MAX_DEPTH_LIMIT', 'limits.depth'],
+  '2,000 aliases': [
+    { query: `{ ${repeat(2000, (at) => `a${at}: __typename`)} }` },
+    'MAX_ALIASES_LIMIT',
+    'limits.aliases',
+  ],
+  'a batch of 100': [Array(100).fill({ query: '{ __typename }' }), 'BATCH_LIMIT_EXCEEDED', 'limits.batch'],
+  'a cost of 500,000': [
+    { query: 'query ($n: Int) { users(first: $n) { id } }', variables: { n: 500_000 } },
+    'COST_ESTIMATED_TOO_EXPENSIVE',
+    'limits.cost',
+  ],
+  'fragments that multiply': [
+    {
+      query: `{ user { ...F0 } } ${repeat(60, (at) => `fragment F${at} on User { ...F${at + 1} ...F${at + 1} }`)} fragment F60 on User { id }`,
+    },
+    'MAX_SELECTIONS_LIMIT',
+    'limits.selections',
+  ],
+  'one field 9,000 times': [{ query: `{ user { ${'id '.repeat(9000)} } }` }, 'MAX_OVERLAPS_LIMIT', 'limits.overlaps'],
+  'long arguments, repeated': [
+    { query: `{ user { ${repeat(100, () => `name(a: [${'1 '.repeat(120)}])`)} } }` },
+    'MAX_OVERLAPS_LIMIT',
+    'limits.overlaps',
+  ],
+  '1,400 fragments side by side': [
+    {
+      query: `{ user { ${repeat(1400, (at) => `...F${at}`)} } } ${repeat(1400, (at) => `fragment F${at} on User { id }`)}`,
+    },
+    'MAX_OVERLAPS_LIMIT',
+    'limits.overlaps',
+  ],
+  'introspection, many times over': [
+    {
+      query: `{ ${repeat(150, (at) => `s${at}: __schema { ...S }`)} } fragment S on __Schema { types { name fields { name args { name } type { name } } } }`,
+    },
+    'MAX_SELECTIONS_LIMIT',
+    'limits.introspectionSelections',
+  ],
+};
