@@ -17,10 +17,14 @@ export interface Outcome {
   stderr: string;
 }
 
-export interface RunningBraid {
+export interface RunningServer {
   url: string;
-  stdout: string;
   stop(signal?: NodeJS.Signals): Promise<Outcome>;
+}
+
+export interface RunningBraid extends RunningServer {
+  adminUrl: string;
+  stdout: string;
 }
 
 // A developer's own settings must not point a test at their data.
@@ -55,10 +59,24 @@ export async function braidUp(args: string[], options: ProcessOptions): Promise<
   });
   return {
     url,
+    adminUrl: /console is at (\S+)/.exec(output.stdout)![1]!,
     stdout: output.stdout,
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return ended;
     },
   };
+}
+
+/** Runs a server that logs its URL when it is ready, such as `braid registry`. */
+export function braidServer(args: string[], options: ProcessOptions): Promise<RunningServer> {
+  const { child, output, ended } = launch(args, options);
+  const stop: RunningServer['stop'] = (signal) => (child.kill(signal), ended);
+  return new Promise((resolve, reject) => {
+    child.stderr.on('data', () => {
+      const url = /"url":"([^"]+)".*"msg":"ready"/.exec(output.stderr)?.[1];
+      if (url) resolve({ url, stop });
+    });
+    ended.then(({ status, stderr }) => reject(new Error(`The server ended with ${status}: ${stderr}`)), reject);
+  });
 }

@@ -5,6 +5,7 @@ import { scratchFolder } from './scratch-folder.js';
 
 export interface TestStack {
   url: string;
+  adminUrl: string;
   /** Where `braid` finds this stack's data. */
   place: { cwd: string; env: NodeJS.ProcessEnv };
   /** Stops the process and keeps the data. */
@@ -15,18 +16,19 @@ export interface TestStack {
 /** A `braid up` of its own: on TEST_DATABASE_URL's and TEST_NATS_URL's servers if they are set, else embedded. */
 export async function startTestStack(...args: string[]): Promise<TestStack> {
   const folder = await scratchFolder();
-  const adminUrl = testServerUrl('TEST_DATABASE_URL');
-  const database = adminUrl ? await createScratchDatabase(adminUrl) : undefined;
+  const serverUrl = testServerUrl('TEST_DATABASE_URL');
+  const database = serverUrl ? await createScratchDatabase(serverUrl) : undefined;
   const env = {
     DATABASE_URL: database?.url,
     NATS_URL: testServerUrl('TEST_NATS_URL'),
     NATS_NAMESPACE: `story-${randomBytes(6).toString('hex')}`,
   };
   const place = { cwd: folder.path, env };
-  const { url, stop } = await braidUp(args, place);
+  const { url, adminUrl, stop } = await braidUp(args, place);
 
   return {
     url,
+    adminUrl,
     place,
     halt: async () => void (await stop()),
     async remove() {

@@ -6,18 +6,26 @@ interface Flag {
   /** What the flag takes, such as `FILE`. A flag without one is a switch. */
   value?: string;
   help: string;
+  required?: true;
 }
 
 interface Grammar {
   name: string;
   about: string;
   operands: readonly string[];
+  /** A last operand that may be left out. */
+  optional?: string;
   flags: Record<string, Flag>;
 }
 
 type Input<G extends Grammar> = Record<G['operands'][number], string> & {
   [Name in keyof G['flags']]?: G['flags'][Name] extends { value: string } ? string : true;
-};
+} & Record<RequiredFlag<G['flags']>, string> &
+  (G extends { optional: infer Name extends string } ? Partial<Record<Name, string>> : unknown);
+
+type RequiredFlag<Flags> = {
+  [Name in keyof Flags]: Flags[Name] extends { required: true } ? Name : never;
+}[keyof Flags];
 
 /** Makes a command's entry point, which answers `--help` and refuses wrong usage before `action` runs. */
 export function defineCommand<const G extends Grammar>(
@@ -31,7 +39,7 @@ export function defineCommand<const G extends Grammar>(
   };
 }
 
-function read({ name, operands, flags }: Grammar, args: string[]): Record<string, unknown> | 'help' {
+function read({ name, operands, optional, flags }: Grammar, args: string[]): Record<string, unknown> | 'help' {
   const wrong = (fault: string): UsageError => new UsageError(`${fault} See "braid ${name} --help".`);
   const options = Object.fromEntries(
     Object.entries(flags).map(([flag, { value }]) => [flag, { type: value ? 'string' : 'boolean' } as const]),
@@ -50,18 +58,29 @@ function read({ name, operands, flags }: Grammar, args: string[]): Record<string
     }
   }
   if (positionals.length < operands.length) throw wrong(`${operands[positionals.length]} is missing.`);
-  if (positionals.length > operands.length) throw wrong(`"${positionals[operands.length]}" is not expected.`);
+  const names = optional ? [...operands, optional] : operands;
+  if (positionals.length > names.length) throw wrong(`"${positionals[names.length]}" is not expected.`);
+  const missing = Object.keys(flags).find((flag) => flags[flag]!.required && !values[flag]);
+  if (missing) throw wrong(`--${missing} is missing.`);
 
-  return { ...values, ...Object.fromEntries(operands.map((operand, index) => [operand, positionals[index]])) };
+  return { ...values, ...Object.fromEntries(positionals.map((given, index) => [names[index], given])) };
 }
 
-function helpFor({ name, about, operands, flags }: Grammar): string {
+function helpFor({ name, about, operands, optional, flags }: Grammar): string {
   const rows = Object.entries(flags).map(([flag, { value, help }]) => [`--${flag} ${value ?? ''}`, help] as const);
-  return `Usage: braid ${[name, ...operands].join(' ')} [FLAGS]\n\n${about}\n\n${columns(rows)}`;
+  const required = Object.entries(flags).map(([flag, { value, required }]) => required && `--${flag} ${value}`);
+  const usage = [name, ...operands, optional && `[${optional}]`, ...required, rows.length > 0 && '[FLAGS]'];
+  return `Usage: braid ${usage.filter(Boolean).join(' ')}\n\n${about}\n\n${columns(rows)}`.trimEnd();
 }
 
 export function portFrom(flag: string, text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new UsageError(`--${flag} is "${text}". Give a port from 1 to 65535, or 0 for any free one.`);
+}
+
+export function countFrom(what: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new UsageError(`${what} is "${text}". Give a whole number, from 1.`);
 }

@@ -13,6 +13,28 @@ const COMMANDS = new Map<string, Command>([
   ['up', { summary: 'Run every subgraph and the gateway in one process', load: () => import('./commands/up.js') }],
   ['gateway', { summary: 'Serve any Apollo Federation supergraph', load: () => import('./commands/gateway.js') }],
   ['compose', { summary: 'Compose a supergraph.yaml', load: () => import('./commands/compose.js') }],
+  ['plan', { summary: 'Print the fetches that an operation needs', load: () => import('./commands/plan.js') }],
+  ['new', { summary: 'Make a new service', load: () => import('./commands/new.js') }],
+  [
+    'registry',
+    { summary: 'Run the registry and the console by themselves', load: () => import('./commands/registry.js') },
+  ],
+  [
+    'check',
+    { summary: 'Check a schema against the others and real traffic', load: () => import('./commands/check.js') },
+  ],
+  ['publish', { summary: "Publish a subgraph's schema", load: () => import('./commands/publish.js') }],
+  [
+    'publish-all',
+    { summary: 'Publish all of a supergraph.yaml as one version', load: () => import('./commands/publish-all.js') },
+  ],
+  ['unpublish', { summary: 'Take a subgraph out', load: () => import('./commands/unpublish.js') }],
+  ['history', { summary: "List the supergraph's versions", load: () => import('./commands/history.js') }],
+  ['rollback', { summary: 'Return to an earlier version', load: () => import('./commands/rollback.js') }],
+  [
+    'token',
+    { summary: 'Issue, list or revoke tokens for teams and gateways', load: () => import('./commands/token.js') },
+  ],
   ['grant', { summary: 'Give an account a role', load: () => import('./commands/grant.js') }],
 ]);
 

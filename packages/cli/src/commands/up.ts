@@ -1,6 +1,7 @@
 import { loadConfig } from '@braid/gateway';
 import { createLogger, Refusal, stopOnSignal } from '@braid/runtime';
 import { defineCommand, portFrom } from '../command-line.js';
+import { adminTokenFile } from '../registry/admin-token-file.js';
 import { STACK_DEFAULTS } from '../stack/gateway-settings.js';
 import { startStack } from '../stack/start-stack.js';
 import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
@@ -9,7 +10,7 @@ import { welcome } from '../stack/welcome.js';
 export const run = defineCommand(
   {
     name: 'up',
-    about: 'Runs the users, posts and comments subgraphs and the gateway in one process.',
+    about: 'Runs the users, posts and comments subgraphs, the gateway and the registry in one process.',
     operands: [],
     flags: {
       port: { value: 'N', help: 'The public port (BRAID_PORT, or 4000)' },
@@ -33,8 +34,9 @@ export const run = defineCommand(
     }
 
     const logger = createLogger('braid', env);
-    const stack = await startStack({ config, demo, dataDir: dataDirFrom(data, env), env, logger });
+    const dataDir = dataDirFrom(data, env);
+    const stack = await startStack({ config, demo, dataDir, env, logger });
     stopOnSignal(logger, stack.stop);
-    console.log(welcome(stack));
+    console.log(welcome(stack, env.BRAID_ADMIN_TOKEN?.trim() ? 'BRAID_ADMIN_TOKEN' : adminTokenFile(dataDir)));
   },
 );

@@ -1,10 +1,10 @@
-import { composeOrRefuse } from '@braid/composition';
 import { openBus } from '@braid/events';
-import { startGateway, type GatewayConfig } from '@braid/gateway';
+import { startGateway, type GatewayConfig, type RunningGateway } from '@braid/gateway';
 import { startService } from '@braid/kit';
 import { fillWithDemo } from '../demo/fill.js';
 import { withBuiltIns } from './gateway-settings.js';
 import { jwksUrlAmong, SERVICES } from './services.js';
+import { startRegistry } from './start-registry.js';
 import { openStores, type StoreOptions } from './stores.js';
 
 export interface StackOptions extends StoreOptions {
@@ -22,9 +22,9 @@ export interface Stack {
   stop(): Promise<void>;
 }
 
-/** Starts every service on a loopback port of its own, and the gateway in front of them. */
+/** Starts every service on a loopback port of its own, the registry, and the gateway in front of them. */
 export async function startStack({ config, demo, ...storeOptions }: StackOptions): Promise<Stack> {
-  const { env, logger } = storeOptions;
+  const { env, dataDir, logger } = storeOptions;
   const stops: (() => Promise<void>)[] = [];
   // In reverse, so that whatever a running request needs outlives it.
   const stop = async (): Promise<void> => {
@@ -56,10 +56,22 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
       subgraphs[service.name] = running.url;
     }
 
-    const { supergraph } = composeOrRefuse(SERVICES.map(({ name, sdl }) => ({ name, sdl, url: subgraphs[name]! })));
+    const registry = await startRegistry({
+      database: await stores.databaseOf('registry'),
+      explain: (request) => gateway.explain(request),
+      subgraphs,
+      env,
+      dataDir,
+      logger,
+    });
+    stops.push(() => registry.close());
     if (demo && (await fillWithDemo((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
 
-    const gateway = await startGateway({ supergraph, config: withBuiltIns(config, subgraphs), logger });
+    const gateway: RunningGateway = await startGateway({
+      ...registry.forGateway,
+      config: withBuiltIns(config, subgraphs),
+      logger,
+    });
     stops.push(() => gateway.stop());
     return { url: gateway.url, adminUrl: gateway.adminUrl, subgraphs, stop };
   } catch (error) {

@@ -1,7 +1,7 @@
 import { QUERY_TO_TRY } from './examples.js';
 import type { Stack } from './start-stack.js';
 
-export function welcome({ url, adminUrl }: Pick<Stack, 'url' | 'adminUrl'>): string {
+export function welcome({ url, adminUrl }: Pick<Stack, 'url' | 'adminUrl'>, tokenPlace: string): string {
   const local = reachable(url);
   return `
 Braid is ready at ${local}
@@ -9,7 +9,7 @@ Braid is ready at ${local}
 Open that in a browser for GraphiQL, or try:
 
   curl ${local} -H 'content-type: application/graphql' -d '${QUERY_TO_TRY}'
-${adminUrl ? `\nThe admin port is ${reachable(adminUrl)}` : ''}
+${adminUrl ? `\nThe console is at ${reachable(adminUrl)} (its token is in ${tokenPlace}).` : ''}
 Press Ctrl-C to stop.
 `;
 }

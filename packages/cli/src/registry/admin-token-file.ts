@@ -1,0 +1,24 @@
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Refusal } from '@braid/runtime';
+
+export function adminTokenFile(dataDir: string): string {
+  return join(dataDir, 'admin-token');
+}
+
+export async function readAdminToken(dataDir: string): Promise<string | undefined> {
+  return (await readFile(adminTokenFile(dataDir), 'utf8').catch(() => '')).trim() || undefined;
+}
+
+export async function keepAdminToken(dataDir: string, token: string): Promise<string> {
+  const file = adminTokenFile(dataDir);
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    await writeFile(`${file}.new`, `${token}\n`, { mode: 0o600 });
+    await rename(`${file}.new`, file);
+    return token;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Refusal(`Cannot write ${file} (${code}). Set BRAID_ADMIN_TOKEN, or give --data a folder you can write.`);
+  }
+}

@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Refusal } from '@braid/runtime';
+import { readServiceName } from './service-name.js';
+
+const TEMPLATE = fileURLToPath(new URL('../../template/', import.meta.url));
+// It keeps linters, test runners and npm from taking the files for the real thing.
+const SUFFIX = '.template';
+const KIT_MANIFEST = join('packages', 'kit', 'package.json');
+const FIRST_PORT = 4101;
+
+/** Writes a new service into the repository that holds `from`. */
+export async function scaffold(given: string, from: string): Promise<{ root: string; port: number }> {
+  const names = readServiceName(given);
+  const root = repositoryAround(from);
+  const taken = ['services', 'packages'].find((parent) => existsSync(join(root, parent, given)));
+  if (taken) throw new Refusal(`${taken}/${given} already exists. Choose another name.`);
+
+  const port = await unusedPort(join(root, 'services'));
+  // The kit's own versions, so that the new service shares its copy of each library.
+  const kit = JSON.parse(await readFile(join(root, KIT_MANIFEST), 'utf8')) as { dependencies: Record<string, string> };
+  await render(join(root, 'services', given), { ...kit.dependencies, ...names, port: String(port) });
+  return { root, port };
+}
+
+function repositoryAround(folder: string): string {
+  if (existsSync(join(folder, KIT_MANIFEST))) return folder;
+  if (dirname(folder) !== folder) return repositoryAround(dirname(folder));
+  throw new Refusal(
+    'A new service is built on packages/kit, so run "braid new" in a clone of Braid. ' +
+      'A subgraph made any other way joins with "braid publish".',
+  );
+}
+
+async function unusedPort(services: string): Promise<number> {
+  const ports = [FIRST_PORT - 1];
+  for (const service of await readdir(services).catch(() => [])) {
+    const source = await readFile(join(services, service, 'src', 'service.ts'), 'utf8').catch(() => '');
+    ports.push(Number(/defaultPort: (\d+)/.exec(source)?.[1] ?? 0));
+  }
+  return Math.max(...ports) + 1;
+}
+
+async function render(folder: string, values: Record<string, string>): Promise<void> {
+  const files = (await readdir(TEMPLATE, { recursive: true })).filter((file) => file.endsWith(SUFFIX));
+  try {
+    for (const file of files) {
+      const target = join(folder, file.slice(0, -SUFFIX.length));
+      const text = await readFile(join(TEMPLATE, file), 'utf8');
+      await mkdir(dirname(target), { recursive: true });
+      await writeFile(
+        target,
+        text.replace(/%(\w+)%/g, (_, key: string) => values[key]!),
+      );
+    }
+  } catch (error) {
+    await rm(folder, { recursive: true, force: true }).catch(() => {});
+    throw new Refusal(`Cannot write ${folder} (${(error as NodeJS.ErrnoException).code}). Check its permissions.`);
+  }
+}
