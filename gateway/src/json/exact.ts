@@ -4,6 +4,8 @@ import { randomUUID } from 'node:crypto';
 // JSON.stringify as a string with a mark that no peer can guess.
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
+// Every reply is tested with this. Written out, rather than with {16}, it lets V8 skip through the text.
+const MANY_DIGITS = new RegExp('[\\d.]'.repeat(16));
 const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d[\d.]{15}/;
 const QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:[eE][+-]?\d+)?/g;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
@@ -47,7 +49,7 @@ export function stringifyJson(value: unknown): string {
 // The halves of the two functions above, for a library that calls JSON.parse and JSON.stringify itself.
 
 export function markText(text: string): string {
-  if (!MAY_HOLD_LONG_NUMBER.test(text)) return text;
+  if (!MANY_DIGITS.test(text) || !MAY_HOLD_LONG_NUMBER.test(text)) return text;
   let inString = false;
   return text.replace(QUOTE_OR_LONG_NUMBER, (token) => {
     if (token === '"') inString = !inString;

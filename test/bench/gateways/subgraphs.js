@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { buildSubgraphSchema } from '@apollo/subgraph';
 import { composeOrRefuse } from '@braid/composition';
-import { executeSync, parse } from 'graphql';
+import { execute, parse } from 'graphql';
 import { readMessages } from '../harness/messages.js';
 import { scratchFolder } from '../harness/processes.js';
 import { SUBGRAPHS } from './graph.js';
@@ -21,12 +21,13 @@ export async function startSubgraphs() {
     const replies = new Map();
     const server = createServer({ noDelay: true }, (socket) => {
       socket.on('error', () => {});
-      readMessages(socket, (_head, body) => {
+      readMessages(socket, async (_head, body) => {
         requests++;
         const key = body.latin1Slice();
         if (replies.size > MOST_REPLIES_KEPT) replies.clear();
-        if (!replies.has(key)) replies.set(key, reply(schema, JSON.parse(body)));
-        socket.write(replies.get(key));
+        let bytes = replies.get(key);
+        if (!bytes) replies.set(key, (bytes = await reply(schema, JSON.parse(body))));
+        socket.write(bytes);
       });
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -39,8 +40,8 @@ export async function startSubgraphs() {
   return { supergraph, file, requests: () => requests, stop: () => started.forEach(({ server }) => server.close()) };
 }
 
-function reply(schema, { query, variables }) {
-  const json = JSON.stringify(executeSync({ schema, document: parse(query), variableValues: variables }));
+async function reply(schema, { query, variables }) {
+  const json = JSON.stringify(await execute({ schema, document: parse(query), variableValues: variables }));
   const head = `HTTP/1.1 200 OK\r\ncontent-type: application/json\r\ncontent-length: ${Buffer.byteLength(json)}\r\nconnection: keep-alive\r\nkeep-alive: timeout=600`;
   return Buffer.from(`${head}\r\n\r\n${json}`);
 }
