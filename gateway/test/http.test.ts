@@ -1,3 +1,5 @@
+import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { serverAudits } from 'graphql-http';
 import { expect, it } from 'vitest';
 import { faults, hold, startGraph } from './support/graph.js';
@@ -25,6 +27,15 @@ it('takes a query by GET, as a form and as application/graphql', async () => {
     post('\uFEFF{ reviewCount }', { 'content-type': 'application/graphql; charset=UTF-8' }),
   ]);
   for (const reply of replies) expect(await reply.json()).toEqual({ data: { reviewCount: 3 } });
+});
+
+it('answers a client that offers to upgrade to HTTP/2', async () => {
+  const { url } = await startGraph(shop().definitions);
+  const headers = { 'content-type': 'application/graphql', connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c' };
+  const reply = await new Promise((resolve) =>
+    request(url, { method: 'POST', headers }, resolve).end('{ reviewCount }'),
+  );
+  expect(await json(reply)).toEqual({ data: { reviewCount: 3 } });
 });
 
 it('runs no mutation that any web page could have sent', async () => {

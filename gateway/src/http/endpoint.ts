@@ -113,7 +113,7 @@ async function executeBatch(
   }
   return await Promise.all(
     batch.map(readRequest).map((request) =>
-      execute(request, IN_BATCH, caller).then(
+      execute(request, IN_BATCH, caller.fork()).then(
         (outcome) => (outcome as Outcome & { kind: 'result' }).result,
         (error: unknown) => ({ errors: asRejection(error, logger, caller.requestId).errors }),
       ),

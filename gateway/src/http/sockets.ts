@@ -1,4 +1,4 @@
-import { STATUS_CODES, type Server } from 'node:http';
+import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL, handleProtocols } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
@@ -23,6 +23,8 @@ export function serveWebSockets(server: Server, service: Service): () => void {
   });
 
   server.on('upgrade', (request, stream, head) => {
+    if (request.headers.upgrade?.toLowerCase() !== 'websocket')
+      return serveWithoutUpgrade(server, request, stream, head);
     if (!/^\/graphql\/?$/.test(splitTarget(request.url)[0]))
       return refuse(stream, 'NOT_FOUND', 'WebSockets are served at /graphql.');
     if (!origins.allowsWebSocket(request.headers))
@@ -54,6 +56,18 @@ export function serveWebSockets(server: Server, service: Service): () => void {
     sockets.close();
     for (const { session } of sessions.values()) session.drain();
   };
+}
+
+// Some clients, Java's among them, offer HTTP/2 on every request, and Node hands all offers to this listener.
+function serveWithoutUpgrade(server: Server, request: IncomingMessage, stream: Duplex, head: Buffer): void {
+  const { method, url, httpVersion, rawHeaders } = request;
+  const lines = rawHeaders.flatMap((name, at) =>
+    at % 2 === 1 || /^upgrade$/i.test(name) ? [] : `${name}: ${rawHeaders[at + 1]}\r\n`,
+  );
+  stream.unshift(
+    Buffer.concat([Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1'), head]),
+  );
+  server.emit('connection', stream);
 }
 
 function refuse(stream: Duplex, code: 'NOT_FOUND' | 'ORIGIN_NOT_ALLOWED', message: string): void {

@@ -23,8 +23,6 @@ export class Caller {
   identity: Identity | undefined = undefined;
   operation: { readonly kind: string; readonly name: string | undefined } | undefined = undefined;
   uploads: Uploads | undefined = undefined;
-  /** Headers that the stages want on the reply. */
-  readonly replyHeaders: Record<string, string | string[]> = {};
   /** The strictest policy of the fetches so far. It is kept only for a reply that HTTP caches could store. */
   cachePolicy: CachePolicy | undefined = undefined;
   /** Makes every fetch a request of its own to the subgraph. */
@@ -38,7 +36,16 @@ export class Caller {
     readonly requestId: string,
     readonly headers: IncomingHttpHeaders,
     readonly address = '',
+    /** Headers that the stages want on the reply. */
+    readonly replyHeaders: Record<string, string | string[]> = {},
   ) {}
+
+  /** The same caller, for one operation of a batch. */
+  fork(): Caller {
+    const fork = new Caller(this.requestId, this.headers, this.address, this.replyHeaders);
+    this.onLeave(() => fork.leave());
+    return fork;
+  }
 
   onLeave(listener: () => void): void {
     if (this.hasLeft) listener();

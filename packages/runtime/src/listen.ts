@@ -19,8 +19,7 @@ export async function listen(server: Server, { host, port }: { host: string; por
   const sockets = new Set<Socket>();
   server.keepAliveTimeout = KEEP_ALIVE_MS;
   server.on('connection', (socket) => {
-    sockets.add(socket);
-    socket.once('close', () => sockets.delete(socket));
+    if (!sockets.has(socket)) sockets.add(socket.once('close', () => sockets.delete(socket)));
   });
 
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: NodeJS.ErrnoException) => {

@@ -27,7 +27,7 @@ const BACKOFF_MS = 50;
 
 /** One fetch from start to end: its attempts, its one deadline, and the requests that wait for it. */
 export class Call {
-  #listeners: Listener[] = [];
+  readonly #listeners: Listener[] = [];
   #interested = 0;
   #attempts = 0;
   #attempt: Attempt | undefined = undefined;
@@ -99,7 +99,9 @@ export class Call {
     clearTimeout(this.#deadline);
     this.#attempt?.abandon();
     this.willEnd();
-    for (const listener of this.#listeners) listener(outcome);
+    // A call that has lived long enough to be tenured would otherwise keep its requests' data from an early collection.
+    this.#attempt = undefined;
+    for (const listener of this.#listeners.splice(0)) listener(outcome);
   }
 }
 
