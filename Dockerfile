@@ -42,7 +42,7 @@ ARG PACKAGE
 RUN npm ci --ignore-scripts --omit=dev --no-audit --workspace "$PACKAGE" && rm -rf /root/.npm \
   && ln -s "node_modules/$PACKAGE/dist/main.js" main.js \
   && install -d -o node -g node /data
-COPY deploy/start.sh deploy/ready.mjs ./
+COPY deploy/start.sh deploy/ready.mjs deploy/announce.mjs ./
 COPY --from=built /built ./
 WORKDIR /data
 USER node

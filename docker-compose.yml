@@ -24,9 +24,14 @@ x-server: &server
 x-subgraph: &subgraph
   <<: *server
   networks: [graph, stores]
+  tmpfs: ['/tmp:mode=1777']
   depends_on:
     databases: { condition: service_completed_successfully }
     nats: { condition: service_healthy }
+  healthcheck:
+    <<: *healthcheck
+    # Healthy once its schema is published too, so that a first gateway never serves a part of the graph.
+    test: [CMD-SHELL, 'test -e /tmp/announced && node /app/ready.mjs 4000']
 
 x-subgraph-environment: &subgraph-environment
   HOST: 0.0.0.0
@@ -35,6 +40,10 @@ x-subgraph-environment: &subgraph-environment
   NATS_URL: nats://nats:4222
   JWKS_URL: http://users:4000/.well-known/jwks.json
   POSTS_URL: http://posts:4000/graphql
+  BRAID_REGISTRY_URL: http://registry:4001
+  BRAID_REGISTRY_TOKEN_FILE: /secrets/registry-token
+  BRAID_ANNOUNCE: 'on'
+  BRAID_RATE_LIMIT: ${BRAID_RATE_LIMIT:-}
   BRAID_LOG_LEVEL: ${BRAID_LOG_LEVEL:-info}
 
 x-set-up: &set-up
@@ -45,6 +54,8 @@ x-set-up: &set-up
     - users-secrets:/secrets/services/users
     - posts-secrets:/secrets/services/posts
     - comments-secrets:/secrets/services/comments
+    - registry-secrets:/secrets/services/registry
+    - gateway-secrets:/secrets/gateway
 
 services:
   gateway:
@@ -53,13 +64,46 @@ services:
     environment:
       BRAID_HOST: 0.0.0.0
       BRAID_CONFIG: /config/gateway.yaml
-      BRAID_SUPERGRAPH: /data/supergraph.graphql
+      # For the registry's console. It is not published.
+      BRAID_ADMIN_PORT: '4001'
+      BRAID_REGISTRY_URL: http://registry:4001
+      BRAID_REGISTRY_TOKEN_FILE: /secrets/registry-token
+      BRAID_REGISTRY_CACHE: /data/supergraph.graphql
+      REDIS_URL: redis://redis:6379
+      BRAID_RATE_LIMIT: ${BRAID_RATE_LIMIT:-}
       BRAID_LOG_LEVEL: ${BRAID_LOG_LEVEL:-info}
     ports: ['${BRAID_PUBLISH:-4000}:4000']
-    networks: [graph]
-    volumes: ['supergraph:/data:ro', './deploy/gateway.yaml:/config/gateway.yaml:ro']
+    networks: [graph, cache]
+    volumes:
+      - supergraph:/data
+      - gateway-secrets:/secrets:ro
+      - ./deploy/gateway.yaml:/config/gateway.yaml:ro
     depends_on:
-      supergraph: { condition: service_completed_successfully }
+      redis: { condition: service_healthy }
+      registry: { condition: service_started }
+      users: { condition: service_healthy }
+      posts: { condition: service_healthy }
+      comments: { condition: service_healthy }
+
+  registry:
+    <<: *server
+    build: { context: ., args: { PACKAGE: '@braid/registry' } }
+    environment:
+      BRAID_HOST: 0.0.0.0
+      DATABASE_URL_FILE: /secrets/database-url
+      BRAID_ADMIN_TOKEN_FILE: /secrets/admin-token
+      BRAID_TOKEN_FOLDER: /secrets/tokens
+      BRAID_GATEWAY_ADMIN_URL: http://gateway:4001
+      BRAID_GATEWAY_TOKEN_FILE: /secrets/tokens/gateway.gateway
+      BRAID_LOG_LEVEL: ${BRAID_LOG_LEVEL:-info}
+    ports: ['${BRAID_PUBLISH_REGISTRY:-127.0.0.1:4001}:4001']
+    networks: [graph, stores]
+    volumes: ['registry-secrets:/secrets:ro']
+    depends_on:
+      databases: { condition: service_completed_successfully }
+    healthcheck:
+      <<: *healthcheck
+      test: [CMD, node, /app/ready.mjs, '4001']
 
   users:
     <<: *subgraph
@@ -103,7 +147,17 @@ services:
       <<: *healthcheck
       test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:8222/healthz']
 
-  # These three run once at each start, and then exit.
+  # It holds only what gateways can do without: cached replies, persisted queries and rate-limit buckets.
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    command: [redis-server, --save, '', --maxmemory, 256mb, --maxmemory-policy, volatile-lru]
+    networks: [cache]
+    healthcheck:
+      <<: *healthcheck
+      test: [CMD, redis-cli, -h, 127.0.0.1, ping]
+
+  # These two run once at each start, and then exit.
 
   secrets:
     <<: *set-up
@@ -114,6 +168,8 @@ services:
       USERS_DATABASE_PASSWORD: ${USERS_DATABASE_PASSWORD:-}
       POSTS_DATABASE_PASSWORD: ${POSTS_DATABASE_PASSWORD:-}
       COMMENTS_DATABASE_PASSWORD: ${COMMENTS_DATABASE_PASSWORD:-}
+      REGISTRY_DATABASE_PASSWORD: ${REGISTRY_DATABASE_PASSWORD:-}
+      BRAID_ADMIN_TOKEN: ${BRAID_ADMIN_TOKEN:-}
 
   databases:
     <<: *set-up
@@ -121,17 +177,6 @@ services:
     networks: [stores]
     depends_on:
       postgres: { condition: service_healthy }
-
-  supergraph:
-    <<: *confined
-    build: { context: ., args: { PACKAGE: '@braid/composition' } }
-    command: [/config/supergraph.yaml, /data/supergraph.graphql]
-    networks: [graph]
-    volumes: ['supergraph:/data', './deploy/supergraph.yaml:/config/supergraph.yaml:ro']
-    depends_on:
-      users: { condition: service_healthy }
-      posts: { condition: service_healthy }
-      comments: { condition: service_healthy }
 
   # docker compose run --rm braid grant USERNAME ADMIN
   braid:
@@ -142,17 +187,21 @@ services:
       USERS_DATABASE_URL_FILE: /secrets/users/database-url
       POSTS_DATABASE_URL_FILE: /secrets/posts/database-url
       COMMENTS_DATABASE_URL_FILE: /secrets/comments/database-url
+      BRAID_REGISTRY_URL: http://registry:4001
+      BRAID_ADMIN_TOKEN_FILE: /secrets/registry/admin-token
     networks: [graph, stores]
     volumes:
       - users-secrets:/secrets/users:ro
       - posts-secrets:/secrets/posts:ro
       - comments-secrets:/secrets/comments:ro
+      - registry-secrets:/secrets/registry:ro
     depends_on:
       postgres: { condition: service_healthy }
 
 networks:
   graph:
   stores: { internal: true }
+  cache: { internal: true }
 
 volumes:
   postgres:
@@ -162,3 +211,5 @@ volumes:
   users-secrets:
   posts-secrets:
   comments-secrets:
+  registry-secrets:
+  gateway-secrets:

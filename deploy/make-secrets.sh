@@ -1,22 +1,30 @@
 #!/bin/sh
 # Fills each volume under /secrets. A password is what <NAME>_DATABASE_PASSWORD gives, or else the one kept from an
-# earlier start, or else a new one.
+# earlier start, or else a new one. The same goes for BRAID_ADMIN_TOKEN.
 set -eu
 
 random_password() { od -An -N24 -tx1 /dev/urandom | tr -d ' \n'; }
 url_escaped() { od -An -v -tx1 "$1" | tr -d '\n' | tr -s ' ' '%'; }
 keep() { printf %s "$2" >"$1.new" && mv "$1.new" "$1"; }
 
+# settle FILE [GIVEN]
+settle() { if [ -n "${2:-}" ]; then keep "$1" "$2"; elif [ ! -s "$1" ]; then keep "$1" "$(random_password)"; fi; }
+
+registry=/secrets/services/registry
+mkdir -p "$registry/tokens"
+
+# share_token FOLDER NAME.ROLE gives a container a token of its own, and tells the registry what it may do.
+share_token() { settle "$1/registry-token" && keep "$registry/tokens/$2" "$(cat "$1/registry-token")"; }
+
+settle "$registry/admin-token" "${BRAID_ADMIN_TOKEN:-}"
+share_token /secrets/gateway gateway.gateway
+
 # PostgreSQL reads its superuser's password only when it makes the cluster, so the first one stays.
 [ -s /secrets/postgres/password ] || keep /secrets/postgres/password "${POSTGRES_PASSWORD:-$(random_password)}"
 
 for folder in /secrets/services/*; do
   name=${folder##*/}
-  given=$(printenv "$(echo "$name" | tr a-z- A-Z_)_DATABASE_PASSWORD" || true)
-  if [ -n "$given" ]; then
-    keep "$folder/password" "$given"
-  elif [ ! -s "$folder/password" ]; then
-    keep "$folder/password" "$(random_password)"
-  fi
+  settle "$folder/password" "$(printenv "$(echo "$name" | tr a-z- A-Z_)_DATABASE_PASSWORD" || true)"
   keep "$folder/database-url" "postgres://$name:$(url_escaped "$folder/password")@postgres:5432/$name"
+  [ "$folder" = "$registry" ] || share_token "$folder" "$name.team"
 done

@@ -1,11 +1,16 @@
 #!/bin/sh
-# Starts an image's program. Where NAME_FILE is set for a database URL, NAME is read from that file, so that the
-# password shows in neither docker-compose.yml nor `docker inspect`.
+# Starts an image's program. Where NAME_FILE is set for a database URL or a token, NAME is read from that file, so that
+# the secret shows in neither docker-compose.yml nor `docker inspect`.
 set -eu
 
-for name in $(env | sed -n 's/^\([A-Z0-9_]*DATABASE_URL\)_FILE=.*/\1/p'); do
+for name in $(env | sed -En 's/^([A-Z0-9_]*DATABASE_URL|BRAID_[A-Z]+_TOKEN)_FILE=.*/\1/p'); do
   value=$(cat "$(printenv "${name}_FILE")")
   export "$name=$value"
 done
+
+if [ "${BRAID_ANNOUNCE:-off}" = on ]; then
+  # In a subshell that ends at once, so that it is the init process that reaps it.
+  (node /app/announce.mjs "$(dirname "$(readlink -f /app/main.js)")/../schema.graphql" /tmp/announced &)
+fi
 
 exec node /app/main.js "$@"
