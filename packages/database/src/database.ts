@@ -1,13 +1,16 @@
 import type { Logger } from '@braid/runtime';
 import type { Kysely } from 'kysely';
 import type { Migration } from './migrate.js';
+import type { NoticeListener, StopListening } from './notices.js';
 
 export interface Database {
   /**
    * Migrates the schema named `owner` and returns a handle that sees only its tables.
    * Names are snake_case in SQL and camelCase in TypeScript.
    */
-  open<Tables>(owner: string, migrations: readonly Migration[]): Promise<Kysely<Tables>>;
+  open<Tables>(owner: string, migrations: readonly Migration[], options?: HandleOptions): Promise<Kysely<Tables>>;
+  /** Resolves once `listener` hears every notice that is committed for `owner`, by any process. */
+  listen(owner: string, listener: NoticeListener): Promise<StopListening>;
   /** Waits for running statements, then ends every handle. */
   close(): Promise<void>;
 }
@@ -20,6 +23,18 @@ export interface DatabaseOptions {
   readonly logger: Logger;
   readonly onStatement?: ((statement: Statement) => void) | undefined;
 }
+
+/** The embedded database runs inside this process, so it neither times statements out nor keeps plans. */
+export interface HandleOptions {
+  /** How long a statement may take. The default is 30 seconds. Migrations have no limit. */
+  readonly statementTimeoutMs?: number | undefined;
+  /** Plans each statement once a connection. For the same short statements over and over, not for bulk work. */
+  readonly keepPlans?: boolean | undefined;
+  readonly watch?: StatementWatcher | undefined;
+}
+
+/** Called as a statement starts, in its caller's asynchronous context. What it returns is called as it ends. */
+export type StatementWatcher = (sql: string) => (failed: boolean) => void;
 
 /** A statement that has run. Its parameters are left out, as they hold people's data. */
 export interface Statement {

@@ -19,6 +19,7 @@ export async function startEmbedded(dataDir: string | undefined): Promise<Engine
     const connection = new SharedConnection(await openCluster(folder));
     return {
       driverFor: (schema) => connection.driverFor(schema),
+      listen: (schema, listener) => connection.listen(schema, listener),
       close: () => connection.close().finally(unlock),
     };
   } catch (error) {

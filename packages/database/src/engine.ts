@@ -1,8 +1,8 @@
 import type { Driver } from 'kysely';
+import type { Database, HandleOptions } from './database.js';
 
 /** What differs between a PostgreSQL server and the embedded one. */
-export interface Engine {
+export interface Engine extends Pick<Database, 'listen' | 'close'> {
   /** A driver whose connections resolve table names in `schema`. */
-  driverFor(schema: string): Driver;
-  close(): Promise<void>;
+  driverFor(schema: string, options: HandleOptions): Driver;
 }

@@ -1,4 +1,6 @@
-export type { Database, DatabaseOptions, Statement } from './database.js';
+export type { Database, DatabaseOptions, HandleOptions, Statement, StatementWatcher } from './database.js';
 export type { Migration } from './migrate.js';
+export { NOTICE_BYTE_LIMIT, notify, type NoticeListener, type SqlRunner, type StopListening } from './notices.js';
 export { openDatabase } from './open-database.js';
+export { DatabaseUnavailable } from './unavailable.js';
 export { violatedUniqueIndex } from './unique-violation.js';

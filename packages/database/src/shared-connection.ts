@@ -1,7 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { PGlite } from '@electric-sql/pglite';
 import { CompiledQuery, type DatabaseConnection, type Driver, type QueryResult } from 'kysely';
+import { beginStatement } from './begin-statement.js';
 import type { Engine } from './engine.js';
+import type { NoticeListener, StopListening } from './notices.js';
 
 /** Lends PGlite's one connection to each schema's driver in turn, for a statement or a whole transaction. */
 export class SharedConnection implements Engine {
@@ -28,11 +30,16 @@ export class SharedConnection implements Engine {
       destroy: async () => {},
       acquireConnection: () => this.#acquire(schema).then(() => connection),
       releaseConnection: async () => this.#release(),
-      beginTransaction: (_, { isolationLevel, accessMode }) =>
-        run(`begin ${isolationLevel ? `isolation level ${isolationLevel}` : ''} ${accessMode ?? ''}`),
+      beginTransaction: (_, settings) => run(beginStatement(settings)),
       commitTransaction: () => run('commit'),
       rollbackTransaction: () => run('rollback'),
     };
+  }
+
+  async listen(schema: string, listener: NoticeListener): Promise<StopListening> {
+    await this.#takeTurn();
+    await this.#pglite.exec(`listen "${schema}"`).finally(() => this.#release());
+    return this.#pglite.onNotification((channel, notice) => channel === schema && listener.hear(notice));
   }
 
   async #execute<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {

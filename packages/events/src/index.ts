@@ -1,3 +1,4 @@
+export { readBacklog, type Backlog } from './backlog.js';
 export type { Bus } from './bus.js';
 export { commentAdded, postDeleted, postPublished, userDeleted } from './catalogue.js';
 export { defineEvent, readEvent, type Envelope, type EventKind } from './event.js';
