@@ -26,7 +26,7 @@ const source = await codegen({
   config: {
     contextType: '../context.js#Context',
     mappers: Object.fromEntries(models.map(([, type]) => [type, `../models.js#${type}Model`])),
-    scalars: { DateTime: 'Date' },
+    scalars: { DateTime: 'Date', Upload: "import('@braid/kit').Upload" },
     strictScalars: true,
     enumsAsTypes: true,
     useTypeImports: true,

@@ -15,3 +15,15 @@ export function unauthenticated(message: string): GraphQLError {
 export function serviceUnavailable(message: string, cause?: unknown): GraphQLError {
   return coded('SERVICE_UNAVAILABLE', message, cause);
 }
+
+export function rateLimited(message: string, retryAfterSeconds: number): GraphQLError {
+  return new GraphQLError(message, { extensions: { code: 'RATE_LIMITED', retryAfterSeconds } });
+}
+
+/** For a request that is refused whole, before any GraphQL is read from it. */
+export function refusedRequest(
+  code: 'BAD_REQUEST' | 'NOT_FOUND' | 'METHOD_NOT_ALLOWED' | 'PAYLOAD_TOO_LARGE',
+  message: string,
+): GraphQLError {
+  return coded(code, message);
+}

@@ -1,4 +1,6 @@
-export { badUserInput, serviceUnavailable, unauthenticated } from './errors.js';
+export { outdate, outdateEverything, type Outdate } from './cache/outdate.js';
+export { connectionSharing, type Sharing, type Tags } from './cache/sharing.js';
+export { badUserInput, rateLimited, refusedRequest, serviceUnavailable, unauthenticated } from './errors.js';
 export { dateTimeScalar } from './date-time.js';
 export type { Caller } from './identity/caller.js';
 export { claimsOf, TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from './identity/token-claims.js';
@@ -10,6 +12,7 @@ export { searchText } from './input/search-text.js';
 export { idempotencyKeyRule, lineRule, textRule, wellFormedRule } from './input/text-rules.js';
 export type { LiveEvents } from './live-events.js';
 export { batchLoader, countLoader, type Load } from './loader.js';
+export { metricsText } from './observe/metrics.js';
 export type { Connection } from './paging/connection.js';
 export type { Listing } from './paging/listing.js';
 export { pageSize, type PageArgs } from './paging/page-request.js';
@@ -25,3 +28,4 @@ export { claimIdempotencyKey, forgetIdempotencyKeys, recallIdempotencyKey } from
 export { lockIds } from './store/locks.js';
 export { bury, holdAlive, holdViewer } from './store/tombstones.js';
 export type { WithReferences } from './references.js';
+export { readUpload, uploadScalar, type Upload } from './uploads/upload.js';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { serviceUnavailable } from './errors.js';
 import type { Caller } from './identity/caller.js';
+import type { Tracing } from './observe/tracing.js';
 
 const TIMEOUT_MS = 5_000;
 
@@ -15,8 +16,10 @@ interface EntityQuestion<Fields> {
 export class Peer {
   readonly #name: string;
   readonly #url: string;
+  readonly #tracing: Tracing | undefined;
 
-  constructor(name: string, url: string) {
+  constructor(name: string, url: string, tracing?: Tracing) {
+    this.#tracing = tracing;
     this.#name = name;
     this.#url = url;
   }
@@ -42,12 +45,14 @@ export class Peer {
   }
 
   async #post(body: string, { authorization, requestId }: Caller): Promise<unknown> {
+    const traceparent = this.#tracing?.traceparent;
     const request: RequestInit = {
       method: 'POST',
       headers: {
         'content-type': 'application/json',
         'x-request-id': requestId,
         ...(authorization && { authorization }),
+        ...(traceparent && { traceparent }),
       },
       body,
       redirect: 'error',

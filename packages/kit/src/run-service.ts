@@ -14,7 +14,7 @@ export function runService(service: ServiceDefinition): Promise<void> {
 
     const database = await openDatabase({ url: databaseUrl, dataDir, logger });
     const bus = await openBus({ natsUrl, namespace: natsNamespace, consumers: [service.name], logger });
-    const running = await startService(service, { ...where, database, bus, logger });
+    const running = await startService(service, { ...where, database, bus, logger, ownsProcess: true });
     stopOnSignal(logger, async () => {
       await running.stop();
       await bus.close();

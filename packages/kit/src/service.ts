@@ -6,7 +6,9 @@ import type { JSONWebKeySet } from 'jose';
 import type { Kysely } from 'kysely';
 import type { Caller } from './identity/caller.js';
 import type { LiveEvents } from './live-events.js';
+import type { ServiceMetrics } from './observe/metrics.js';
 import type { Peer } from './peer.js';
+import type { UploadLimits } from './uploads/read-multipart.js';
 
 /** All that there is to a subgraph, apart from where it runs. */
 export interface ServiceDefinition {
@@ -30,16 +32,22 @@ export interface ServiceParts<Tables> {
   readonly outbox: Outbox<Tables>;
   readonly live: LiveEvents;
   readonly logger: Logger;
+  /** False under `BRAID_RATE_LIMIT=off`. */
+  readonly isRateLimited: boolean;
   peer(name: string): Peer;
 }
 
 /** What a service makes of its parts. */
 export interface Assembly<Tables> {
   readonly resolvers: object;
-  /** The resolvers' context for one operation. */
+  /** A new context for the resolvers of one operation. */
   context(caller: Caller): Promise<object> | object;
   readonly handlers?: readonly EventHandler<Tables>[];
-  /** Further GET routes, by path. */
+  /** A `Sharing`: what gateways may cache. Without it, every reply is private. */
+  readonly sharing?: object;
+  /** Without these, multipart requests are refused. */
+  readonly uploads?: UploadLimits;
+  /** Further GET routes, by path. A path such as `/files/` takes all that is under it. */
   readonly routes?: Readonly<Record<string, Route>>;
   /** Given by the service that signs tokens, which need not fetch its own keys. */
   readonly publicKeys?: JSONWebKeySet;
@@ -60,6 +68,12 @@ export interface StartOptions {
   readonly jwksUrl?: string | undefined;
   /** The `/graphql` URL of each of the definition's peers, by name. */
   readonly peers?: Readonly<Record<string, string | undefined>>;
+  /** Where the `BRAID_` switches and the OTLP endpoint are read from. The default is the process's. */
+  readonly env?: NodeJS.ProcessEnv | undefined;
+  /** Where traces go, whatever `env` says. */
+  readonly otlpEndpoint?: string | undefined;
+  /** Whether the service is alone in its process, so that its `/metrics` has the process's own too. */
+  readonly ownsProcess?: boolean | undefined;
 }
 
 export interface RunningService {
@@ -68,6 +82,8 @@ export interface RunningService {
   /** The origin and `/graphql`. */
   readonly url: string;
   readonly port: number;
+  /** For `metricsText`. */
+  readonly metrics: ServiceMetrics;
   /** How many subscriptions are waiting for events. */
   subscriptionCount(): number;
   /** Ends subscriptions, lets running requests finish, and stops the event workers. */

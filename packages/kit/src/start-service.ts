@@ -1,89 +1,116 @@
-import { createServer } from 'node:http';
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import type { Database } from '@braid/database';
-import { eventMigrations, startInbox, startOutbox } from '@braid/events';
-import { listen, Refusal } from '@braid/runtime';
+import type { Database, HandleOptions } from '@braid/database';
+import { eventMigrations, readBacklog, startInbox, startOutbox } from '@braid/events';
+import { Refusal } from '@braid/runtime';
+import { startTracer } from '@braid/tracing';
 import { parse } from 'graphql';
 import { sql, type Kysely } from 'kysely';
+import { applySharing } from './cache/apply-sharing.js';
+import { InvalidationFeed } from './cache/invalidation-feed.js';
+import { FEED_PATH } from './cache/sharing.js';
+import { compilingExecutor } from './execute/compiled-queries.js';
 import { createAdmission } from './identity/caller.js';
 import { keySourceOf } from './identity/key-source.js';
 import { createTokenVerifier } from './identity/verify-token.js';
 import { LiveEvents } from './live-events.js';
+import { metricsRoute } from './observe/metrics-route.js';
+import { ServiceMetrics } from './observe/metrics.js';
+import { Tracing } from './observe/tracing.js';
 import { Peer } from './peer.js';
-import { createRouter } from './serve/router.js';
-import { serveJson } from './serve/serve-json.js';
-import { serveSse } from './serve/serve-sse.js';
-import { serveWebSocket } from './serve/serve-websocket.js';
-import type { Assemble, RunningService, ServiceDefinition, StartOptions } from './service.js';
+import { startServer } from './serve/start-server.js';
+import type { Assemble, Route, RunningService, ServiceDefinition, StartOptions } from './service.js';
 import { kitMigrations } from './store/migrations.js';
+import { readSwitches } from './switches.js';
 
 type Resolvers = Extract<Parameters<typeof buildSubgraphSchema>[0], { typeDefs: unknown }>['resolvers'];
+type OnStop = (...cleanUps: (() => Promise<void> | void)[]) => void;
 
 /** Migrates a service's tables and returns a handle on them, for work that needs no server. */
-export function openServiceTables<Tables>(service: ServiceDefinition, database: Database): Promise<Kysely<Tables>> {
-  return database.open<Tables>(service.name, [...eventMigrations, ...kitMigrations, ...service.migrations]);
+export function openServiceTables<Tables>(
+  service: ServiceDefinition,
+  database: Database,
+  options?: HandleOptions,
+): Promise<Kysely<Tables>> {
+  return database.open<Tables>(service.name, [...eventMigrations, ...kitMigrations, ...service.migrations], options);
 }
 
 /** Starts a subgraph in this process. */
-export function startService(service: ServiceDefinition, options: StartOptions): Promise<RunningService> {
-  return service.withAssembly((assemble) => start(service, assemble, options));
-}
-
-async function start<Tables>(service: ServiceDefinition, assemble: Assemble<Tables>, options: StartOptions) {
-  const { name } = service;
-  const { host = '127.0.0.1', port, database, bus } = options;
-  const logger = options.logger.child({ subgraph: name });
-  const cleanUps: (() => Promise<void> | void)[] = [];
+export async function startService(service: ServiceDefinition, options: StartOptions): Promise<RunningService> {
+  const cleanUps: Parameters<OnStop> = [];
+  let stopping: Promise<void> | undefined;
   const unwind = async () => {
-    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
-  };
-  const peer = (peerName: string) => {
-    const url = options.peers?.[peerName];
-    if (url) return new Peer(peerName, url);
-    throw new Refusal(`The ${name} service needs the URL of the ${peerName} service.`);
+    for (const cleanUp of cleanUps.toReversed()) await cleanUp();
   };
 
   try {
-    const db = await openServiceTables<Tables>(service, database);
-    const outbox = startOutbox({ db, bus, logger });
-    const live = new LiveEvents(bus);
-    cleanUps.push(outbox.stop, () => live.close());
-
-    const {
-      resolvers,
-      context,
-      handlers = [],
-      routes,
-      publicKeys,
-    } = await assemble({ db, outbox, live, logger, peer });
-    const verify = createTokenVerifier(keySourceOf(name, publicKeys ?? options.jwksUrl, logger));
-    const endpoint = {
-      schema: buildSubgraphSchema([{ typeDefs: parse(service.sdl), resolvers: resolvers as Resolvers }]),
-      admit: createAdmission(verify, context),
-      logger,
-    };
-    cleanUps.push(startInbox({ name, handlers, db, outbox, bus, logger }).stop);
-
-    const json = await serveJson(endpoint);
-    cleanUps.push(json.stop);
-    const sse = serveSse(endpoint);
-    const checkReady = () => sql`select 1`.execute(db);
-    const server = createServer(createRouter({ json: json.handle, sse: sse.handle, routes, checkReady, logger }));
-    const webSocket = serveWebSocket(server, endpoint);
-
-    const listener = await listen(server, { host, port });
-    cleanUps.push(() => listener.drain(), sse.stop, webSocket.stop);
-
-    let stopping: Promise<void> | undefined;
-    return {
-      origin: listener.origin,
-      url: `${listener.origin}/graphql`,
-      port: listener.port,
-      subscriptionCount: () => live.size,
-      stop: () => (stopping ??= unwind()),
-    } satisfies RunningService;
+    const onStop: OnStop = (...more) => void cleanUps.push(...more);
+    const started = await service.withAssembly((assemble) => start(service, assemble, options, onStop));
+    return { ...started, stop: () => (stopping ??= unwind()) };
   } catch (error) {
     await unwind();
     throw error;
   }
+}
+
+async function start<Tables>(
+  service: ServiceDefinition,
+  assemble: Assemble<Tables>,
+  options: StartOptions,
+  onStop: OnStop,
+): Promise<Omit<RunningService, 'stop'>> {
+  const { name } = service;
+  const { host = '127.0.0.1', port, database, bus, env = process.env } = options;
+  const logger = options.logger.child({ subgraph: name });
+  const { isRateLimited, isTuned, statementTimeoutMs } = readSwitches(env);
+
+  const tracer = await startTracer(name, env, options.otlpEndpoint);
+  const tracing = tracer && new Tracing(tracer, name);
+  onStop(() => tracing?.stop());
+
+  const handle = { statementTimeoutMs, keepPlans: isTuned, watch: tracing?.watchStatement };
+  const db = await openServiceTables<Tables>(service, database, handle);
+  const outbox = startOutbox({ db, bus, logger });
+  const live = new LiveEvents(bus);
+  onStop(outbox.stop, () => live.close());
+
+  const peer = (peerName: string) => {
+    const url = options.peers?.[peerName];
+    if (url) return new Peer(peerName, url, tracing);
+    throw new Refusal(`The ${name} service needs the URL of the ${peerName} service.`);
+  };
+  const assembly = await assemble({ db, outbox, live, logger, peer, isRateLimited });
+  const verify = createTokenVerifier(keySourceOf(name, assembly.publicKeys ?? options.jwksUrl, logger));
+  const schema = buildSubgraphSchema([{ typeDefs: parse(service.sdl), resolvers: assembly.resolvers as Resolvers }]);
+  onStop(startInbox({ name, handlers: assembly.handlers ?? [], db, outbox, bus, logger }).stop);
+
+  const metrics = new ServiceMetrics(name, { backlog: () => readBacklog(db), subscriptions: () => live.size });
+  const routes: Record<string, Route> = {
+    ...assembly.routes,
+    '/metrics': metricsRoute(metrics, options.ownsProcess ?? false),
+  };
+  const feed = new InvalidationFeed(database, name, logger);
+  const sharing = isTuned ? assembly.sharing : undefined;
+  if (sharing) {
+    applySharing(schema, sharing);
+    routes[FEED_PATH] = (_, response) => feed.serve(response);
+  }
+
+  const listener = await startServer(
+    { schema, admit: createAdmission(verify, assembly.context), logger },
+    {
+      host,
+      port,
+      routes,
+      metrics,
+      tracing,
+      executor: isTuned ? compilingExecutor(schema) : undefined,
+      isShared: sharing !== undefined,
+      uploads: assembly.uploads,
+      checkReady: () => sql`select 1`.execute(db),
+    },
+  );
+  onStop(listener.drain, () => feed.stop());
+
+  const { origin } = listener;
+  return { origin, url: `${origin}/graphql`, port: listener.port, metrics, subscriptionCount: () => live.size };
 }

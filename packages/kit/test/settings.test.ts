@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { readSettings } from '../src/settings.js';
+import { readSwitches } from '../src/switches.js';
 import { notesService } from './notes-service.js';
 
 const service = { ...notesService, peers: ['posts'] };
@@ -21,4 +22,12 @@ it.each([
   [{ POSTS_URL, NATS_NAMESPACE: 'a.b' }, 'NATS_NAMESPACE is "a.b"'],
 ])('names the variable at fault in %j', (env, message) => {
   expect(() => readSettings(service, env)).toThrow(message);
+});
+
+it.each([
+  [{ BRAID_RATE_LIMIT: 'never' }, 'BRAID_RATE_LIMIT is "never". Use on or off.'],
+  [{ BRAID_SUBGRAPH_EXECUTION: 'fast' }, 'BRAID_SUBGRAPH_EXECUTION is "fast". Use tuned or stock.'],
+  [{ BRAID_STATEMENT_TIMEOUT_MS: '5s' }, 'BRAID_STATEMENT_TIMEOUT_MS is "5s"'],
+])('names the switch at fault in %j', (env, message) => {
+  expect(() => readSwitches(env)).toThrow(message);
 });

@@ -14,6 +14,6 @@ export function createContext(parts: ServiceParts<Tables>, posts: Peer, caller: 
   return {
     viewer: caller.viewer,
     comments: new CommentReader(parts),
-    commenting: new Commenting(parts.outbox, (postId) => isPublished(posts, caller, postId)),
+    commenting: new Commenting(parts.outbox, caller.outdate, (postId) => isPublished(posts, caller, postId)),
   };
 }

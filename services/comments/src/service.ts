@@ -3,6 +3,7 @@ import { defineService } from '@braid/kit';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
 import { cascades } from './rules/cascades.js';
+import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -14,6 +15,6 @@ export const commentsService = defineService<Tables>({
   peers: ['posts'],
   assemble(parts) {
     const posts = parts.peer('posts');
-    return { resolvers, context: (caller) => createContext(parts, posts, caller), handlers: cascades };
+    return { resolvers, context: (caller) => createContext(parts, posts, caller), handlers: cascades, sharing };
   },
 });

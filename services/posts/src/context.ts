@@ -11,11 +11,11 @@ export interface Context {
   readonly likes: Likes;
 }
 
-export function createContext(parts: ServiceParts<Tables>, { viewer }: Caller): Context {
+export function createContext(parts: ServiceParts<Tables>, { viewer, outdate }: Caller): Context {
   return {
     viewer,
     posts: new PostReader(parts, viewer),
-    authoring: new Authoring(parts.outbox),
-    likes: new Likes(parts.db),
+    authoring: new Authoring(parts.outbox, outdate),
+    likes: new Likes(parts.db, outdate),
   };
 }

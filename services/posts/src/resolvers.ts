@@ -9,7 +9,7 @@ export const resolvers: WithReferences<Resolvers, Context, { Post: PostModel; Us
   Query: {
     post: (_, { id }, { posts }) => posts.byId(id),
     postBySlug: (_, { slug }, { posts }) => posts.bySlug(slug),
-    posts: (_, { filter, ...page }, { posts }) => posts.list(filter ?? {}, page),
+    posts: (_, { filter, ...page }, { posts }) => posts.list(filter, page),
     tags: (_, { first }, { posts }) => posts.mostUsedTags(first),
   },
 

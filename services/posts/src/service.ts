@@ -3,6 +3,7 @@ import { defineService } from '@braid/kit';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
 import { cascades } from './rules/cascades.js';
+import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -12,5 +13,5 @@ export const postsService = defineService<Tables>({
   migrations,
   defaultPort: 4102,
   peers: [],
-  assemble: (parts) => ({ resolvers, context: (caller) => createContext(parts, caller), handlers: cascades }),
+  assemble: (parts) => ({ resolvers, context: (caller) => createContext(parts, caller), handlers: cascades, sharing }),
 });

@@ -1,6 +1,9 @@
 import type { Caller, ServiceParts, Viewer } from '@braid/kit';
 import { Accounts } from './rules/accounts.js';
+import { Avatars } from './rules/avatars.js';
+import { FirstPasswords } from './rules/first-passwords.js';
 import { Follows } from './rules/follows.js';
+import { PasswordCheck } from './rules/password-check.js';
 import { Sessions } from './rules/sessions.js';
 import { UserReader } from './rules/user-reader.js';
 import type { Signer } from './secrets/signer.js';
@@ -8,22 +11,30 @@ import { findViewer } from './store/sessions.js';
 import type { Tables } from './store/tables.js';
 
 export interface Context {
-  readonly viewer: Viewer | null;
+  /** By the stored session and role, not the token's: an ended session is nobody. Public fields never ask. */
+  viewer(): Promise<Viewer | null>;
   readonly users: UserReader;
   readonly accounts: Accounts;
   readonly sessions: Sessions;
   readonly follows: Follows;
+  readonly avatars: Avatars;
+  readonly firstPasswords: FirstPasswords;
 }
 
-export async function createContext(parts: ServiceParts<Tables>, signer: Signer, caller: Caller): Promise<Context> {
-  // Here the stored session and role count, not the token's: an ended session is nobody.
-  const viewer = caller.viewer && (await findViewer(parts.db, caller.viewer));
-  const sessions = new Sessions(parts.db, signer);
+export function createContext(parts: ServiceParts<Tables>, signer: Signer, caller: Caller): Context {
+  const { db } = parts;
+  const { outdate } = caller;
+  let found: Promise<Viewer | null> | undefined;
+  const viewer = async () => caller.viewer && (found ??= findViewer(db, caller.viewer));
+  const passwords = new PasswordCheck(db, parts.isRateLimited);
+  const sessions = new Sessions(db, signer, passwords);
   return {
     viewer,
-    users: new UserReader(parts.db, viewer),
-    accounts: new Accounts(parts, sessions),
+    users: new UserReader(db, viewer),
+    accounts: new Accounts(parts, sessions, passwords, outdate),
     sessions,
-    follows: new Follows(parts.db),
+    follows: new Follows(db, outdate),
+    avatars: new Avatars(db, outdate),
+    firstPasswords: new FirstPasswords(db, sessions),
   };
 }

@@ -1,6 +1,7 @@
 import type { Database } from '@braid/database';
-import { openServiceTables, ROLES, type Role } from '@braid/kit';
+import { openServiceTables, outdate, ROLES, type Role } from '@braid/kit';
 import { Refusal, UsageError } from '@braid/runtime';
+import { userTag } from './rules/cache-tags.js';
 import { usersService } from './service.js';
 import type { Tables } from './store/tables.js';
 import { findUsersByUsername, updateUser } from './store/users.js';
@@ -15,8 +16,11 @@ export async function grantRole(
   if (!role) throw new UsageError(`There is no role "${roleName}". Use one of ${ROLES.join(', ')}.`);
 
   const db = await openServiceTables<Tables>(usersService, database);
-  const [found] = await findUsersByUsername(db, [username.toLowerCase()]);
-  const user = found && (await updateUser(db, found.id, { role }));
-  if (!user) throw new Refusal(`There is no user "${username}". Sign up with that username first.`);
-  return { id: user.id, username: user.username, role: user.role };
+  return db.transaction().execute(async (tx) => {
+    const [found] = await findUsersByUsername(tx, [username.toLowerCase()]);
+    const user = found && (await updateUser(tx, found.id, { role }));
+    if (!user) throw new Refusal(`There is no user "${username}". Sign up with that username first.`);
+    await outdate(tx, [userTag(user.id)]);
+    return { id: user.id, username: user.username, role: user.role };
+  });
 }

@@ -1,15 +1,16 @@
-import { dateTimeScalar, type WithReferences } from '@braid/kit';
+import { dateTimeScalar, uploadScalar, type WithReferences } from '@braid/kit';
 import type { Context } from './context.js';
 import type { Resolvers } from './generated/resolvers.js';
 import type { UserModel } from './models.js';
 
 export const resolvers: WithReferences<Resolvers, Context, { User: UserModel }> = {
   DateTime: dateTimeScalar,
+  Upload: uploadScalar,
   Node: { __resolveType: () => 'User' },
 
   Query: {
     node: (_, { id }, { users }) => users.byId(id),
-    me: (_, _args, { users, viewer }) => users.byId(viewer?.id),
+    me: async (_, _args, { users, viewer }) => users.byId((await viewer())?.id),
     user: (_, { id }, { users }) => users.byId(id),
     userByUsername: (_, { username }, { users }) => users.byUsername(username),
     users: (_, { search, ...page }, { users }) => users.list(search, page),
@@ -20,17 +21,22 @@ export const resolvers: WithReferences<Resolvers, Context, { User: UserModel }> 
     signIn: (_, { input }, { sessions }) => sessions.signIn(input),
     refreshSession: (_, { refreshToken }, { sessions }) => sessions.refresh(refreshToken),
     signOut: (_, { refreshToken }, { sessions }) => sessions.signOut(refreshToken),
-    changePassword: (_, passwords, { accounts, viewer }) => accounts.changePassword(viewer, passwords),
-    updateProfile: (_, { input }, { accounts, viewer }) => accounts.updateProfile(viewer, input),
-    setRole: (_, { id, role }, { accounts, viewer }) => accounts.setRole(viewer, id, role),
-    deleteAccount: (_, { password }, { accounts, viewer }) => accounts.delete(viewer, password),
-    followUser: (_, { id }, { follows, viewer }) => follows.follow(viewer, id),
-    unfollowUser: (_, { id }, { follows, viewer }) => follows.unfollow(viewer, id),
+    changePassword: async (_, passwords, { accounts, viewer }) => accounts.changePassword(await viewer(), passwords),
+    updateProfile: async (_, { input }, { accounts, viewer }) => accounts.updateProfile(await viewer(), input),
+    setAvatar: async (_, { file }, { avatars, viewer }) => avatars.set(await viewer(), file),
+    removeAvatar: async (_, _args, { avatars, viewer }) => avatars.remove(await viewer()),
+    issuePasswordToken: async (_, { id }, { firstPasswords, viewer }) => firstPasswords.issueToken(await viewer(), id),
+    setPassword: (_, input, { firstPasswords }) => firstPasswords.set(input),
+    setRole: async (_, { id, role }, { accounts, viewer }) => accounts.setRole(await viewer(), id, role),
+    deleteAccount: async (_, { password }, { accounts, viewer }) => accounts.delete(await viewer(), password),
+    followUser: async (_, { id }, { follows, viewer }) => follows.follow(await viewer(), id),
+    unfollowUser: async (_, { id }, { follows, viewer }) => follows.unfollow(await viewer(), id),
   },
 
   User: {
     __resolveReference: ({ id }, { users }) => users.byId(id),
     email: (user, _, { users }) => users.emailOf(user),
+    avatarUrl: ({ id }, _, { users }) => users.avatarUrlOf(id),
     viewerIsFollowing: ({ id }, _, { users }) => users.isFollowedByViewer(id),
     followers: ({ id }, page, { users }) => users.followersOf(id, page),
     following: ({ id }, page, { users }) => users.followedBy(id, page),

@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { defineService, sendJson } from '@braid/kit';
+import { avatarRoute, AVATARS_PATH } from './avatar-route.js';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
+import { MOST_AVATAR_BYTES } from './rules/avatars.js';
 import { loadSigner } from './secrets/signer.js';
+import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -20,7 +23,12 @@ export const usersService = defineService<Tables>({
       resolvers,
       context: (caller) => createContext(parts, signer, caller),
       publicKeys: signer.publicKeys,
-      routes: { [JWKS_PATH]: (_, response) => sendJson(response, 200, signer.publicKeys) },
+      sharing,
+      uploads: { mostFiles: 1, mostBytes: MOST_AVATAR_BYTES },
+      routes: {
+        [JWKS_PATH]: (_, response) => sendJson(response, 200, signer.publicKeys),
+        [AVATARS_PATH]: avatarRoute(parts.db),
+      },
     };
   },
 });

@@ -36,9 +36,8 @@ it('finds a user by id, by node id and by username, and nothing by what is malfo
     node: found,
     userByUsername: found,
   });
-  expect(await users.send(null, query, { id: '\0', name: '\0' })).toEqual({
-    data: { user: null, node: null, userByUsername: null },
-  });
+  const { data, errors } = await users.send(null, query, { id: '\0', name: '\0' });
+  expect({ data, errors }).toEqual({ data: { user: null, node: null, userByUsername: null } });
 });
 
 it('resolves references in order with one statement, whatever else is in the batch', async () => {

@@ -34,7 +34,7 @@ export async function readPages<Tables, Row>(
   const bounds = sql`${beyond(request.after, newestFirst ? '<' : '>')} and ${beyond(request.before, newestFirst ? '>' : '<')}`;
   const cut = (rows: Rows<Row>) => sql<Row & Position>`(
     select * from ${rows} as listed where ${bounds}
-    order by listed_at ${direction}, id ${direction} limit ${request.size + 1}
+    order by listed_at ${direction}, id ${direction} limit ${sql.lit(request.size + 1)}
   )`;
 
   const { rows } = await sql<Row & Position & { listOwner: string }>`

@@ -1,3 +1,4 @@
+import { DatabaseUnavailable } from '@braid/database';
 import type { Logger } from '@braid/runtime';
 import { GraphQLError } from 'graphql';
 
@@ -13,10 +14,16 @@ export function maskError(error: unknown, requestId: string, logger: Logger): Gr
     return located;
   }
 
+  const place = { nodes: located?.nodes, path: located?.path };
+  if (original instanceof DatabaseUnavailable) {
+    logger.warn({ requestId, path: place.path, reason: original.message }, 'the database did not answer');
+    const message = 'The database did not answer in time. Try again; a change may or may not have been made.';
+    return new GraphQLError(message, { ...place, extensions: { code: 'SERVICE_UNAVAILABLE' } });
+  }
+
   logger.error({ requestId, path: located?.path, err: withoutRowData(original) }, 'unexpected error');
   return new GraphQLError('Something went wrong. Quote the request id when you report it.', {
-    nodes: located?.nodes,
-    path: located?.path,
+    ...place,
     extensions: { code: 'INTERNAL_SERVER_ERROR', requestId },
   });
 }

@@ -1,25 +1,23 @@
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from '@braid/runtime';
-import { GraphQLError } from 'graphql';
-import { serviceUnavailable } from '../errors.js';
-import type { Credentials } from '../identity/caller.js';
+import { refusedRequest, serviceUnavailable } from '../errors.js';
+import type { Visit } from '../observe/visit.js';
 import type { Route } from '../service.js';
-import { credentialsOf } from './endpoint.js';
 import { maskError } from './mask-error.js';
 import { sendError, sendJson } from './reply.js';
 
-export type Transport = (request: IncomingMessage, response: ServerResponse, credentials: Credentials) => Promise<void>;
+export type Transport = (request: IncomingMessage, response: ServerResponse, visit: Visit) => Promise<void>;
 
 interface RouterOptions {
   readonly json: Transport;
   readonly sse: Transport;
-  readonly routes: Readonly<Record<string, Route>> | undefined;
+  readonly routes: Readonly<Record<string, Route>>;
   readonly logger: Logger;
   checkReady(): Promise<unknown>;
 }
 
-export function createRouter({ json, sse, routes, checkReady, logger }: RouterOptions): RequestListener {
-  const pages = new Map<string, Route>(Object.entries(routes ?? {}));
+export function createRouter({ json, sse, routes, checkReady, logger }: RouterOptions): Transport {
+  const pages = new Map<string, Route>(Object.entries(routes));
   pages.set('/health/live', (_, response) => sendJson(response, 200, { status: 'live' }));
   pages.set('/health/ready', async (_, response) => {
     await checkReady().catch((cause: unknown) => {
@@ -28,23 +26,22 @@ export function createRouter({ json, sse, routes, checkReady, logger }: RouterOp
     sendJson(response, 200, { status: 'ready' });
   });
 
-  const route: Transport = async (request, response, credentials) => {
+  const route: Transport = async (request, response, visit) => {
     const path = pathOf(request);
-    if (path === '/graphql') return (wantsEventStream(request) ? sse : json)(request, response, credentials);
+    if (path === '/graphql') return (wantsEventStream(request) ? sse : json)(request, response, visit);
 
-    const page = pages.get(path);
-    if (!page)
-      throw new GraphQLError('Nothing is here. GraphQL is at /graphql.', { extensions: { code: 'NOT_FOUND' } });
+    const page = pages.get(path) ?? pages.get(path.slice(0, path.indexOf('/', 1) + 1));
+    if (!page) throw refusedRequest('NOT_FOUND', 'Nothing is here. GraphQL is at /graphql.');
+    visit.kind = 'route';
     if (request.method === 'GET' || request.method === 'HEAD') return page(request, response);
     response.setHeader('allow', 'GET, HEAD');
-    throw new GraphQLError(`${path} takes only GET.`, { extensions: { code: 'METHOD_NOT_ALLOWED' } });
+    throw refusedRequest('METHOD_NOT_ALLOWED', 'This path takes only GET.');
   };
 
-  return (request, response) => {
-    const credentials = credentialsOf(request);
-    response.setHeader('x-request-id', credentials.requestId);
-    route(request, response, credentials).catch((error: unknown) =>
-      sendError(response, maskError(error, credentials.requestId, logger)),
+  return (request, response, visit) => {
+    response.setHeader('cache-control', 'no-store');
+    return route(request, response, visit).catch((error: unknown) =>
+      sendError(response, maskError(error, visit.requestId, logger)),
     );
   };
 }

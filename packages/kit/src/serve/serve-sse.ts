@@ -20,7 +20,8 @@ export function serveSse(endpoint: Endpoint): { handle: Transport; stop(): void 
     context: (request) => ({ ...request.context }),
   });
 
-  const handle: Transport = async (request, response, credentials) => {
+  const handle: Transport = async (request, response, visit) => {
+    visit.kind = 'stream';
     if (stopped) throw serviceUnavailable('The service is stopping. Subscribe again.');
     const left = new AbortController();
     open.add(response);
@@ -35,7 +36,7 @@ export function serveSse(endpoint: Endpoint): { handle: Transport; stop(): void 
       headers: new Headers({ accept: 'text/event-stream', 'content-type': 'application/json' }),
       body: (await readJsonBody(request)) ?? null,
       raw: undefined,
-      context: credentials,
+      context: visit,
     });
     response.writeHead(status, headers);
     if (body === null || typeof body === 'string') response.end(body);

@@ -3,12 +3,14 @@ import type { FormattedExecutionResult } from 'graphql';
 export type Reply = FormattedExecutionResult<Record<string, unknown>>;
 
 /** Null sends no token. */
-type Sender = { readonly token: string } | null;
+export type Sender = { readonly token: string } | null;
 type Variables = Record<string, unknown>;
 
 export interface Client {
   /** The whole reply, errors and all. */
   send(sender: Sender, query: string, variables?: Variables): Promise<Reply>;
+  /** The HTTP response, for its headers. */
+  post(sender: Sender, query: string, variables?: Variables): Promise<Response>;
   /** The value of the first root field. Throws if the reply has errors. */
   ask(sender: Sender, query: string, variables?: Variables): Promise<unknown>;
   /** Asks `_entities`, as a gateway would. Every key must be of one type. */
@@ -16,14 +18,14 @@ export interface Client {
 }
 
 export function clientOf(url: string): Client {
-  const send: Client['send'] = async (sender, query, variables) => {
-    const response = await fetch(url, {
+  const post: Client['post'] = (sender, query, variables) =>
+    fetch(url, {
       method: 'POST',
       headers: { 'content-type': 'application/json', ...(sender && { authorization: `Bearer ${sender.token}` }) },
       body: JSON.stringify({ query, variables }),
     });
-    return (await response.json()) as Reply;
-  };
+
+  const send: Client['send'] = async (...request) => (await (await post(...request)).json()) as Reply;
 
   const ask: Client['ask'] = async (sender, query, variables) => {
     const { data, errors } = await send(sender, query, variables);
@@ -32,6 +34,7 @@ export function clientOf(url: string): Client {
   };
 
   return {
+    post,
     send,
     ask,
     entities: (sender, type, keys, selection) =>

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Database, Migration, Statement } from '@braid/database';
+import type { Database, HandleOptions, Migration, Statement } from '@braid/database';
 import { openTestDatabase } from '@braid/database/testing';
 import { openBus, type Bus, type Envelope, type EventKind } from '@braid/events';
 import { createLogger, type Logger } from '@braid/runtime';
@@ -39,10 +39,11 @@ async function emptyDatabase(logger: Logger): Promise<Database> {
   const database = await (embedded ??= openTestDatabase(options));
   const schemas = new Map<string, Kysely<unknown>>();
   return {
-    async open<Tables>(owner: string, migrations: readonly Migration[]) {
-      schemas.set(owner, await database.open(owner, migrations));
+    async open<Tables>(owner: string, migrations: readonly Migration[], handle?: HandleOptions) {
+      schemas.set(owner, await database.open(owner, migrations, handle));
       return schemas.get(owner) as Kysely<Tables>;
     },
+    listen: database.listen,
     async close() {
       for (const [owner, db] of schemas) await db.schema.dropSchema(owner).cascade().execute();
     },
@@ -71,6 +72,8 @@ export async function openTestBed(): Promise<TestBed> {
         bus,
         logger,
         jwksUrl: issuer.jwksUrl,
+        // A busy test machine is not a fault of the service.
+        env: { BRAID_STATEMENT_TIMEOUT_MS: '60000' },
         ...options,
       });
       running.push(service);

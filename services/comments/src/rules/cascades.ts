@@ -1,8 +1,9 @@
 import { handle, postDeleted, userDeleted, type EventHandler } from '@braid/events';
-import { bury, forgetIdempotencyKeys, lockIds } from '@braid/kit';
+import { bury, forgetIdempotencyKeys, lockIds, outdate } from '@braid/kit';
 import { findCommentsBy } from '../store/comments.js';
 import { removeComments, removeSomeOnPost } from '../store/removal.js';
 import type { Tables } from '../store/tables.js';
+import { tagsOfPresence } from './cache-tags.js';
 
 const OF_A_POST_A_STEP = 1_000;
 // Fewer, since each may be on another post and so take another lock.
@@ -12,7 +13,9 @@ const OF_A_USER_A_STEP = 50;
 export const cascades: EventHandler<Tables>[] = [
   handle(postDeleted, async ({ postId }, tx) => {
     await bury(tx, postId);
-    return (await removeSomeOnPost(tx, postId, OF_A_POST_A_STEP)) > 0 ? 'more' : 'done';
+    const removed = await removeSomeOnPost(tx, postId, OF_A_POST_A_STEP);
+    await outdate(tx, removed.flatMap(tagsOfPresence));
+    return removed.length > 0 ? 'more' : 'done';
   }),
 
   handle(userDeleted, async ({ userId }, tx) => {
@@ -25,10 +28,7 @@ export const cascades: EventHandler<Tables>[] = [
         comments.map(({ postId }) => postId),
         'exclusive',
       );
-      await removeComments(
-        tx,
-        comments.map(({ id }) => id),
-      );
+      await outdate(tx, (await removeComments(tx, comments)).flatMap(tagsOfPresence));
       return 'more';
     }
     await forgetIdempotencyKeys(tx, userId);

@@ -1,10 +1,11 @@
 import { commentAdded, type Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, commentIds, holdAlive, holdViewer, isModerator, lockIds } from '@braid/kit';
-import { recallIdempotencyKey, refuse, requireViewer, type Refused, type Viewer } from '@braid/kit';
+import { recallIdempotencyKey, refuse, requireViewer, type Outdate, type Refused, type Viewer } from '@braid/kit';
 import type { AddCommentInput } from '../generated/resolvers.js';
 import { editComment, findComments, insertComment } from '../store/comments.js';
 import { removeComments } from '../store/removal.js';
 import type { CommentRow, Db, Tables } from '../store/tables.js';
+import { commentTag, tagsOfPresence } from './cache-tags.js';
 import { addRules, updateRules } from './input.js';
 
 type CommentResult = { comment: CommentRow; userErrors: [] } | Refused;
@@ -16,10 +17,12 @@ const NO_SUCH_PARENT = refuse('NOT_FOUND', 'parentId', 'This post has no comment
 /** Adds, edits and deletes comments. Whatever changes the shape of a thread holds its post's lock. */
 export class Commenting {
   readonly #outbox: Outbox<Tables>;
+  readonly #outdate: Outdate;
   readonly #isPublished: (postId: string) => Promise<boolean>;
 
-  constructor(outbox: Outbox<Tables>, isPublished: (postId: string) => Promise<boolean>) {
+  constructor(outbox: Outbox<Tables>, outdate: Outdate, isPublished: (postId: string) => Promise<boolean>) {
     this.#outbox = outbox;
+    this.#outdate = outdate;
     this.#isPublished = isPublished;
   }
 
@@ -45,7 +48,9 @@ export class Commenting {
 
       await claimIdempotencyKey(tx, attempt, id);
       emit(commentAdded, { commentId: id, postId });
-      return { comment: await insertComment(tx, { ...wanted, id, authorId: author.id }), userErrors: [] };
+      const comment = await insertComment(tx, { ...wanted, id, authorId: author.id });
+      await this.#outdate(tx, tagsOfPresence(comment));
+      return { comment, userErrors: [] };
     });
   }
 
@@ -60,7 +65,9 @@ export class Commenting {
       if (found && found.authorId !== author.id)
         return refuse('FORBIDDEN', 'id', 'Only its author may edit a comment.');
       const comment = found && (await editComment(tx, id, checked.valid.body));
-      return comment ? { comment, userErrors: [] } : NO_SUCH_COMMENT;
+      if (!comment) return NO_SUCH_COMMENT;
+      await this.#outdate(tx, [commentTag(id)]);
+      return { comment, userErrors: [] };
     });
   }
 
@@ -74,7 +81,7 @@ export class Commenting {
         return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
       }
       await lockIds(tx, [comment.postId], 'exclusive');
-      await removeComments(tx, [id]);
+      await this.#outdate(tx, (await removeComments(tx, [comment])).flatMap(tagsOfPresence));
       return { deletedId: id, userErrors: [] };
     });
   }

@@ -1,5 +1,5 @@
 import { sql, type Insertable } from 'kysely';
-import type { CommentRow, Db, Tables } from './tables.js';
+import { PLACE_COLUMNS, type CommentPlace, type CommentRow, type Db, type Tables } from './tables.js';
 
 export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
   return db
@@ -9,8 +9,8 @@ export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
     .execute();
 }
 
-export function findCommentsBy(db: Db, authorId: string, most: number): Promise<{ id: string; postId: string }[]> {
-  return db.selectFrom('comments').select(['id', 'postId']).where('authorId', '=', authorId).limit(most).execute();
+export function findCommentsBy(db: Db, authorId: string, most: number): Promise<CommentPlace[]> {
+  return db.selectFrom('comments').select(PLACE_COLUMNS).where('authorId', '=', authorId).limit(most).execute();
 }
 
 export function insertComment(db: Db, comment: Insertable<Tables['comments']>): Promise<CommentRow> {

@@ -1,9 +1,10 @@
 import { postDeleted, postPublished, type Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, holdViewer, isModerator, postIds } from '@braid/kit';
-import { recallIdempotencyKey, refuse, requireViewer, type Refused, type Viewer } from '@braid/kit';
+import { recallIdempotencyKey, refuse, requireViewer, type Outdate, type Refused, type Viewer } from '@braid/kit';
 import type { CreatePostInput, UpdatePostInput } from '../generated/resolvers.js';
 import { deletePosts, editPost, findPosts, insertPost, publishDraft } from '../store/posts.js';
 import type { Db, Tables } from '../store/tables.js';
+import { tagsOfEdit, tagsOfPresence } from './cache-tags.js';
 import { excerptOf } from './excerpt.js';
 import { createRules, updateRules } from './input.js';
 import { slugOf } from './slug.js';
@@ -14,9 +15,11 @@ const AUTHOR_ONLY = refuse('FORBIDDEN', 'id', 'Only its author may change a post
 /** Creates, edits, publishes and deletes posts. */
 export class Authoring {
   readonly #outbox: Outbox<Tables>;
+  readonly #outdate: Outdate;
 
-  constructor(outbox: Outbox<Tables>) {
+  constructor(outbox: Outbox<Tables>, outdate: Outdate) {
     this.#outbox = outbox;
+    this.#outdate = outdate;
   }
 
   async create(viewer: Viewer | null, input: CreatePostInput): Promise<PostResult> {
@@ -38,6 +41,7 @@ export class Authoring {
       await claimIdempotencyKey(tx, attempt, id);
       const post = await insertPost(tx, values, status === 'PUBLISHED');
       if (post.publishedAt) emit(postPublished, { postId: id, tags });
+      await this.#outdate(tx, tagsOfPresence(post));
       return { post, userErrors: [] };
     });
   }
@@ -63,7 +67,9 @@ export class Authoring {
 
       const slug = title !== undefined && !post.publishedAt ? slugOf(title, post.slug) : undefined;
       const excerpt = body === undefined ? undefined : excerptOf(body);
-      return { post: await editPost(tx, post, { title, slug, body, excerpt, tags }), userErrors: [] };
+      const edited = await editPost(tx, post, { title, slug, body, excerpt, tags });
+      await this.#outdate(tx, tagsOfEdit(post, edited));
+      return { post: edited, userErrors: [] };
     });
   }
 
@@ -76,7 +82,9 @@ export class Authoring {
       if (post.publishedAt) return { post, userErrors: [] };
 
       emit(postPublished, { postId: id, tags: post.tags });
-      return { post: await publishDraft(tx, id), userErrors: [] };
+      const published = await publishDraft(tx, id);
+      await this.#outdate(tx, tagsOfPresence(published));
+      return { post: published, userErrors: [] };
     });
   }
 
@@ -89,6 +97,7 @@ export class Authoring {
         return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a post.');
       }
       await deletePosts(tx, [post]);
+      await this.#outdate(tx, tagsOfPresence(post));
       emit(postDeleted, { postId: id });
       return { deletedId: id, userErrors: [] };
     });

@@ -1,5 +1,7 @@
-import { idempotencyKeyRule, lineRule, textRule } from '@braid/kit';
+import { idempotencyKeyRule, lineRule, searchText, textRule, userIds } from '@braid/kit';
 import { z } from 'zod';
+import type { PostFilter } from '../generated/resolvers.js';
+import type { Conditions } from '../store/listings.js';
 
 const title = lineRule(200);
 const body = textRule(50_000);
@@ -30,3 +32,11 @@ export const updateRules = z.object({
   tags: tags.optional(),
   expectedVersion: z.number().nullish(),
 });
+
+/** A filter as it is matched, or null if no post could ever meet it. */
+export function conditionsOf(filter: PostFilter | null | undefined): Conditions | null {
+  const { authorId, tag, search } = filter ?? {};
+  const wantedTag = tag == null ? undefined : (tagRule.safeParse(tag).data ?? null);
+  if (wantedTag === null || (authorId != null && !userIds.matches(authorId))) return null;
+  return { authorId: authorId ?? undefined, tag: wantedTag, search: searchText(search) };
+}

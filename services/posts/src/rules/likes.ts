@@ -1,13 +1,16 @@
-import { requireViewer, type Viewer } from '@braid/kit';
+import { requireViewer, type Outdate, type Viewer } from '@braid/kit';
 import { deleteLike, insertLike } from '../store/likes.js';
 import type { Db } from '../store/tables.js';
+import { likesTag } from './cache-tags.js';
 import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js';
 
 export class Likes {
   readonly #db: Db;
+  readonly #outdate: Outdate;
 
-  constructor(db: Db) {
+  constructor(db: Db, outdate: Outdate) {
     this.#db = db;
+    this.#outdate = outdate;
   }
 
   like(viewer: Viewer | null, id: string): Promise<PostResult> {
@@ -22,7 +25,7 @@ export class Likes {
     return this.#db.transaction().execute(async (tx) => {
       const post = await lockVisiblePost(tx, viewer, id, 'keep');
       if (!post?.publishedAt) return NO_SUCH_POST;
-      await write(tx, id, viewer.id);
+      if (await write(tx, id, viewer.id)) await this.#outdate(tx, [likesTag(id)]);
       return { post, userErrors: [] };
     });
   }

@@ -1,5 +1,5 @@
 import { postPublished } from '@braid/events';
-import { batchLoader, countLoader, Pager, pageSize, postIds, readCounter, searchText, userIds } from '@braid/kit';
+import { batchLoader, countLoader, Pager, pageSize, postIds, readCounter, userIds } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts, Viewer } from '@braid/kit';
 import type { PostFilter, Tag } from '../generated/resolvers.js';
 import type { PostConnectionModel, UserModel } from '../models.js';
@@ -8,7 +8,7 @@ import { draftsByAuthor, postsByAnyOf, postsByAuthor, publishedPosts } from '../
 import { findBodies, findPosts } from '../store/posts.js';
 import type { Db, PostRow, Tables } from '../store/tables.js';
 import { findMostUsedTags } from '../store/tags.js';
-import { tagRule } from './input.js';
+import { conditionsOf, tagRule } from './input.js';
 import { slugs } from './slug.js';
 import { visibleTo } from './visibility.js';
 
@@ -55,14 +55,9 @@ export class PostReader {
     return (await this.#liked(id)) !== null;
   }
 
-  list({ authorId, tag, search }: PostFilter, page: PageArgs): PostConnectionModel {
-    const conditions = {
-      authorId: authorId ?? undefined,
-      tag: tagRule.safeParse(tag).data,
-      search: searchText(search),
-    };
-    const canMatch = (authorId == null || userIds.matches(authorId)) && (tag == null || conditions.tag !== undefined);
-    return this.#pager.connection(publishedPosts(this.#db, conditions), page, canMatch ? undefined : null);
+  list(filter: PostFilter | null | undefined, page: PageArgs): PostConnectionModel {
+    const conditions = conditionsOf(filter);
+    return this.#pager.connection(publishedPosts(this.#db, conditions ?? {}), page, conditions ? undefined : null);
   }
 
   publishedBy(authorId: string, page: PageArgs): PostConnectionModel {

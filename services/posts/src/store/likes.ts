@@ -10,25 +10,30 @@ export function findLikedAmong(db: Db, userId: string, postIds: string[]): Promi
     .execute();
 }
 
-export async function insertLike(db: Db, postId: string, userId: string): Promise<void> {
-  await db
+/** False if it was there already. */
+export async function insertLike(db: Db, postId: string, userId: string): Promise<boolean> {
+  const { numInsertedOrUpdatedRows } = await db
     .insertInto('likes')
     .values({ postId, userId })
     .onConflict((conflict) => conflict.doNothing())
-    .execute();
+    .executeTakeFirst();
+  return Boolean(numInsertedOrUpdatedRows);
 }
 
-export async function deleteLike(db: Db, postId: string, userId: string): Promise<void> {
-  await db.deleteFrom('likes').where('postId', '=', postId).where('userId', '=', userId).execute();
+/** False if there was none. */
+export async function deleteLike(db: Db, postId: string, userId: string): Promise<boolean> {
+  const like = db.deleteFrom('likes').where('postId', '=', postId).where('userId', '=', userId);
+  return (await like.executeTakeFirst()).numDeletedRows > 0n;
 }
 
-/** Deletes up to `most` of a user's likes, and returns how many that was. */
-export async function deleteLikesBy(db: Db, userId: string, most: number): Promise<number> {
+/** Deletes up to `most` of a user's likes, and returns the ids of their posts. */
+export async function deleteLikesBy(db: Db, userId: string, most: number): Promise<string[]> {
   const some = db.selectFrom('likes').select('postId').where('userId', '=', userId).limit(most);
   const deleted = await db
     .deleteFrom('likes')
     .where('userId', '=', userId)
-    .where('postId', 'in', some)
-    .executeTakeFirst();
-  return Number(deleted.numDeletedRows);
+    .where('postId', '=', sql<string>`any(array${some})`)
+    .returning('postId')
+    .execute();
+  return deleted.map(({ postId }) => postId);
 }

@@ -14,6 +14,7 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
   const { authorId, tag, search } = conditions;
   const filters = [
     ...(authorId === undefined ? [] : [sql<boolean>`author_id = ${authorId}`]),
+    ...(tag === undefined ? [] : [sql<boolean>`${tag} = any(tags)`]),
     ...(search === undefined ? [] : [sql<boolean>`search @@ websearch_to_tsquery('english', ${tamed(search)})`]),
   ];
   return {
@@ -21,10 +22,8 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
     key: `published ${JSON.stringify(conditions)}`,
     counter: counterOf(conditions),
     rows() {
-      const matching =
-        tag === undefined
-          ? published(db).where((where) => where.and(filters))
-          : tagged(db, tag).where((where) => where.and(filters));
+      if (tag !== undefined && filters.length === 1) return tagged(db, tag);
+      const matching = published(db).where((where) => where.and(filters));
       // "offset 0" makes the planner find the matches first. Left free, it walks the posts by date in the hope of
       // filling the page early, which for a rare word reads them all.
       return search === undefined ? matching : matching.offset(sql.lit(0));

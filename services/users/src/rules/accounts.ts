@@ -1,13 +1,15 @@
 import { violatedUniqueIndex } from '@braid/database';
 import { userDeleted, type Outbox } from '@braid/events';
 import { checkInput, lockIds, refuse, requireViewer, userIds } from '@braid/kit';
-import type { Refused, Role, ServiceParts, Viewer } from '@braid/kit';
+import type { Outdate, Refused, Role, ServiceParts, Viewer } from '@braid/kit';
 import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js';
-import { hashPassword, passwordMatches } from '../secrets/passwords.js';
+import { hashPassword } from '../secrets/passwords.js';
 import { deleteOtherSessions, extendSession } from '../store/sessions.js';
 import type { Db, Tables } from '../store/tables.js';
 import { deleteUser, findLogin, insertUser, lockLogin, lockUsers, updateUser, type Login } from '../store/users.js';
+import { FOLLOWS, SEARCHES, tagsOfPresence, userTag } from './cache-tags.js';
 import { newPasswordRules, profileRules, signUpRules } from './input.js';
+import type { PasswordCheck } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
 
@@ -19,11 +21,15 @@ export class Accounts {
   readonly #db: Db;
   readonly #outbox: Outbox<Tables>;
   readonly #sessions: Sessions;
+  readonly #passwords: PasswordCheck;
+  readonly #outdate: Outdate;
 
-  constructor({ db, outbox }: ServiceParts<Tables>, sessions: Sessions) {
+  constructor({ db, outbox }: ServiceParts<Tables>, sessions: Sessions, passwords: PasswordCheck, outdate: Outdate) {
     this.#db = db;
     this.#outbox = outbox;
     this.#sessions = sessions;
+    this.#passwords = passwords;
+    this.#outdate = outdate;
   }
 
   async signUp(input: SignUpInput): Promise<SessionResult> {
@@ -31,9 +37,13 @@ export class Accounts {
     if ('userErrors' in checked) return checked;
 
     const { password, ...profile } = checked.valid;
-    const user = { ...profile, id: userIds.create(), passwordHash: await hashPassword(password) };
+    const values = { ...profile, id: userIds.create(), passwordHash: await hashPassword(password) };
     try {
-      return await this.#db.transaction().execute(async (tx) => this.#sessions.start(tx, await insertUser(tx, user)));
+      return await this.#db.transaction().execute(async (tx) => {
+        const user = await insertUser(tx, values);
+        await this.#outdate(tx, tagsOfPresence(user));
+        return this.#sessions.start(tx, user);
+      });
     } catch (error) {
       const index = violatedUniqueIndex(error);
       if (index === 'users_username') return refuse('TAKEN', 'username', 'This username is taken.');
@@ -47,9 +57,12 @@ export class Accounts {
     const checked = checkInput(profileRules, input);
     if ('userErrors' in checked) return checked;
 
-    const user = await updateUser(this.#db, id, checked.valid);
-    if (!user) throw sessionEnded();
-    return { user, userErrors: [] };
+    return this.#db.transaction().execute(async (tx) => {
+      const user = await updateUser(tx, id, checked.valid);
+      if (!user) throw sessionEnded();
+      await this.#outdate(tx, checked.valid.name === undefined ? [userTag(id)] : [userTag(id), SEARCHES]);
+      return { user, userErrors: [] };
+    });
   }
 
   async changePassword(viewer: Viewer | null, passwords: { current: string; new: string }): Promise<SessionResult> {
@@ -80,7 +93,9 @@ export class Accounts {
       const locked = await lockUsers(tx, [admin.id, id]);
       if (locked.find((user) => user.id === admin.id)?.role !== 'ADMIN') return ADMINS_ONLY;
       const user = await updateUser(tx, id, { role });
-      return user ? { user, userErrors: [] } : NO_SUCH_USER;
+      if (!user) return NO_SUCH_USER;
+      await this.#outdate(tx, [userTag(id)]);
+      return { user, userErrors: [] };
     });
   }
 
@@ -91,15 +106,17 @@ export class Accounts {
     return this.#outbox.transact(async (tx, emit) => {
       // Two users who follow each other would delete the same two rows in opposite orders.
       await lockIds(tx, ['account deletion'], 'exclusive');
-      if (!(await lockLogin(tx, login))) return wrongPassword('password');
+      const user = await lockLogin(tx, login);
+      if (!user) return wrongPassword('password');
       await deleteUser(tx, login.id);
+      await this.#outdate(tx, [...tagsOfPresence(user), FOLLOWS]);
       emit(userDeleted, { userId: login.id });
       return { deletedId: login.id, userErrors: [] };
     });
   }
 
   async #confirm({ id }: Viewer, password: string): Promise<Login | undefined> {
-    const login = await findLogin(this.#db, 'id', id);
-    return (await passwordMatches(password, login?.passwordHash)) ? login : undefined;
+    // Throttled apart from signing in, so that a stranger's guesses cannot stop the owner from changing the password.
+    return this.#passwords.passes(`${id} signed in`, await findLogin(this.#db, 'id', id), password);
   }
 }

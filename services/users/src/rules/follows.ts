@@ -1,7 +1,8 @@
-import { refuse, requireViewer, userIds, type Viewer } from '@braid/kit';
+import { refuse, requireViewer, userIds, type Outdate, type Viewer } from '@braid/kit';
 import { countFollowedExcept, deleteFollow, insertFollow } from '../store/follows.js';
 import type { Db } from '../store/tables.js';
 import { findUsers, lockUsers } from '../store/users.js';
+import { tagsOfFollow } from './cache-tags.js';
 import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
 
 // The whole list travels to the posts subgraph with each request for a feed.
@@ -9,9 +10,11 @@ const MOST_FOLLOWED = 5_000;
 
 export class Follows {
   readonly #db: Db;
+  readonly #outdate: Outdate;
 
-  constructor(db: Db) {
+  constructor(db: Db, outdate: Outdate) {
     this.#db = db;
+    this.#outdate = outdate;
   }
 
   async follow(viewer: Viewer | null, id: string): Promise<UserResult> {
@@ -28,6 +31,7 @@ export class Follows {
         return refuse('INVALID', 'id', `You can follow at most ${MOST_FOLLOWED} users. Unfollow someone first.`);
       }
       await insertFollow(tx, followerId, id);
+      await this.#outdate(tx, tagsOfFollow(followerId, id));
       return { user, userErrors: [] };
     });
   }
@@ -36,7 +40,10 @@ export class Follows {
     const followerId = requireViewer(viewer).id;
     const [user] = userIds.matches(id) ? await findUsers(this.#db, [id]) : [];
     if (!user) return NO_SUCH_USER;
-    await deleteFollow(this.#db, followerId, id);
+    await this.#db.transaction().execute(async (tx) => {
+      await deleteFollow(tx, followerId, id);
+      await this.#outdate(tx, tagsOfFollow(followerId, id));
+    });
     return { user, userErrors: [] };
   }
 }

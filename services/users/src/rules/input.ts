@@ -23,3 +23,5 @@ export const signUpRules = z.object({
 export const profileRules = z.object({ name: name.optional(), bio: wellFormedRule(1_000).nullish() });
 
 export const newPasswordRules = z.object({ new: password });
+
+export const firstPasswordRules = z.object({ password });

@@ -1,12 +1,13 @@
+import { createHash } from 'node:crypto';
 import { idKind, refuse, type Refused } from '@braid/kit';
 import type { UserModel } from '../models.js';
-import { passwordMatches } from '../secrets/passwords.js';
-import { createRefreshToken, hashRefreshToken } from '../secrets/refresh-tokens.js';
+import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
 import type { Signer } from '../secrets/signer.js';
 import * as store from '../store/sessions.js';
 import type { Db, UserRow } from '../store/tables.js';
 import { findLogin, findUsers, lockLogin, type Login } from '../store/users.js';
 import { emailRule, USERNAME } from './input.js';
+import type { PasswordCheck } from './password-check.js';
 
 export type SessionResult = { accessToken: string; refreshToken: string; user: UserModel; userErrors: [] } | Refused;
 
@@ -19,15 +20,21 @@ const DEAD_TOKEN = refuse('BAD_CREDENTIALS', 'refreshToken', 'This refresh token
 export class Sessions {
   readonly #db: Db;
   readonly #signer: Signer;
+  readonly #passwords: PasswordCheck;
 
-  constructor(db: Db, signer: Signer) {
+  constructor(db: Db, signer: Signer, passwords: PasswordCheck) {
     this.#db = db;
     this.#signer = signer;
+    this.#passwords = passwords;
   }
 
   async signIn(input: { login: string; password: string }): Promise<SessionResult> {
-    const login = await this.#findLogin(input.login.trim());
-    if (!(await passwordMatches(input.password, login?.passwordHash)) || !login) return WRONG_LOGIN;
+    const typed = input.login.trim();
+    const found = await this.#findLogin(typed);
+    // Hashed, since what was typed can be any text of any length.
+    const account = found?.id ?? createHash('sha256').update(typed.toLowerCase()).digest('base64url');
+    const login = await this.#passwords.passes(account, found, input.password);
+    if (!login) return WRONG_LOGIN;
 
     return this.#db.transaction().execute(async (tx) => {
       // The password may have been changed while it was being checked.
@@ -37,7 +44,7 @@ export class Sessions {
   }
 
   refresh(refreshToken: string): Promise<SessionResult> {
-    const hash = hashRefreshToken(refreshToken);
+    const hash = hashRandomToken(refreshToken);
     return this.#db.transaction().execute(async (tx) => {
       const session = await store.findSessionOfToken(tx, hash);
       if (!session || !(await store.extendSession(tx, session.id))) return DEAD_TOKEN;
@@ -53,7 +60,7 @@ export class Sessions {
   }
 
   async signOut(refreshToken: string): Promise<boolean> {
-    const session = await store.findSessionOfToken(this.#db, hashRefreshToken(refreshToken));
+    const session = await store.findSessionOfToken(this.#db, hashRandomToken(refreshToken));
     if (session) await store.deleteSession(this.#db, session.id);
     return session !== undefined;
   }
@@ -66,8 +73,8 @@ export class Sessions {
   }
 
   async issueTokens(tx: Db, user: UserRow, sessionId: string): Promise<SessionResult> {
-    const refreshToken = createRefreshToken();
-    await store.replaceToken(tx, sessionId, hashRefreshToken(refreshToken));
+    const refreshToken = createRandomToken();
+    await store.replaceToken(tx, sessionId, hashRandomToken(refreshToken));
     const accessToken = await this.#signer.sign({ id: user.id, role: user.role, sessionId });
     return { accessToken, refreshToken, user: { ...user, isSessionOwner: true }, userErrors: [] };
   }

@@ -1,6 +1,8 @@
 import { batchLoader, Pager, searchText, userIds } from '@braid/kit';
 import type { Load, PageArgs, Viewer } from '@braid/kit';
+import { avatarUrlOf } from '../avatar-route.js';
 import type { UserConnectionModel, UserModel } from '../models.js';
+import { findAvatarDigests } from '../store/avatars.js';
 import { findFollowedAmong, findFollowedIds } from '../store/follows.js';
 import { allUsers, followListing } from '../store/listings.js';
 import type { Db, Tables, UserRow } from '../store/tables.js';
@@ -14,11 +16,12 @@ export class UserReader {
   readonly byId: Load<UserRow | null>;
   readonly #byUsername: Load<{ user: UserRow } | null>;
   readonly #followed: Load<object | null>;
+  readonly #avatar: Load<{ id: string; digest: string } | null>;
   readonly #db: Db;
-  readonly #viewer: Viewer | null;
+  readonly #viewer: () => Promise<Viewer | null>;
   readonly #pager: Pager<Tables>;
 
-  constructor(db: Db, viewer: Viewer | null) {
+  constructor(db: Db, viewer: () => Promise<Viewer | null>) {
     this.#db = db;
     this.#viewer = viewer;
     this.#pager = new Pager(db);
@@ -26,7 +29,11 @@ export class UserReader {
     this.#byUsername = batchLoader(usernames, async (names) =>
       (await findUsersByUsername(db, names)).map((user) => ({ id: user.username.toLowerCase(), user })),
     );
-    this.#followed = batchLoader(userIds, async (ids) => (viewer ? findFollowedAmong(db, viewer.id, ids) : []));
+    this.#followed = batchLoader(userIds, async (ids) => {
+      const follower = await viewer();
+      return follower ? findFollowedAmong(db, follower.id, ids) : [];
+    });
+    this.#avatar = batchLoader(userIds, (ids) => findAvatarDigests(db, ids));
   }
 
   async byUsername(username: string): Promise<UserRow | null> {
@@ -37,8 +44,15 @@ export class UserReader {
     return this.#pager.connection(allUsers(this.#db, searchText(search)), page);
   }
 
-  emailOf(user: UserModel): string | null {
-    return user.isSessionOwner || this.#viewer?.id === user.id || this.#viewer?.role === 'ADMIN' ? user.email : null;
+  async emailOf(user: UserModel): Promise<string | null> {
+    if (user.isSessionOwner) return user.email;
+    const viewer = await this.#viewer();
+    return viewer?.id === user.id || viewer?.role === 'ADMIN' ? user.email : null;
+  }
+
+  async avatarUrlOf(id: string): Promise<string | null> {
+    const avatar = await this.#avatar(id);
+    return avatar && avatarUrlOf(id, avatar.digest);
   }
 
   async isFollowedByViewer(id: string): Promise<boolean> {
@@ -54,6 +68,6 @@ export class UserReader {
   }
 
   async idsFollowedBy(id: string): Promise<string[] | null> {
-    return this.#viewer?.id === id ? findFollowedIds(this.#db, id) : null;
+    return (await this.#viewer())?.id === id ? findFollowedIds(this.#db, id) : null;
   }
 }

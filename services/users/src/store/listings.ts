@@ -9,7 +9,9 @@ export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
     ids: userIds,
     order: 'newest first',
     counter: search ? undefined : { name: 'user_total' },
-    rows: () => (search ? all.where(sql<boolean>`search @@ to_tsquery('simple', ${prefixQuery(search)})`) : all),
+    // "offset 0" makes the planner find the matches first, rather than walk all users in the hope of filling the page.
+    rows: () =>
+      search ? all.where(sql<boolean>`search @@ to_tsquery('simple', ${prefixQuery(search)})`).offset(sql.lit(0)) : all,
   };
 }
 

@@ -1,0 +1,47 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { Logger } from '@braid/runtime';
+import type { Span } from '@braid/tracing';
+import { credentialsOf } from '../serve/endpoint.js';
+import type { ServiceMetrics } from './metrics.js';
+import type { Tracing } from './tracing.js';
+import type { Visit } from './visit.js';
+
+interface Watchers {
+  readonly logger: Logger;
+  readonly metrics: ServiceMetrics;
+  readonly tracing: Tracing | undefined;
+}
+
+type Serve = (request: IncomingMessage, response: ServerResponse, visit: Visit) => void;
+
+/** Logs, counts and traces each request. Its URL and body are in none of these, as they can hold a password. */
+export function watchRequests({ logger, metrics, tracing }: Watchers, serve: Serve): RequestListener {
+  function watch(request: IncomingMessage, response: ServerResponse, span?: Span): void {
+    const started = performance.now();
+    const visit: Visit = { ...credentialsOf(request), kind: 'refused', failed: false };
+    response.once('close', () => {
+      const { requestId, kind, operationName } = visit;
+      const status = response.statusCode;
+      const ms = performance.now() - started;
+      const failed = visit.failed || status >= 400;
+      metrics.countRequest(kind, failed, ms);
+      if (kind !== 'route')
+        logger.debug({ requestId, kind, operationName, status, failed, ms: Math.round(ms) }, 'served');
+      span?.set({
+        'braid.request_id': requestId,
+        'graphql.operation.type': kind,
+        'graphql.operation.name': operationName,
+        'http.response.status_code': status,
+      });
+      span?.end(failed ? 'the reply has errors' : undefined);
+    });
+    response.setHeader('x-request-id', visit.requestId);
+    serve(request, response, visit);
+  }
+
+  return (request, response) => {
+    // Probes and scrapes would drown the traces that matter.
+    if (!tracing || !request.url?.startsWith('/graphql')) return watch(request, response);
+    tracing.inRequest(request.headers.traceparent?.toString(), (span) => watch(request, response, span));
+  };
+}

@@ -1,0 +1,18 @@
+import type { CommentList } from '../store/listings.js';
+import type { CommentPlace } from '../store/tables.js';
+
+export const commentTag = (id: string): string => `comment:${id}`;
+export const countTag = (postId: string): string => `count:${postId}`;
+
+/** Of which comments are in a list, whatever they say. */
+export const listTag = (list: CommentList, ownerId: string): string => `${list}:${ownerId}`;
+
+/** What is outdated when a comment is added, blanked or removed. */
+export function tagsOfPresence({ id, postId, parentId, authorId }: CommentPlace): string[] {
+  return [
+    commentTag(id),
+    countTag(postId),
+    parentId ? listTag('replies', parentId) : listTag('on post', postId),
+    ...(authorId ? [listTag('by author', authorId)] : []),
+  ];
+}

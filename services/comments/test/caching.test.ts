@@ -1,0 +1,78 @@
+import { postDeleted, userDeleted } from '@braid/events';
+import { eventually, followFeed, outdatedBy, sharedAmong } from '@braid/kit/testing';
+import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { openCommentsBed } from './comments-bed.js';
+
+let comments, feed, ada, bob, postId, first, reply, reads;
+beforeAll(async () => {
+  comments = await openCommentsBed();
+  feed = await followFeed(comments.origin, await comments.database.open('comments', []));
+});
+afterAll(() => feed.close().then(comments.close));
+
+beforeEach(async () => {
+  [ada, bob, postId] = [await comments.user(), await comments.user(), comments.newPost()];
+  first = await comments.add(ada, postId, 'first');
+  reply = await comments.add(bob, postId, 'reply', first);
+  reads = {
+    first: `{ comment(id: "${first}") { body author { id } } }`,
+    reply: ['Comment', reply, 'body'],
+    replies: ['Comment', first, 'replies { totalCount }'],
+    thread: ['Post', postId, 'comments { totalCount nodes { body } }'],
+    count: ['Post', postId, 'commentCount'],
+    elsewhere: ['Post', comments.newPost(), 'commentCount comments { totalCount }'],
+    byAda: ['User', ada.id, 'comments { totalCount }'],
+    byBob: ['User', bob.id, 'comments { totalCount }'],
+  };
+});
+
+const outdated = (change) => outdatedBy({ client: comments, feed }, reads, change);
+const cascade = (kind, data, thread) => async () => {
+  await comments.publish(kind, data);
+  await eventually(async () => expect(await comments.thread(postId)).toBe(thread));
+};
+
+it('shares every read, whoever asks', async () => {
+  expect(await sharedAmong(comments, [null, ada, bob], reads)).toEqual(Object.keys(reads));
+});
+
+it('outdates the one list that a comment joins, its post’s count and its author’s list', async () => {
+  expect(await outdated(() => comments.add(ada, postId, 'second'))).toEqual(['thread', 'count', 'byAda']);
+  expect(await outdated(() => comments.add(bob, postId, 'again', first))).toEqual(['replies', 'count', 'byBob']);
+});
+
+it('outdates only what shows an edited comment, and says so in the reply', async () => {
+  let answer;
+  const edit = async () =>
+    (answer = await comments.send(bob, `mutation { updateComment(id: "${reply}", body: "new") { comment { id } } }`));
+  expect(await outdated(edit)).toEqual(['reply']);
+  expect(answer.extensions.cache).toEqual({ invalidate: [`comment:${reply}`] });
+});
+
+it('outdates a placeholder that goes with its last reply', async () => {
+  expect(await outdated(() => comments.remove(ada, first))).toEqual(['first', 'replies', 'thread', 'count', 'byAda']);
+  expect(await outdated(() => comments.remove(bob, reply))).toEqual([
+    'first',
+    'reply',
+    'replies',
+    'thread',
+    'count',
+    'byBob',
+  ]);
+});
+
+it('outdates what each cascade removes', async () => {
+  expect(await outdated(cascade(userDeleted, { userId: bob.id }, '1: first'))).toEqual([
+    'reply',
+    'replies',
+    'count',
+    'byBob',
+  ]);
+  expect(await outdated(cascade(postDeleted, { postId }, '0: '))).toEqual([
+    'first',
+    'replies',
+    'thread',
+    'count',
+    'byAda',
+  ]);
+});

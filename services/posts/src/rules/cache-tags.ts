@@ -1,0 +1,33 @@
+import type { Conditions } from '../store/listings.js';
+import type { PostRow } from '../store/tables.js';
+
+// Anyone can read the tags that a change outdates, so only a published post ever has any.
+
+export const postTag = (id: string): string => `post:${id}`;
+export const likesTag = (postId: string): string => `likes:${postId}`;
+export const TAG_COUNTS = 'tag counts';
+
+/** Of which posts are in a list, whatever they say. The narrowest condition stands for the others. */
+export function listTag({ authorId, tag, search }: Conditions): string {
+  if (search !== undefined) return 'searches';
+  if (tag !== undefined) return `tagged:${tag}`;
+  return authorId === undefined ? 'posts' : `by:${authorId}`;
+}
+
+const ANY_SEARCH = listTag({ search: '' });
+
+/** What is outdated when a post is published or deleted. */
+export function tagsOfPresence({ id, authorId, tags, publishedAt }: PostRow): string[] {
+  if (!publishedAt) return [];
+  return [postTag(id), listTag({}), listTag({ authorId }), ANY_SEARCH, ...tagsOfRetagging(tags)];
+}
+
+export function tagsOfEdit(before: PostRow, after: PostRow): string[] {
+  if (!after.publishedAt) return [];
+  const moved = [...before.tags, ...after.tags].filter((tag) => before.tags.includes(tag) !== after.tags.includes(tag));
+  return [postTag(after.id), ANY_SEARCH, ...tagsOfRetagging(moved)];
+}
+
+function tagsOfRetagging(tags: string[]): string[] {
+  return tags.length === 0 ? [] : [TAG_COUNTS, ...tags.map((tag) => listTag({ tag }))];
+}

@@ -1,0 +1,113 @@
+import { userIds } from '@braid/kit';
+import { refusal } from '@braid/kit/testing';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { grantRole, usersService } from '../src/index.js';
+import { openUsersBed, PASSWORD, SESSION } from './users-bed.js';
+
+let users, db;
+beforeAll(async () => {
+  users = await openUsersBed();
+  db = await users.database.open('users', []);
+});
+afterAll(() => users.close());
+
+const LONG_AGO = { expiresAt: new Date(0) };
+
+describe('guessing', () => {
+  const signIn = (login, password) => `signIn(input: { login: "${login}", password: "${password}" })`;
+
+  /** How many of the fields, sent as aliases of one request, had their password tried. The rest must be throttled. */
+  async function tried(service, count, field, viewer = null) {
+    const fields = Array.from({ length: count }, (_, at) => `a${at}: ${field} { userErrors { code } }`);
+    const { data, errors = [] } = await service.send(viewer, `mutation { ${fields.join(' ')} }`);
+    for (const { extensions } of errors)
+      expect(extensions).toEqual({ code: 'RATE_LIMITED', retryAfterSeconds: expect.any(Number) });
+    return Object.values(data).filter(Boolean).length;
+  }
+
+  it('tries ten passwords on an account, however they are aliased, spelled or spread over replicas', async () => {
+    const [{ email }, bystander] = [await users.signUp({ username: 'Target' }), await users.signUp()];
+    const replica = await users.start(usersService);
+    const counts = await Promise.all([
+      tried(users, 6, signIn('target', 'wrong')),
+      tried(replica, 6, signIn('TARGET', 'wrong')),
+      tried(replica, 6, signIn(email, 'wrong')),
+    ]);
+    expect(counts[0] + counts[1] + counts[2]).toBe(10);
+    await expect(users.signIn('target')).rejects.toThrow('RATE_LIMITED');
+    expect((await users.signIn(bystander.email)).userErrors).toEqual([]);
+
+    await db.updateTable('passwordAttempts').set(LONG_AGO).execute();
+    expect((await users.signIn('target')).userErrors).toEqual([]);
+  });
+
+  it('throttles a login that names nobody in the same way', async () => {
+    expect(await tried(users, 11, signIn('nobody', 'wrong'))).toBe(10);
+  });
+
+  it('starts counting again after the right password', async () => {
+    const { email } = await users.signUp();
+    await tried(users, 9, signIn(email, 'wrong'));
+    expect(await tried(users, 2, signIn(email, PASSWORD))).toBe(2);
+  });
+
+  it('throttles guesses made with a token apart from signing in', async () => {
+    const user = await users.signUp();
+    expect(await tried(users, 11, 'deleteAccount(password: "wrong")', user)).toBe(10);
+    expect((await users.signIn(user.email)).userErrors).toEqual([]);
+  });
+
+  it('is not throttled under BRAID_RATE_LIMIT=off', async () => {
+    const lifted = await users.start(usersService, { env: { BRAID_RATE_LIMIT: 'off' } });
+    expect(await tried(lifted, 11, signIn('anybody', 'wrong'))).toBe(11);
+  });
+});
+
+describe('a user without a password', () => {
+  let admin;
+  beforeAll(async () => {
+    admin = await users.signUp({ username: 'boss' });
+    await grantRole(users.database, 'boss', 'admin');
+  });
+
+  async function imported(username) {
+    const id = userIds.create();
+    await db
+      .insertInto('users')
+      .values({ id, username, email: `${username}@example.com`, name: 'Imported' })
+      .execute();
+    return id;
+  }
+  const issue = (viewer, id) =>
+    users.ask(viewer, `mutation { issuePasswordToken(id: "${id}") { token expiresAt userErrors { code field } } }`);
+  const set = (token, password = PASSWORD) =>
+    users.ask(null, `mutation { setPassword(token: "${token}", password: "${password}") { ${SESSION} } }`);
+
+  it('signs in only once a token has been spent, which one of two can do', async () => {
+    const id = await imported('grace');
+    expect(await users.signIn('grace', '')).toMatchObject(refusal('BAD_CREDENTIALS', null));
+    const { token } = await issue(admin, id);
+    expect(JSON.stringify(await db.selectFrom('passwordTokens').selectAll().execute())).not.toContain(token);
+    expect(await set(token, 'short')).toMatchObject(refusal('INVALID', 'password'));
+
+    const sessions = (await Promise.all([set(token), set(token)])).filter((result) => result.token);
+    expect(await Promise.all(sessions.map(users.me))).toEqual([{ id }]);
+    expect((await users.signIn('grace')).user.id).toBe(id);
+  });
+
+  it('refuses a token that was replaced or has expired', async () => {
+    const id = await imported('alan');
+    const [replaced, expired] = [await issue(admin, id), await issue(admin, id)];
+    expect(await set(replaced.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+    await db.updateTable('passwordTokens').set(LONG_AGO).execute();
+    expect(await set(expired.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+  });
+
+  it('gets a token only from an admin, and a user with a password gets none', async () => {
+    const [id, member] = [await imported('edsger'), await users.signUp()];
+    await expect(issue(null, id)).rejects.toThrow('UNAUTHENTICATED');
+    expect(await issue(member, id)).toMatchObject(refusal('FORBIDDEN', null));
+    expect(await issue(admin, member.id)).toMatchObject(refusal('CONFLICT', 'id'));
+    expect(await issue(admin, userIds.create())).toMatchObject(refusal('NOT_FOUND', 'id'));
+  });
+});
