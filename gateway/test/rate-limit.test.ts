@@ -39,6 +39,18 @@ describe.each(['memory', 'Redis'])('in %s', (place) => {
   });
 });
 
+it('charges for planning a large operation, once', async () => {
+  const { post } = await startGraph(shop().definitions, {
+    rateLimit: { ...rateLimit, capacity: 10_000 },
+    limits: { planningMs: 50_000 },
+  });
+  const query = `{ ${Array.from({ length: 30 }, (_, at) => `p${at}: product(id: "p1") { id }`).join(' ')} }`;
+  const left = async () => Number((await post({ query })).headers.get('ratelimit-remaining'));
+  const [first, second] = [await left(), await left()];
+  expect(10_000 - first).toBeGreaterThan(500);
+  expect(first - second).toBeLessThanOrEqual(30);
+});
+
 it('believes a forwarded address only from a trusted proxy', async () => {
   const over = async (trustedProxies) => {
     const graph = await startGraph(shop().definitions, { rateLimit, trustedProxies });

@@ -32,7 +32,8 @@ export function createExecutor({ config, logger, buckets, load, didAdmit, subscr
     const { operation, variant } = admitted;
     caller.operation = operation;
     if (variant.isGuarded) caller.cachePolicy &&= { ...caller.cachePolicy, scope: 'private' };
-    if (buckets) await charge(buckets, config.rateLimit, caller, admitted.cost);
+    if (buckets)
+      await charge(buckets, config.rateLimit, caller, admitted.cost + (variant.plans ? 0 : variant.planningCost));
     didAdmit(admitted);
     const plans = variant.plans ?? (await variant.plan());
 

@@ -99,16 +99,26 @@ function compileArguments({ on, field, arguments: given }: Wanted, hints: CostHi
   });
 }
 
+/** One large variable may be used in many places, and is walked once for each kind of place. */
+const inputCosts = new WeakMap<object, Map<string, number>>();
+
 function inputCost(value: unknown, type: GraphQLInputType, coordinate: string, hints: CostHints): number {
   if (value == null) return 0;
-  if (Array.isArray(value))
-    return value.reduce((sum: number, item) => sum + inputCost(item, type, coordinate, hints), 0);
-
   const named = getNamedType(type);
-  let cost = hints.weights.get(coordinate) ?? hints.weights.get(named.name) ?? Number(isInputObjectType(named));
-  for (const field of isInputObjectType(named) ? Object.values(named.getFields()) : []) {
-    if (!Object.hasOwn(value, field.name)) continue;
-    cost += inputCost((value as JsonRecord)[field.name], field.type, `${named.name}.${field.name}`, hints);
+  const weight = hints.weights.get(coordinate) ?? hints.weights.get(named.name) ?? Number(isInputObjectType(named));
+  if (typeof value !== 'object') return weight;
+  const known = inputCosts.get(value)?.get(coordinate);
+  if (known !== undefined) return known;
+
+  let cost = Array.isArray(value) ? 0 : weight;
+  if (Array.isArray(value)) {
+    for (const item of value) cost += inputCost(item, type, coordinate, hints);
+  } else if (isInputObjectType(named)) {
+    for (const [name, inner] of Object.entries(value)) {
+      const field = named.getFields()[name];
+      if (field) cost += inputCost(inner, field.type, `${named.name}.${name}`, hints);
+    }
   }
+  inputCosts.set(value, (inputCosts.get(value) ?? new Map<string, number>()).set(coordinate, cost));
   return cost;
 }

@@ -7,7 +7,7 @@ import { compileCost, type CostEstimator } from './cost.js';
 import type { ValidDocument } from './document/read.js';
 import { normalise } from './normalise/normalise.js';
 import { sizeOf } from './normalise/wanted.js';
-import type { Planner } from './plan/planner.js';
+import { effortOf, MOST_EFFORT_IN_LINE, type Planner } from './plan/planner.js';
 import { chooseOverrides } from './plan/reach.js';
 import type { Plan } from './plan/step.js';
 import { Variants, type Ask, type Circumstances } from './variants.js';
@@ -18,6 +18,8 @@ export interface Variant {
   /** Whether it has a field that not every caller may read. */
   readonly isGuarded: boolean;
   readonly estimateCost: CostEstimator;
+  /** What the request that has it planned pays on top, so that nobody can keep the planning thread to themselves. */
+  readonly planningCost: number;
   /** Set once planned. Planning waits for `plan`, so that a refusal comes before it. */
   plans: readonly Plan[] | undefined;
   plan(): Promise<readonly Plan[]>;
@@ -28,6 +30,8 @@ export interface Workshop {
   readonly planner: Planner;
   readonly config: GatewayConfig;
 }
+
+const POINTS_PER_EFFORT = 10;
 
 // Rough heap sizes, which keep the cache's bound close to real bytes.
 const BYTES_PER_VARIANT = 4000;
@@ -84,6 +88,7 @@ export class Operation {
       shape,
       isGuarded,
       estimateCost: compileCost(this.kind, wanted, supergraph.costHints, config.limits.listSize),
+      planningCost: Math.max(0, Math.round(effortOf(wanted) - MOST_EFFORT_IN_LINE)) * POINTS_PER_EFFORT,
       plans: undefined,
       plan: () =>
         (planning ??= planner.plan(definition, wanted, overrides).then(

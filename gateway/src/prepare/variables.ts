@@ -1,6 +1,7 @@
 import { getVariableValues, type GraphQLSchema, type OperationDefinitionNode } from 'graphql';
-import type { GatewayConfig } from '../config/schema.js';
+import type { GatewayConfig, Limits } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
+import { ExactNumber } from '../json/exact.js';
 import type { JsonRecord } from '../json/record.js';
 
 export interface Variables {
@@ -21,24 +22,32 @@ export function coerceVariables(
   config: GatewayConfig,
 ): Variables {
   if (!variableDefinitions?.length) return NONE;
-  if (nestsDeeperThan(given, MAX_NESTING)) {
-    throw Rejection.of('BAD_USER_INPUT', `The variables are nested more than ${MAX_NESTING} levels deep.`);
-  }
-
-  const options = { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection };
-  let result = getVariableValues(schema, variableDefinitions, given, options);
   // graphql-js does not know an `ExactNumber`, which a trip through JSON turns into the nearest double.
-  if (result.errors)
-    result = getVariableValues(schema, variableDefinitions, JSON.parse(JSON.stringify(given)), options);
+  const plain = survey(given, config.limits).hasExactNumbers
+    ? (JSON.parse(JSON.stringify(given)) as JsonRecord)
+    : given;
+  const options = { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection };
+  const result = getVariableValues(schema, variableDefinitions, plain, options);
   if (result.errors) throw Rejection.from('BAD_USER_INPUT', result.errors);
   return { given, coerced: result.coerced };
 }
 
-function nestsDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  if (levels === 0) return true;
-  for (const inner of Array.isArray(value) ? value : Object.values(value)) {
-    if (nestsDeeperThan(inner, levels - 1)) return true;
+/** Refuses variables that are too many or too deep to work on. */
+function survey(variables: JsonRecord, limits: Limits): { hasExactNumbers: boolean } {
+  let values = 0;
+  let hasExactNumbers = false;
+  function visit(holder: object, depth: number): void {
+    const inner: unknown[] = Array.isArray(holder) ? holder : Object.values(holder);
+    if ((values += inner.length) > limits.variableValues) {
+      throw Rejection.overLimit('MAX_VARIABLES_LIMIT', 'The variables hold more values than', limits, 'variableValues');
+    }
+    if (depth > MAX_NESTING)
+      throw Rejection.of('MAX_VARIABLES_LIMIT', `The variables are nested more than ${MAX_NESTING} levels deep.`);
+    for (const value of inner) {
+      if (value instanceof ExactNumber) hasExactNumbers = true;
+      else if (typeof value === 'object' && value !== null) visit(value, depth + 1);
+    }
   }
-  return false;
+  visit(variables, 0);
+  return { hasExactNumbers };
 }

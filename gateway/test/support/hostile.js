@@ -9,6 +9,23 @@ export const FRIENDS_SDL = `
 export const HOSTILE = {
   'a body of 20 MB': [{ query: `{ user { id } }${' '.repeat(20 * 2 ** 20)}` }, 'BODY_TOO_LARGE', 'limits.bodyBytes'],
   '150,000 tokens': [{ query: `{ ${'__typename '.repeat(150_000)} }` }, 'MAX_TOKENS_LIMIT', 'limits.tokens'],
+  '200,000 lines of comments': [
+    { query: `${'#\n'.repeat(200_000)}{ __typename }` },
+    'MAX_TOKENS_LIMIT',
+    'limits.lines',
+  ],
+  'a million variable values': [
+    { query: 'query ($a: [Int]) { user { name(a: $a) } }', variables: { a: Array(1_000_000).fill(1) } },
+    'MAX_VARIABLES_LIMIT',
+    'limits.variableValues',
+  ],
+  'long arguments, spread often': [
+    {
+      query: `{ ${repeat(200, (at) => `u${at}: user { ...F }`)} } fragment F on User { name(a: [${'1 '.repeat(4000)}]) }`,
+    },
+    'MAX_SELECTIONS_LIMIT',
+    'limits.selections',
+  ],
   'a depth of 300': [{ query: nested(300) }, 'MAX_DEPTH_LIMIT', 'limits.depth'],
   'a depth of 4,900': [{ query: nested(4900) }, 'MAX_DEPTH_LIMIT', 'limits.depth'],
   '2,000 aliases': [

@@ -3,6 +3,7 @@ import {
   type FieldNode,
   type FragmentDefinitionNode,
   type OperationDefinitionNode,
+  type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
 import type { Limits } from '../../config/schema.js';
@@ -13,6 +14,8 @@ export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 /** The standard introspection query must pass however low the limits are set, so introspection has its own depth. */
 const INTROSPECTION_DEPTH = 120;
 const ARGUMENT_CHARACTERS_PER_COMPARISON = 4;
+const TOKENS_PER_SELECTION = 8;
+const CHARACTERS_PER_SELECTION = 512;
 
 /** The fields that share one place in the reply, by response key, whatever their types. */
 interface Level {
@@ -35,12 +38,12 @@ export function enforceDocumentLimits(
   let overlaps = 0;
   let aliases = 0;
 
-  function count(introspecting: boolean): void {
-    if (introspecting && ++introspectionSelections > limits.introspectionSelections) {
+  function count(weight: number, introspecting: boolean): void {
+    if (introspecting && (introspectionSelections += weight) > limits.introspectionSelections) {
       const fault = 'Introspection has more selections than';
       throw Rejection.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'introspectionSelections');
     }
-    if (!introspecting && ++selections > limits.selections) {
+    if (!introspecting && (selections += weight) > limits.selections) {
       const fault = 'With its fragments spread, the document has more selections than';
       throw Rejection.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
     }
@@ -49,7 +52,7 @@ export function enforceDocumentLimits(
   function gather(set: SelectionSetNode, level: Level, nesting: number, introspecting: boolean): void {
     level.nesting = Math.max(level.nesting, nesting);
     for (const selection of set.selections) {
-      count(introspecting);
+      count(weightOf(selection), introspecting);
       if (selection.kind === Kind.FIELD) {
         if (selection.alias && ++aliases > limits.aliases) {
           throw Rejection.overLimit('MAX_ALIASES_LIMIT', 'The operation has more aliases than', limits, 'aliases');
@@ -100,6 +103,16 @@ export function isIntrospection({ name }: FieldNode): boolean {
   return name.value === '__schema' || name.value === '__type';
 }
 
+// Arguments and directives are worked on again wherever their fragment is spread.
+function weightOf(selection: SelectionNode): number {
+  const { loc } = selection;
+  const below = selection.kind === Kind.FRAGMENT_SPREAD ? undefined : selection.selectionSet;
+  const end = below?.loc?.start ?? loc?.end ?? 0;
+  let tokens = 0;
+  for (let token = loc?.startToken ?? null; token && token.start < end; token = token.next) tokens++;
+  return 1 + Math.floor(tokens / TOKENS_PER_SELECTION + (end - (loc?.start ?? 0)) / CHARACTERS_PER_SELECTION);
+}
+
 // Validation compares each pair of fields that merge, arguments and all, once for each fragment that encloses them,
 // and each fragment with the fields and fragments beside it.
 function comparisonsAt({ fields, spread, nesting }: Level): number {
@@ -116,6 +129,6 @@ function comparisonsAt({ fields, spread, nesting }: Level): number {
   return (pairs + fields.size) * nesting + spread.size * (spread.size + fields.size);
 }
 
-function argumentLength({ arguments: given = [] }: FieldNode): number {
+export function argumentLength({ arguments: given = [] }: Pick<FieldNode, 'arguments'>): number {
   return (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
 }

@@ -31,11 +31,14 @@ export class InvalidDocument extends Rejection {}
 const FRAGMENT_RULES: ValidationRule[] = [UniqueFragmentNamesRule, NoFragmentCyclesRule, NoUnusedFragmentsRule];
 const OTHER_RULES = specifiedRules.filter((rule) => !FRAGMENT_RULES.includes(rule));
 const MAX_ERRORS = 10;
+/** A hint compares the unknown name, however long, with every known one. */
+const LONGEST_WITH_HINTS = 100_000;
 
 /** Parses, limits and validates a document, or throws the `Rejection` that says why not. */
 export function readDocument(text: string, schema: GraphQLSchema, config: GatewayConfig): ValidDocument {
+  const hideSuggestions = !config.introspection || text.length > LONGEST_WITH_HINTS;
   const check = (ast: DocumentNode, rules: readonly ValidationRule[], code: ErrorCode): void => {
-    const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection });
+    const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS, hideSuggestions });
     if (errors.length === 0) return;
     throw (rules === OTHER_RULES ? InvalidDocument : Rejection).from(code, errors);
   };
@@ -58,6 +61,10 @@ export function readDocument(text: string, schema: GraphQLSchema, config: Gatewa
 }
 
 function parseWithin(text: string, limits: Limits): DocumentNode {
+  // Comments and the lines of a block string take work, and the parser does not count them as tokens.
+  if (text.length > limits.lines && text.split(/\r\n?|\n/, limits.lines + 1).length > limits.lines) {
+    throw Rejection.overLimit('MAX_TOKENS_LIMIT', 'The document has more lines than', limits, 'lines');
+  }
   try {
     return parse(text, { maxTokens: limits.tokens });
   } catch (error) {

@@ -14,12 +14,10 @@ export function separateClashes(fetches: readonly PlannedFetch[], joins: Joins):
   const argumentsAt = new Map(fetches.flatMap(argumentsFetchedBy));
   const pieces = fetches.map((fetch) => split(fetch, joins, argumentsAt));
   const origins = pieces.flatMap((each, index) => each.map(() => index));
-  return pieces
-    .flat()
-    .map((fetch) => ({
-      ...fetch,
-      after: [...origins.keys()].filter((at) => fetch.after.includes(origins[at] as number)),
-    }));
+  return pieces.flat().map((fetch) => ({
+    ...fetch,
+    after: [...origins.keys()].filter((at) => fetch.after.includes(origins[at] as number)),
+  }));
 }
 
 function split(fetch: PlannedFetch, joins: Joins, argumentsAt: ArgumentsAt): PlannedFetch[] {

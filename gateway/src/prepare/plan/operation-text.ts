@@ -11,6 +11,7 @@ import {
   type GraphQLSchema,
   type OperationDefinitionNode,
   type ValueNode,
+  type VariableDefinitionNode,
 } from 'graphql';
 import { ExactNumber, losesDigits } from '../../json/exact.js';
 import type { JsonRecord } from '../../json/record.js';
@@ -37,17 +38,17 @@ export function writeOperation(
   const bindings = new Map<string, Binding>();
   const definitions: string[] = [];
   const renamed = new Map<string, string>();
-  const defaults = new Map(operation.variableDefinitions?.map((node) => [node.variable.name.value, node.defaultValue]));
+  const declared = new Map(operation.variableDefinitions?.map((node) => [node.variable.name.value, node]));
 
   function declare(type: string, value: ValueNode): string {
     const name = `v${bindings.size}`;
-    bindings.set(name, bindingOf(value, defaults));
+    bindings.set(name, bindingOf(value, declared));
     definitions.push(`$${name}:${type}`);
     return name;
   }
 
   function rename(name: string): string {
-    const definition = operation.variableDefinitions?.find(({ variable }) => variable.name.value === name);
+    const definition = declared.get(name);
     if (!renamed.has(name) && definition) {
       // The default is always sent as a value. It is written too, as it lets a nullable variable fill a non-null place.
       const fallback = definition.defaultValue ? `=${print(definition.defaultValue)}` : '';
@@ -56,10 +57,10 @@ export function writeOperation(
     return renamed.get(name) ?? name;
   }
 
-  function writeArguments(given: readonly ArgumentNode[], declared: readonly GraphQLArgument[]): string {
+  function writeArguments(given: readonly ArgumentNode[], accepted: readonly GraphQLArgument[]): string {
     const written = given.map(({ name, value }) => {
       // The planner reads literals into doubles, so a number that would lose digits travels as a variable.
-      const type = hasLongNumber(value) && declared.find((argument) => argument.name === name.value)?.type;
+      const type = hasLongNumber(value) && accepted.find((argument) => argument.name === name.value)?.type;
       if (type) return `${name.value}:$${declare(String(type), value)}`;
       return `${name.value}:${print(visit(value, { Variable: (node) => ({ ...node, name: { ...node.name, value: rename(node.name.value) } }) }))}`;
     });
@@ -107,20 +108,20 @@ function hasLongNumber(value: ValueNode): boolean {
   return (value.kind === Kind.INT || value.kind === Kind.FLOAT) && losesDigits(value.value);
 }
 
-function bindingOf(value: ValueNode, defaults: ReadonlyMap<string, ValueNode | undefined>): Binding {
+function bindingOf(value: ValueNode, declared: ReadonlyMap<string, VariableDefinitionNode>): Binding {
   switch (value.kind) {
     case Kind.VARIABLE: {
       const name = value.name.value;
-      const node = defaults.get(name);
-      const fallback = node && bindingOf(node, defaults)({});
+      const node = declared.get(name)?.defaultValue;
+      const fallback = node && bindingOf(node, declared)({});
       return (given) => (Object.hasOwn(given, name) ? given[name] : fallback);
     }
     case Kind.LIST: {
-      const items = value.values.map((item) => bindingOf(item, defaults));
+      const items = value.values.map((item) => bindingOf(item, declared));
       return (given) => items.map((item) => item(given));
     }
     case Kind.OBJECT: {
-      const fields = value.fields.map((field) => [field.name.value, bindingOf(field.value, defaults)] as const);
+      const fields = value.fields.map((field) => [field.name.value, bindingOf(field.value, declared)] as const);
       return (given) => Object.fromEntries(fields.map(([name, field]) => [name, field(given)]));
     }
     case Kind.INT:

@@ -8,7 +8,8 @@ import {
 import type { Limits } from '../../config/schema.js';
 import { Rejection } from '../../errors/rejection.js';
 import type { Supergraph } from '../../supergraph/supergraph.js';
-import { sizeOf, type Wanted } from '../normalise/wanted.js';
+import { argumentLength } from '../document/measure.js';
+import type { Wanted } from '../normalise/wanted.js';
 import { planWithApollo } from './apollo-planner.js';
 import { separateClashes } from './clashes.js';
 import { compilePlan } from './compile.js';
@@ -20,8 +21,16 @@ import { hasArgumentClash, type Overrides } from './reach.js';
 import type { Plan } from './step.js';
 import { PlanningThread } from './thread.js';
 
-/** An operation with more fields than this could hold the event loop for tens of milliseconds. */
-const MOST_FIELDS_PLANNED_IN_LINE = 100;
+/** More effort than this could hold the event loop for tens of milliseconds. */
+export const MOST_EFFORT_IN_LINE = 120;
+
+/** A rough measure of how long planning takes. Any field with a selection, or any deferred one, may be a fetch. */
+export function effortOf(wanted: readonly Wanted[]): number {
+  return wanted.reduce((sum, { children, part, arguments: given }) => {
+    const characters = argumentLength({ arguments: given });
+    return sum + (children.length > 0 || part ? 5 : 1) + Math.min(characters, 10_000) / 50 + effortOf(children);
+  }, 0);
+}
 
 /** Plans operations on one supergraph, each with the planner and on the thread that suits it. */
 export class Planner {
@@ -41,7 +50,7 @@ export class Planner {
    */
   async plan(operation: OperationDefinitionNode, wanted: readonly Wanted[], overrides: Overrides): Promise<Plan[]> {
     const units = operation.operation === OperationTypeNode.MUTATION ? wanted.map((each) => [each]) : [wanted];
-    const inLine = sizeOf(wanted) <= MOST_FIELDS_PLANNED_IN_LINE;
+    const inLine = effortOf(wanted) <= MOST_EFFORT_IN_LINE;
     try {
       const plans = units
         .filter((unit) => unit.length > 0)

@@ -11,7 +11,7 @@ export type ThreadReply = { readonly fetches: PlannedFetch[] } | { readonly fail
 
 // A thread runs JavaScript only, so the path leads to the build from the sources too.
 const THREAD_MAIN = new URL('../../../dist/prepare/plan/thread-main.js', import.meta.url);
-const IDLE_MS = 30_000;
+const IDLE_MS = 300_000;
 const HEAP_MEGABYTES = 512;
 
 /** Plans large operations one at a time, off the event loop. The thread exists only while there is work for it. */
