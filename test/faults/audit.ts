@@ -11,6 +11,8 @@ const LEFTOVERS = {
     where is_deleted and not exists (select from comments.comments where parent_id = c.id)`,
   'tag with the wrong count':
     'select name as id from posts.tags where post_count <> (select count(*) from posts.posts where name = any(tags))',
+  'write duplicated': `select title as id from posts.posts group by title having count(*) > 1
+    union all select body from comments.comments where not is_deleted group by body having count(*) > 1`,
   'event not published': `select event->>'type' as id from (table users.outbox union all table posts.outbox
     union all table comments.outbox) as waiting`,
   'event not handled': 'select id::text from (table posts.inbox union all table comments.inbox) as waiting',

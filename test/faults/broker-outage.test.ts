@@ -1,10 +1,11 @@
 import { testServerUrl } from '@braid/database/testing';
 import { expect, it, onTestFinished } from 'vitest';
 import { postQuery, signUp } from '../support/post-query.js';
-import { findNatsServer, prepareCluster } from './cluster.js';
+import { prepareCluster } from './cluster.js';
+import { findServer } from './servers.js';
 
 const adminUrl = testServerUrl('TEST_DATABASE_URL');
-const natsServer = findNatsServer();
+const natsServer = findServer('nats-server');
 
 it(
   'starts and takes writes without the broker, and a subscriber gets them when it is back',

@@ -1,58 +1,55 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createScratchDatabase } from '@braid/database/testing';
 import { JWKS_PATH } from '@braid/users';
+import type { ServiceName, ServiceUrls } from '../support/own-graph.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 import { freePort, Killable } from './killable.js';
-
-export type ServiceName = 'users' | 'posts' | 'comments';
+import { natsProcess } from './servers.js';
 
 export interface Cluster {
   readonly databaseUrl: string;
-  readonly urls: Record<ServiceName, string>;
+  readonly urls: ServiceUrls;
   readonly processes: Record<ServiceName | 'broker', Killable>;
   remove(): Promise<void>;
 }
 
-export function findNatsServer(): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
-  const found = folders.map((folder) => join(folder, 'nats-server')).find(existsSync);
-  if (!found && process.env.TEST_REQUIRE_SERVERS === '1') {
-    throw new Error('TEST_REQUIRE_SERVERS is 1, but nats-server is not installed.');
-  }
-  return found;
+/** Where a service finds what it needs: a URL, and loopback ports. */
+interface Surroundings {
+  readonly databaseUrl: string;
+  readonly broker: number;
+  readonly users: number;
+  readonly posts: number;
+}
+
+export const urlAt = (port: number) => `http://127.0.0.1:${port}/graphql`;
+
+/** A built program of this repository, such as `gateway` or `services/posts`. */
+export function workspaceProcess(workspace: string, env: NodeJS.ProcessEnv): Killable {
+  const main = fileURLToPath(new URL(`../../${workspace}/dist/main.js`, import.meta.url));
+  return new Killable({ command: process.execPath, args: [main], env, ready: '"msg":"ready"' });
+}
+
+export function serviceProcess(name: ServiceName, port: number, around: Surroundings): Killable {
+  return workspaceProcess(`services/${name}`, {
+    PORT: String(port),
+    DATABASE_URL: around.databaseUrl,
+    NATS_URL: `nats://127.0.0.1:${around.broker}`,
+    JWKS_URL: `http://127.0.0.1:${around.users}${JWKS_PATH}`,
+    POSTS_URL: urlAt(around.posts),
+  });
 }
 
 /** The three services and a broker of their own, each a process that has yet to be started. */
 export async function prepareCluster(adminUrl: string, natsServer: string): Promise<Cluster> {
   const [folder, database] = [await scratchFolder(), await createScratchDatabase(adminUrl)];
   const [broker, users, posts, comments] = await Promise.all([freePort(), freePort(), freePort(), freePort()]);
-  const urlAt = (port: number) => `http://127.0.0.1:${port}/graphql`;
-
-  const service = (name: ServiceName, port: number) =>
-    new Killable({
-      command: process.execPath,
-      args: [fileURLToPath(new URL(`../../services/${name}/dist/main.js`, import.meta.url))],
-      ready: '"msg":"ready"',
-      env: {
-        PORT: String(port),
-        DATABASE_URL: database.url,
-        NATS_URL: `nats://127.0.0.1:${broker}`,
-        JWKS_URL: `http://127.0.0.1:${users}${JWKS_PATH}`,
-        POSTS_URL: urlAt(posts),
-      },
-    });
+  const around = { databaseUrl: database.url, broker, users, posts };
 
   const processes = {
-    broker: new Killable({
-      command: natsServer,
-      args: ['-js', '-a', '127.0.0.1', '-p', String(broker), '-sd', folder.path],
-      ready: 'Server is ready',
-    }),
-    users: service('users', users),
-    posts: service('posts', posts),
-    comments: service('comments', comments),
+    broker: natsProcess(natsServer, broker, folder.path),
+    users: serviceProcess('users', users, around),
+    posts: serviceProcess('posts', posts, around),
+    comments: serviceProcess('comments', comments, around),
   };
 
   return {

@@ -3,17 +3,19 @@ import { testServerUrl } from '@braid/database/testing';
 import { eventually } from '@braid/kit/testing';
 import { createLogger } from '@braid/runtime';
 import { expect, it, onTestFinished } from 'vitest';
+import { postQuery } from '../support/post-query.js';
 import { audit } from './audit.js';
-import { findNatsServer, prepareCluster } from './cluster.js';
-import { seededRandom } from './seeded-random.js';
-import { Ledger, writeOnce } from './writer.js';
+import { prepareCluster } from './cluster.js';
+import { seededRandom, shuffled } from './seeded-random.js';
+import { findServer } from './servers.js';
+import { Ledger, writeOnce, type Send } from './writer.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const ROUNDS = Number(process.env.TEST_ROUNDS ?? 2);
 const WRITERS = 4;
 
 const adminUrl = testServerUrl('TEST_DATABASE_URL');
-const natsServer = findNatsServer();
+const natsServer = findServer('nats-server');
 
 it(
   `loses no acknowledged write and leaves no orphan when posts, comments and the broker are killed (seed ${SEED})`,
@@ -26,12 +28,13 @@ it(
     await broker.start();
     await Promise.all([users.start(), posts.start(), comments.start()]);
 
+    const send: Send = (service, query, token) => postQuery(cluster.urls[service], query, token).catch(() => undefined);
     const ledger = new Ledger();
     let attempts = 0;
     let writing = true;
     const writers = Array.from({ length: WRITERS }, async (_, index) => {
       const random = seededRandom(SEED * 100 + index);
-      for (; writing; attempts++) await writeOnce(cluster, ledger, random);
+      for (; writing; attempts++) await writeOnce(send, ledger, random);
     });
 
     // The points are counted in writes, so a slower machine does the same work between two faults.
@@ -42,8 +45,7 @@ it(
     }
     try {
       for (let round = 0; round < ROUNDS; round++) {
-        const order = [posts, comments, broker].map((victim) => ({ victim, rank: random() }));
-        for (const { victim } of order.sort((a, b) => a.rank - b.rank)) {
+        for (const victim of shuffled(random, [posts, comments, broker])) {
           await someWrites();
           await victim.kill();
           await someWrites();

@@ -12,3 +12,12 @@ export function seededRandom(seed: number): Random {
 export function pickRecent<Item>(random: Random, items: readonly Item[]): Item | undefined {
   return items.at(-1 - Math.floor(random() * Math.min(items.length, 8)));
 }
+
+export function pick<Item>(random: Random, items: readonly Item[]): Item {
+  return items[Math.floor(random() * items.length)]!;
+}
+
+export function shuffled<Item>(random: Random, items: readonly Item[]): Item[] {
+  const ranked = items.map((item) => ({ item, rank: random() }));
+  return ranked.sort((a, b) => a.rank - b.rank).map(({ item }) => item);
+}

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import { PASSWORD, postQuery } from '../support/post-query.js';
-import type { Cluster, ServiceName } from './cluster.js';
+import { signUpField } from '../support/account.js';
+import type { ServiceName } from '../support/own-graph.js';
+import { PASSWORD, type Reply } from '../support/post-query.js';
+import { isOutage } from './outage.js';
 import { pickRecent, type Random } from './seeded-random.js';
 
 interface Writer {
@@ -28,21 +30,32 @@ interface Payload {
   deletedId?: string | null;
 }
 
-const EXPECTED_ERROR = /did not answer|cannot be fetched|account has been deleted|Sign in/;
+/** Sends an operation that `service` answers. Undefined if no reply came. */
+export type Send = (service: ServiceName, query: string, token?: string) => Promise<Reply<unknown> | undefined>;
+
+const KEYED_TRIES = 4;
+const PAUSE_MS = 20;
 
 /** Makes one random write or delete, and records it if it is acknowledged. */
-export async function writeOnce({ urls }: Cluster, ledger: Ledger, random: Random): Promise<void> {
-  async function mutate(service: ServiceName, by: Writer | undefined, field: string): Promise<Payload> {
-    const reply = await postQuery<{ result: Payload | null } | undefined>(
-      urls[service],
-      `mutation { result: ${field} }`,
-      by?.token,
-    ).catch(() => setTimeout(20));
-    ledger.surprises.push(
-      ...(reply?.errors ?? []).map(({ message }) => message).filter((text) => !EXPECTED_ERROR.test(text)),
-    );
-    return reply?.data?.result ?? {};
+export async function writeOnce(send: Send, ledger: Ledger, random: Random): Promise<void> {
+  async function mutate(service: ServiceName, by: Writer | undefined, field: string, tries = 1): Promise<Payload> {
+    const reply = (await send(service, `mutation { result: ${field} }`, by?.token)) as
+      Reply<{ result?: Payload }> | undefined;
+    const errors = reply?.errors ?? [];
+    const mayBeDeleted = by !== undefined && ledger.askedToDelete.has(by.id);
+    for (const error of errors) {
+      if (isOutage(error) || (mayBeDeleted && error.extensions?.code === 'UNAUTHENTICATED')) continue;
+      ledger.surprises.push(`${field.split('(')[0]}: ${JSON.stringify(error)}`);
+    }
+    if (reply && !errors.some(isOutage)) return reply.data?.result ?? {};
+    await setTimeout(PAUSE_MS);
+    return tries > 1 ? mutate(service, by, field, tries - 1) : {};
   }
+
+  // Each text is written once, so one that is stored twice is a duplicate. Half of the writes have a key and are
+  // sent again when their fate is unknown; the rest show that nothing in between repeats them.
+  const text = randomUUID();
+  const [key, tries] = random() < 0.5 ? [`idempotencyKey: "${text}"`, KEYED_TRIES] : ['', 1];
 
   async function remove(service: ServiceName, by: Writer, id: string, field: string): Promise<void> {
     ledger.askedToDelete.add(id);
@@ -55,12 +68,10 @@ export async function writeOnce({ urls }: Cluster, ledger: Ledger, random: Rando
   const comment = pickRecent(random, ledger.comments);
 
   if (!by || roll < 0.04) {
-    const name = randomUUID();
-    const input = `username: "${name}", name: "n", email: "${name}@example.com", password: "${PASSWORD}"`;
     const { token, made } = await mutate(
       'users',
       undefined,
-      `signUp(input: { ${input} }) { token: accessToken made: user { id } }`,
+      `${signUpField()} { token: accessToken made: user { id } }`,
     );
     if (token && made) ledger.users.push({ id: made.id, token });
   } else if (roll < 0.06) {
@@ -69,7 +80,8 @@ export async function writeOnce({ urls }: Cluster, ledger: Ledger, random: Rando
     const { made } = await mutate(
       'posts',
       by,
-      'createPost(input: { title: "t", body: "b", tags: ["a", "b"] }) { made: post { id } }',
+      `createPost(input: { title: "${text}", body: "b", tags: ["a", "b"] ${key} }) { made: post { id } }`,
+      tries,
     );
     if (made) ledger.posts.push({ id: made.id, by });
   } else if (roll < 0.32) {
@@ -82,8 +94,8 @@ export async function writeOnce({ urls }: Cluster, ledger: Ledger, random: Rando
   } else {
     const parent = roll < 0.7 ? comment : undefined;
     const postId = parent?.postId ?? post.id;
-    const input = `postId: "${postId}", parentId: ${JSON.stringify(parent?.id ?? null)}, body: "b"`;
-    const { made } = await mutate('comments', by, `addComment(input: { ${input} }) { made: comment { id } }`);
+    const input = `postId: "${postId}", parentId: ${JSON.stringify(parent?.id ?? null)}, body: "${text}" ${key}`;
+    const { made } = await mutate('comments', by, `addComment(input: { ${input} }) { made: comment { id } }`, tries);
     if (made) ledger.comments.push({ id: made.id, postId, by });
   }
 }

@@ -1,13 +1,18 @@
 export interface Reply<Data> {
   data: Data;
-  errors?: { message: string }[];
+  errors?: { message: string; path?: (string | number)[]; extensions?: { code?: string } }[];
 }
 
-export async function postQuery<Data = unknown>(url: string, query: string, token?: string): Promise<Reply<Data>> {
+export async function postQuery<Data = unknown>(
+  url: string,
+  query: string,
+  token?: string,
+  variables?: object,
+): Promise<Reply<Data>> {
   const response = await fetch(url, {
     method: 'POST',
     headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
-    body: JSON.stringify({ query }),
+    body: JSON.stringify({ query, variables }),
   });
   return (await response.json()) as Reply<Data>;
 }

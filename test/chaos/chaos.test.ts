@@ -1,0 +1,92 @@
+import { openDatabase } from '@braid/database';
+import { eventually } from '@braid/kit/testing';
+import { createLogger } from '@braid/runtime';
+import { sql, type Kysely } from 'kysely';
+import { expect, it, onTestFinished } from 'vitest';
+import { audit } from '../faults/audit.js';
+import { seededRandom } from '../faults/seeded-random.js';
+import { postQuery, signUp } from '../support/post-query.js';
+import { prepareDeployment, type Deployment } from './deployment.js';
+import { inflict, scheduleOf, type Fault } from './faults.js';
+import { countsOf, Load } from './load.js';
+import { PATIENCE_MS, untilWhole } from './probe.js';
+import { printOutcome, printTotals, type Outcome } from './report.js';
+
+const SEED = Number(process.env.TEST_SEED ?? 1);
+const LENGTH = process.env.TEST_CHAOS === 'full' ? 'full' : 'short';
+const CALM_REQUESTS = 8;
+
+// It starts servers of its own, but belongs with the tests that need them.
+it.runIf(process.env.TEST_DATABASE_URL || process.env.TEST_REQUIRE_SERVERS === '1')(
+  `loses and repeats no write while each part fails in turn, and restarts without a failure (seed ${SEED})`,
+  { timeout: LENGTH === 'full' ? 1_800_000 : 600_000 },
+  async ({ skip }) => {
+    const deployment = await prepareDeployment();
+    if (!deployment) return skip('needs PostgreSQL, nats-server and redis-server to be installed');
+    onTestFinished(deployment.remove);
+    await deployment.start();
+    const token = await eventually(() => signUp(deployment.gatewayUrls[0]!, 'first'));
+    await Promise.all(deployment.gatewayUrls.map((url) => untilWhole(url, token)));
+
+    const load = new Load(deployment.gatewayUrls, SEED);
+    const outcomes: Outcome[] = [];
+    try {
+      await load.advance(CALM_REQUESTS);
+      for (const fault of scheduleOf(deployment, LENGTH, seededRandom(SEED))) {
+        outcomes.push(await endure(deployment, load, fault, `prober-${outcomes.length}`));
+        printOutcome(outcomes.at(-1)!, outcomes.length === 1);
+      }
+    } finally {
+      [...deployment.servers, ...deployment.pairs.flat()].forEach(({ process }) => process.thaw());
+      await load.stop();
+    }
+
+    const database = await openDatabase({ url: deployment.databaseUrl, logger: createLogger('chaos') });
+    onTestFinished(() => database.close());
+    const db = await database.open('audit', []);
+    let wrong: string[] = [];
+    const settled = async () => expect((wrong = await audit(db, load.ledger))).toEqual([]);
+    await eventually(settled, PATIENCE_MS).finally(() => printTotals(load, outcomes, wrong));
+
+    expect.soft(load.ledger.surprises).toEqual([]);
+    const failuresOf = (kind: Fault['kind']) =>
+      outcomes.flatMap((each) => (each.fault.kind === kind ? each.failures : []));
+    expect.soft(failuresOf('SIGTERM'), 'requests that failed in the rolling restart').toEqual([]);
+    expect(failuresOf('SIGKILL'), 'requests that met a fault').not.toEqual([]);
+    for (const url of deployment.gatewayUrls) await eventually(() => expectTrueCounts(db, url));
+  },
+);
+
+async function endure(deployment: Deployment, load: Load, fault: Fault, prober: string): Promise<Outcome> {
+  const { gatewayUrls, servers, pairs } = deployment;
+  const token = await signUp(gatewayUrls[0]!, prober);
+  const [requestsBefore, failuresBefore] = [load.requests, load.failures.length];
+
+  const restoredAt = await inflict(fault);
+  await Promise.all(gatewayUrls.map((url) => untilWhole(url, token)));
+  const wholeAt = performance.now();
+  await eventually(async () => {
+    const known = load.failures.length;
+    await load.advance(CALM_REQUESTS);
+    expect(load.failures.slice(known), `failures after ${fault.part.name} came back`).toEqual([]);
+  }, PATIENCE_MS);
+
+  const ended = [...servers, ...pairs.flat()].filter(({ process }) => !process.isRunning);
+  expect(ended.map(({ name, process }) => `${name} ended by itself: ${process.log}`)).toEqual([]);
+  const failures = load.failures.slice(failuresBefore);
+  const recoveryMs = Math.max(wholeAt, failures.at(-1)?.at ?? 0) - restoredAt;
+  return { fault, requests: load.requests - requestsBefore, failures, recoveryMs };
+}
+
+/** What the readers left in the cache, and what the counters say, must agree with the rows. */
+async function expectTrueCounts(db: Kysely<unknown>, url: string): Promise<void> {
+  const { rows } = await sql<{ id: string; likes: number; comments: number }>`select id,
+    (select count(*)::int from posts.likes where post_id = p.id) as likes,
+    (select count(*)::int from comments.comments where post_id = p.id and not is_deleted) as comments
+    from posts.posts as p`.execute(db);
+  expect(rows).not.toEqual([]);
+  for (const { id, likes, comments } of rows) {
+    const post = { likeCount: likes, commentCount: comments };
+    expect(await postQuery(url, countsOf(id)), id).toMatchObject({ data: { post } });
+  }
+}
