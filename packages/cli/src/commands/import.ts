@@ -1,0 +1,46 @@
+import { openSource, readyImport } from '@braid/transfer';
+import { defineCommand } from '../command-line.js';
+import { printable } from '../printable.js';
+import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
+import { TRANSFERS, withPlaces, withTrialPlaces } from '../transfer/places.js';
+import { withProgressBar } from '../transfer/progress-bar.js';
+import { summaryOf } from '../transfer/summary.js';
+
+export const run = defineCommand(
+  {
+    name: 'import',
+    about:
+      'Loads users, posts and comments from JSON, JSON Lines or CSV, or restores an export. FILE may be - for\n' +
+      'standard input. With the embedded database, stop "braid up" first.',
+    operands: ['FILE'],
+    flags: {
+      as: { value: 'KIND', help: 'users, posts or comments, for a file of one kind' },
+      source: { value: 'NAME', help: "The data set that the file's ids belong to (default)" },
+      'date-order': { value: 'ORDER', help: 'dmy or mdy, for dates such as 01/02/2024' },
+      'time-zone': { value: 'ZONE', help: 'The zone of times that name none, such as Europe/Paris (UTC)' },
+      encoding: { value: 'NAME', help: 'For a file that is not UTF-8, UTF-16 or Windows-1252' },
+      'dry-run': { help: 'Check the file and write nothing' },
+      data: DATA_FLAG,
+    },
+  },
+  async ({ FILE, as, source, encoding, data, ...flags }) => {
+    const { env } = process;
+    const { 'date-order': dateOrder, 'time-zone': timeZone, 'dry-run': dryRun = false } = flags;
+    const options = { as, source, dateOrder, timeZone, dryRun };
+    const open = dryRun ? withTrialPlaces : withPlaces;
+
+    const file = await openSource(FILE, encoding);
+    try {
+      const result = await withProgressBar(process.stderr, async (onProgress) =>
+        open(dataDirFrom(data, env), env, await readyImport(file, TRANSFERS, { ...options, onProgress })),
+      );
+      console.log(summaryOf(result, dryRun));
+    } catch (error) {
+      // A message may quote the file.
+      if (error instanceof Error) error.message = printable(error.message);
+      throw error;
+    } finally {
+      file.close();
+    }
+  },
+);

@@ -1,0 +1,100 @@
+import { sql } from 'kysely';
+import { readEntries } from '../read/entries.js';
+import type { Source } from '../read/source.js';
+import type { Session } from '../store/session.js';
+import type { OnProgress, Transfer } from '../transfer.js';
+import { DateReader, type DateOptions } from '../values/dates.js';
+import { fillStages } from './fill-stages.js';
+import { Problems } from './problems.js';
+import { incomingRows, resolveReferences } from './references.js';
+import { checkIds, dropKnown } from './remembered-ids.js';
+import { RowReader } from './row-reader.js';
+import { Stage } from './stage.js';
+import { writeStage } from './write-stage.js';
+
+export interface RowOptions extends DateOptions {
+  /** The one kind that the file holds, unless it names its own lists. */
+  readonly as?: string | undefined;
+  /** The data set that the file's ids belong to. */
+  readonly source?: string | undefined;
+  readonly dryRun?: boolean | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface Tally {
+  readonly kind: string;
+  readonly added: number;
+  /** Imported before, and left as they are. */
+  readonly known: number;
+  readonly ignoredColumns: readonly string[];
+}
+
+export interface ImportedRows {
+  readonly outcome: 'imported';
+  /** For each kind that the file has rows of. */
+  readonly tallies: readonly Tally[];
+  readonly ignoredLists: readonly string[];
+}
+
+/** The import reads, checks, and only then writes. */
+export async function prepareImport(
+  file: Source,
+  transfers: readonly Transfer[],
+  options: RowOptions,
+): Promise<(sessions: readonly Session[]) => Promise<ImportedRows>> {
+  const dates = new DateReader(options);
+  const now = new Date().toISOString();
+  const readers = new Map(transfers.map((transfer) => [transfer.service.name, new RowReader(transfer, dates, now)]));
+  const kinds = new Map([...readers].map(([kind, { names }]) => [kind, names]));
+  const ignoredLists: string[] = [];
+  const entries = await readEntries(file, { kinds, as: options.as, didIgnoreList: (name) => ignoredLists.push(name) });
+
+  return async (sessions) => {
+    const problems = new Problems(file.name);
+    const stages = new Map(
+      sessions.map((session) => [session.kind, new Stage(session, readers.get(session.kind)!, problems)]),
+    );
+    for (const stage of stages.values()) await stage.create();
+    await fillStages(entries, stages, dates, problems, () => options.onProgress?.('Reading', file.fractionRead()));
+    problems.refuseIfAny();
+    return { outcome: 'imported', tallies: await checkAndWrite(stages, problems, options), ignoredLists };
+  };
+}
+
+/** Each service commits alone, so a second run adds what a first did not reach. */
+async function checkAndWrite(
+  stages: ReadonlyMap<string, Stage>,
+  problems: Problems,
+  options: RowOptions,
+): Promise<Tally[]> {
+  const { source = 'default', onProgress = () => {} } = options;
+  const tallies: Tally[] = [];
+  for (const [kind, stage] of stages) {
+    if (stage.size === 0) continue;
+    onProgress(`Checking ${kind}`);
+    const known = await check(stage, stages, source);
+    tallies.push({ kind, added: stage.size - known, known, ignoredColumns: [...stage.reader.ignored] });
+  }
+  problems.refuseIfAny();
+
+  for (const { kind, added } of options.dryRun ? [] : tallies) {
+    onProgress(`Writing ${kind}`);
+    if (added > 0) await writeStage(stages.get(kind)!, source);
+  }
+  return tallies;
+}
+
+/** Leaves only new rows on the stage, and returns how many others there were. */
+async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: string): Promise<number> {
+  await stage.finish();
+  await checkIds(stage, source);
+  const known = await dropKnown(stage, source);
+  await resolveReferences(stage, stages, source);
+
+  const { db, transfer } = stage.session;
+  for (const rule of transfer.checks) {
+    const offenders = await rule.offenders(incomingRows(stage), db);
+    await stage.report(rule.column, sql`select position, ${rule.fault}::text as fault from (${offenders}) as breaking`);
+  }
+  return known;
+}

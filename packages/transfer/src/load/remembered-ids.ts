@@ -1,0 +1,43 @@
+import { sql, type Kysely } from 'kysely';
+import { CONTENT_KEY } from './row-reader.js';
+import type { Stage } from './stage.js';
+
+/** Reports ids that the file repeats, and those that `source` has used for other content. */
+export async function checkIds(stage: Stage, source: string): Promise<void> {
+  const { table } = stage;
+  await stage.report(
+    'id',
+    sql`
+      select position, case
+        when starts_with(key, ${CONTENT_KEY}) then format('repeats line %s. To keep both, give them ids', first_line)
+        else format('is also the id on line %s', first_line)
+      end as fault
+      from ${table} join (
+        select key, min(position) as first, min(line) as first_line from ${table} group by key having count(*) > 1
+      ) as repeated using (key)
+      where position > first`,
+  );
+  const changed = 'was imported before with other content. If this is another data set, add --source NAME';
+  await stage.report(
+    'id',
+    sql`
+      select position, ${changed}::text as fault
+      from ${table} as staged join imported_ids as known using (key)
+      where source = ${source} and known.digest <> staged.digest`,
+  );
+}
+
+/** Takes the rows that were imported before off the stage, and returns how many they were. */
+export async function dropKnown({ table, session }: Stage, source: string): Promise<number> {
+  const { numAffectedRows } = await sql`
+    delete from ${table} as staged using imported_ids as known
+    where known.source = ${source} and known.key = staged.key`.execute(session.db);
+  if (numAffectedRows) await sql`analyze ${table}`.execute(session.db);
+  return Number(numAffectedRows);
+}
+
+export async function rememberIds(tx: Kysely<unknown>, { table }: Stage, source: string): Promise<void> {
+  await sql`
+    insert into imported_ids (source, key, id, digest)
+    select ${source}, key, id, digest from ${table} order by key`.execute(tx);
+}

@@ -1,0 +1,80 @@
+import type { IdKind } from '@braid/kit';
+import { sql, type RawBuilder } from 'kysely';
+import { RowWriter } from '../store/row-writer.js';
+import type { Session } from '../store/session.js';
+import { MOST_SHOWN, type Problems } from './problems.js';
+import { CONTENT_KEY, type Row, type RowReader } from './row-reader.js';
+
+interface Offender {
+  position: number;
+  line: number;
+  value: unknown;
+  fault: string;
+  total: number;
+}
+
+/** A file's rows of one kind, in a temporary table beside the service's own. */
+export class Stage {
+  readonly table: RawBuilder<unknown>;
+  /** How many rows the file has. */
+  size = 0;
+  /** The table's columns that the rows fill. */
+  columns: readonly string[] = [];
+  readonly #name: string;
+  readonly #writer: RowWriter;
+  readonly #ids: Iterator<string, never>;
+
+  constructor(
+    readonly session: Session,
+    readonly reader: RowReader,
+    private readonly problems: Problems,
+  ) {
+    this.#name = `staged_${session.kind}`;
+    this.table = sql.id(this.#name);
+    this.#ids = risingIds(session.transfer.ids);
+    this.#writer = new RowWriter(session.db, this.#name);
+  }
+
+  async create(): Promise<void> {
+    await sql`create temporary table ${this.table} as
+      select 0 as position, 0 as line, id as key, null::uuid as digest, * from ${sql.id(this.session.kind)}
+      with no data`.execute(this.session.db);
+  }
+
+  add({ key, digest, values }: Row, line: number, position: number): Promise<void> {
+    if (this.columns.length === 0) this.columns = ['id', ...Object.keys(values)];
+    const id = this.#ids.next().value;
+    return this.#writer.add(JSON.stringify(Object.assign(values, { position, line, key, digest, id })));
+  }
+
+  async finish(): Promise<void> {
+    await this.#writer.finish();
+    await sql`create index on ${this.table} (key); analyze ${this.table}`.execute(this.session.db);
+  }
+
+  /** Reports the rows that a query finds. It gives the `position` and the `fault` of each. */
+  async report(column: string, query: RawBuilder<unknown>): Promise<void> {
+    const { db, kind } = this.session;
+    // Without "materialized", the limit would tempt the planner to a loop that is quick only if many rows are bad.
+    const { rows } = await sql<Offender>`
+      with found as materialized (
+        select position, line, ${sql.id(column === 'id' ? 'key' : column)} as value, fault
+        from (${query}) as offenders join ${this.table} using (position)
+      )
+      select *, count(*) over ()::integer as total from found order by position limit ${MOST_SHOWN}`.execute(db);
+
+    const problems = rows.map(({ position, line, value, fault }) => {
+      const hasNoId = column === 'id' && String(value).startsWith(CONTENT_KEY);
+      return { kind, position, line, fault, ...(!hasNoId && { column: this.reader.spellingOf(column), value }) };
+    });
+    this.problems.add(problems, rows[0]?.total ?? 0);
+  }
+}
+
+/** Drawing random bytes costs as much as reading a row, so one new id lends its beginning to a run of them. */
+function* risingIds(ids: IdKind): Generator<string, never> {
+  for (;;) {
+    const beginning = ids.create().slice(0, -2);
+    for (let count = 0; count < 36 ** 2; count++) yield beginning + count.toString(36).padStart(2, '0');
+  }
+}

@@ -1,0 +1,44 @@
+import { outdateEverything } from '@braid/kit';
+import { Refusal } from '@braid/runtime';
+import { sql, type Kysely } from 'kysely';
+import { incomingRows, referencesOf } from './references.js';
+import { rememberIds } from './remembered-ids.js';
+import type { Stage } from './stage.js';
+
+// A unique index, a foreign key or a deadlock: the checks passed, so a running service has written since.
+const OVERTAKEN = new Set(['23505', '23503', '40P01']);
+
+/** Adds a service's new rows and remembers their ids, all or none. */
+export async function writeStage(stage: Stage, source: string): Promise<void> {
+  const { db, kind } = stage.session;
+  const columns = sql.join(stage.columns.map((column) => sql.id(column)));
+  try {
+    await db.transaction().execute(async (tx) => {
+      await holdReferencesAlive(tx, stage);
+      await rememberIds(tx, stage, source);
+      await outdateEverything(tx);
+      // Last, because its triggers lock counters that a running service needs too.
+      await sql`insert into ${sql.id(kind)} (${columns}) select ${columns} from ${incomingRows(stage)} as incoming`.execute(
+        tx,
+      );
+    });
+  } catch (error) {
+    throw OVERTAKEN.has((error as { code?: string }).code ?? '') ? overtaken(kind) : error;
+  }
+  await sql`analyze ${sql.id(kind)}`.execute(db);
+}
+
+/** What `holdAlive` does for one id: a cascade has either left its tombstone, or waits and then sweeps these rows up. */
+async function holdReferencesAlive(tx: Kysely<unknown>, stage: Stage): Promise<void> {
+  await sql`lock table tombstones in share mode`.execute(tx);
+  for (const { links } of referencesOf(stage)) {
+    const buried = await sql`select from ${sql.id(links)} join tombstones using (id) limit 1`.execute(tx);
+    if (buried.rows.length > 0) throw overtaken(stage.session.kind);
+  }
+}
+
+function overtaken(kind: string): Refusal {
+  return new Refusal(
+    `The data changed while the file was being checked, so no ${kind} were added. Run the import again.`,
+  );
+}

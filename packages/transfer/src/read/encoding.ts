@@ -1,0 +1,56 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+
+const OTHER_FORMATS: readonly (readonly [magic: string, what: string])[] = [
+  ['504b0304', 'a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
+  ['d0cf11e0', 'an Excel workbook. Save the sheet as CSV'],
+  ['1f8b', 'compressed with gzip. Unpack it first'],
+  ['fffe0000', 'UTF-32 text. Save it as UTF-8'],
+  ['0000feff', 'UTF-32 text. Save it as UTF-8'],
+];
+
+/** What a file is and what to do about it, if its first bytes show that it is not text that can be read. */
+export function otherFormatOf(head: Buffer): string | undefined {
+  return OTHER_FORMATS.find(([magic]) => head.toString('hex', 0, 4).startsWith(magic))?.[1];
+}
+
+/** The encoding that a byte-order mark declares, or that the zero half of a first character gives away. */
+export function markedEncodingOf([first, second, third]: Buffer): string | undefined {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return first === 0xef && second === 0xbb && third === 0xbf ? 'utf-8' : undefined;
+}
+
+// Cyrillic, Greek, Arabic and East Asian code pages turn whole words into bytes above 127. Western text has a few
+// such letters in a row at most, apart from punctuation such as "é…”", and never puts a symbol inside a word.
+const NOT_WESTERN = new RegExp(
+  [
+    String.raw`[\x80-\x83\x86-\x90\x98-\x9f\xa1-\xaa\xac-\xba\xbc-\xff]{4}`,
+    String.raw`[\x81\x8d\x8f\x90\x9d]`,
+    String.raw`[a-z\xe0-\xff][\xa3\xa5\xb1\xb3\xb9\xbe\xbf][a-z\xe0-\xff]`,
+    String.raw`(?<![A-Za-z\x80-\xff])[\xc0-\xff]{3}(?![A-Za-z])`,
+  ].join('|'),
+);
+
+/** Judges whole lines of an unmarked file. `offset` is where the first byte that fits no known encoding lies. */
+export function judgeLines(bytes: Buffer): { encoding: 'ascii' | 'utf-8' | 'windows-1252' } | { offset: number } {
+  if (isAscii(bytes)) return { encoding: 'ascii' };
+  if (isUtf8(bytes)) return { encoding: 'utf-8' };
+
+  const text = bytes.toString('latin1');
+  const foreign = text.search(NOT_WESTERN);
+  if (foreign !== -1) return { offset: foreign };
+  // "Ã©" and "â€™" are UTF-8 beyond doubt, so the file is a mixture.
+  if (/[\xc2-\xc5][\x80-\x84\x86-\x91\x95\x98-\x9f\xa1-\xba]|\xe2\x80[\x80-\xbf]|\xf0\x9f/.test(text)) {
+    return { offset: firstLineNotUtf8(bytes) };
+  }
+  return { encoding: 'windows-1252' };
+}
+
+export function firstLineNotUtf8(bytes: Buffer): number {
+  let start = 0;
+  for (let end = bytes.indexOf('\n'); end !== -1; end = bytes.indexOf('\n', start)) {
+    if (!isUtf8(bytes.subarray(start, end))) break;
+    start = end + 1;
+  }
+  return start;
+}

@@ -1,0 +1,55 @@
+import { BadValue } from './bad-value.js';
+
+const LONGEST_ID = 200;
+
+/** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
+export function isNothing(value: unknown): boolean {
+  return value == null || (typeof value === 'string' && /^\s*(null|\\N)?\s*$/i.test(value));
+}
+
+/** Accents are composed, so that text from macOS is found by the same search as any other. */
+export function readText(value: unknown): string | BadValue {
+  if (typeof value === 'string') return value.normalize('NFC');
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : new BadValue('must be text');
+}
+
+export function readKeyword(value: unknown): string | BadValue {
+  const text = readText(value);
+  return text instanceof BadValue ? text : text.normalize('NFKC').trim().toUpperCase();
+}
+
+/** An id of the file's own. 7, "7" and "7.0" are the same one. */
+export function readId(value: unknown): string | BadValue {
+  if (typeof value !== 'string' && typeof value !== 'number') return new BadValue('must be text or a number');
+  const id = String(value).trim();
+  if (/^\d+$/.test(id) && id.length <= LONGEST_ID) return id;
+  if (/^\d([.,]\d+)?e\+\d+$/i.test(id)) {
+    return new BadValue('has lost digits, as in a spreadsheet. Format the column as text and save the file again');
+  }
+  if (id.length > LONGEST_ID) return new BadValue(`must be at most ${LONGEST_ID} characters long`);
+  if (/[\p{Cc}\p{Surrogate}]/u.test(id)) return new BadValue('must be one line, without control characters');
+  return id.normalize('NFC').replace(/^(\d+)\.0{1,2}$/, '$1');
+}
+
+/** A JSON list, or text such as `a, b`, `a;b`, `a|b`, `["a","b"]` or `{a,b}`. */
+export function readList(value: unknown): string[] | BadValue {
+  const items = (Array.isArray(value) ? value : typeof value === 'string' ? split(value.trim()) : [value]).map(
+    readText,
+  );
+  if (items.some((item) => item instanceof BadValue)) return new BadValue('must be a list of texts');
+  return (items as string[]).filter((item) => item.trim() !== '');
+}
+
+function split(text: string): string[] {
+  if (!/^(\[.*\]|\{.*\})$/s.test(text)) return text.split(/[,;|\n]/);
+  const items = text.slice(1, -1).matchAll(/\s*(?:("(?:[^"\\]|\\.)*")|'([^']*)'|([^,]+))/g);
+  return [...items].map(([, json, quoted, bare]) => (json === undefined ? (quoted ?? bare!) : unescape(json)));
+}
+
+function unescape(json: string): string {
+  try {
+    return JSON.parse(json) as string;
+  } catch {
+    return json.slice(1, -1);
+  }
+}

@@ -1,0 +1,36 @@
+import { describe, expect, it } from 'vitest';
+import { readId, readList, readText } from '../src/values/cells.js';
+
+describe('cells', () => {
+  it('reads an id as one however a spreadsheet wrote it, and keeps other ids apart', () => {
+    expect([7, '7', ' 7 ', '7.0', '007', '7.000', 'a-7'].map(readId)).toEqual([
+      '7',
+      '7',
+      '7',
+      '7',
+      '007',
+      '7.000',
+      'a-7',
+    ]);
+  });
+
+  it.each([
+    ['1.23457E+11', 'has lost digits'],
+    ['a\0', 'control characters'],
+    ['1'.repeat(201), 'at most 200'],
+    [{ id: 1 }, 'must be text or a number'],
+  ])('refuses the id %j', (id, fault) => {
+    expect(readId(id)).toEqual({ fault: expect.stringContaining(fault) });
+  });
+
+  it.each([[['a', 'b c']], ['a,b c'], ['a;b c;'], ['a|b c'], ['["a", "b c"]'], ["['a', 'b c']"], ['{a,"b c"}']])(
+    'reads the list %j',
+    (list) => {
+      expect(readList(list)).toEqual(['a', 'b c']);
+    },
+  );
+
+  it('refuses an object where text belongs', () => {
+    expect([readText({}), readList([{}])]).toEqual([{ fault: 'must be text' }, { fault: 'must be a list of texts' }]);
+  });
+});

@@ -1,0 +1,29 @@
+import { userDeleted } from '@braid/events';
+import { userIds } from '@braid/kit';
+import type { Transfer } from '@braid/transfer';
+import type { z } from 'zod';
+import { profileRules, signUpRules } from '../rules/input.js';
+import { usersService } from '../service.js';
+import { uniquenessOf } from './checks.js';
+
+const { username, email, name } = signUpRules.shape;
+const rules = profileRules.pick({ bio: true }).extend({ username, email, name });
+
+/** An imported user is a member without a password, until an admin issues a token to set one. */
+export const usersTransfer: Transfer<z.infer<typeof rules>> = {
+  service: usersService,
+  ids: userIds,
+  columns: {
+    username: { type: 'line', required: true },
+    email: { type: 'line', required: true },
+    name: { type: 'line', required: true },
+    bio: { type: 'text' },
+  },
+  rules,
+  toRow: ({ bio = null, ...user }, createdAt) => ({ ...user, bio, created_at: createdAt }),
+  checks: [...uniquenessOf('username'), ...uniquenessOf('email')],
+  deletion: { event: userDeleted, field: 'userId' },
+  // With the signing key, whoever read a backup could make an admin's token; a restored service makes a new one.
+  // Sessions and tokens that were ended after the export must not come back with it.
+  notExported: ['signing_keys', 'sessions', 'refresh_tokens', 'password_tokens', 'password_attempts'],
+};
