@@ -36,6 +36,11 @@ const COMMANDS = new Map<string, Command>([
     { summary: 'Issue, list or revoke tokens for teams and gateways', load: () => import('./commands/token.js') },
   ],
   ['grant', { summary: 'Give an account a role', load: () => import('./commands/grant.js') }],
+  [
+    'import',
+    { summary: 'Load users, posts and comments, or restore an export', load: () => import('./commands/import.js') },
+  ],
+  ['export', { summary: 'Write a backup of everything', load: () => import('./commands/export.js') }],
 ]);
 
 const HELP = `Usage: braid COMMAND [FLAGS]
