@@ -1,6 +1,6 @@
 import { openBus } from '@braid/events';
 import { startGateway, type GatewayConfig, type RunningGateway } from '@braid/gateway';
-import { startService } from '@braid/kit';
+import { metricsText, startService, type RunningService } from '@braid/kit';
 import { fillWithDemo } from '../demo/fill.js';
 import { withBuiltIns } from './gateway-settings.js';
 import { jwksUrlAmong, SERVICES } from './services.js';
@@ -43,6 +43,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     stops.push(() => bus.close());
 
     const subgraphs: Record<string, string> = {};
+    const services: RunningService[] = [];
     for (const service of SERVICES) {
       const running = await startService(service, {
         port: 0,
@@ -53,6 +54,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
         peers: subgraphs,
       });
       stops.push(() => running.stop());
+      services.push(running);
       subgraphs[service.name] = running.url;
     }
 
@@ -70,6 +72,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     const gateway: RunningGateway = await startGateway({
       ...registry.forGateway,
       config: withBuiltIns(config, subgraphs),
+      moreMetrics: () => metricsText(services),
       logger,
     });
     stops.push(() => gateway.stop());
