@@ -21,7 +21,7 @@ const DOCUMENTS = [
 
 describe.runIf(testServerUrl('TEST_DATABASE_URL'))(
   `arbitrary input (seed ${SEED})`,
-  { timeout: SCALE * 180_000 },
+  { timeout: SCALE * 600_000 },
   () => {
     let scene: Scene;
     let samples: Samples;

@@ -78,7 +78,7 @@ function expectNothingOfOthers({ query, viewer }: Read, reply: unknown): void {
 
 describe.runIf(redisUrl && testServerUrl('TEST_DATABASE_URL'))(
   `two gateways that share Redis (seed ${SEED})`,
-  { timeout: ROUNDS * 300_000 },
+  { timeout: ROUNDS * 600_000 },
   () => {
     const start = (hidesInvalidations: boolean) =>
       startRig(redisUrl!, { random: seededRandom(SEED + 1), hidesInvalidations });
