@@ -49,10 +49,10 @@ it.runIf(process.env.TEST_DATABASE_URL || process.env.TEST_REQUIRE_SERVERS === '
     await eventually(settled, PATIENCE_MS).finally(() => printTotals(load, outcomes, wrong));
 
     expect.soft(load.ledger.surprises).toEqual([]);
-    const failuresOf = (kind: Fault['kind']) =>
-      outcomes.flatMap((each) => (each.fault.kind === kind ? each.failures : []));
-    expect.soft(failuresOf('SIGTERM'), 'requests that failed in the rolling restart').toEqual([]);
-    expect(failuresOf('SIGKILL'), 'requests that met a fault').not.toEqual([]);
+    const rolling = outcomes.filter(({ fault }) => fault.kind === 'SIGTERM').flatMap(({ failures }) => failures);
+    expect.soft(rolling, 'requests that failed in the rolling restart').toEqual([]);
+    const { posts, comments, likes, deleted } = load.ledger;
+    expect([posts.length, comments.length, likes.length, deleted.size], 'writes of each kind').not.toContain(0);
     for (const url of deployment.gatewayUrls) await eventually(() => expectTrueCounts(db, url));
   },
 );

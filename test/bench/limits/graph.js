@@ -8,7 +8,7 @@ import { composeOrRefuse } from '@braid/composition';
 import { execute, parse } from 'graphql';
 import { FRIENDS_SDL } from '../../../gateway/test/support/hostile.js';
 import { scratchFolder } from '../harness/processes.js';
-import { RIVALS_SDL } from './within.js';
+import { RIVALS_SDL } from './inputs.js';
 
 const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ["@key", "@listSize"])\n';
 

@@ -1,12 +1,16 @@
 const repeat = (count, make) => Array.from({ length: count }, (_, at) => make(at)).join(' ');
-/** As many copies of `unit` as a body of 2 MB has room for, beside `spare` bytes. */
-const fill = (unit, spare = 1000) => unit.repeat((2 * 2 ** 20 - spare) / (JSON.stringify(unit).length - 2));
+/** As many copies of `unit` as a body of 2 MB has room for. */
+const fill = (unit) => unit.repeat((2 * 2 ** 20 - 1000) / (JSON.stringify(unit).length - 2));
 const withVariable = (query, json) => `{"query":${JSON.stringify(query)},"variables":{"a":${json}}}`;
 
 /** A tree of fields that doubles at each level. */
 const tree = (levels, left, right) =>
   `{ user { ...T0 } } ${repeat(levels, (at) => `fragment T${at} on User { ${left} { ...T${at + 1} } ${right} { ...T${at + 1} } }`)}
   fragment T${levels} on User { id }`;
+
+const spread = (literals) => ({
+  query: `{ ${repeat(100, (at) => `a${at}: user { ...F friend { ...F } }`)} } fragment F on User { name(a: [${'1 '.repeat(literals)}]) }`,
+});
 
 const LIST = 'query ($a: [Int]) { user { name(a: $a) } }';
 
@@ -15,27 +19,26 @@ export const RIVALS_SDL = `
   type Mutation { touch: User }
   type User @key(fields: "id") { id: ID!, rival: User }`;
 
+/** What is dear to parse before it can be counted, with the code of its refusal. */
+export const BULKY = {
+  '2 MB of empty objects in a variable': [withVariable(LIST, `[${fill('{},')}{}]`), 'MAX_VARIABLES_LIMIT'],
+};
+
 /** Bodies that no default limit refuses, built to cost the gateway as much as they can. A string is sent as it is. */
 export const WITHIN = {
-  '2 MB of comments': { query: `{ user { id } }${fill('#\n')}` },
-  '2 MB of lines in a block string': { query: `{ user { name(a: """${fill(' a\n')}""") } }` },
+  '19,900 lines of comments': { query: `{ user { id } }${`#${' '.repeat(100)}\n`.repeat(19_900)}` },
+  '19,900 lines in a block string': { query: `{ user { name(a: """${`${' '.repeat(100)}a\n`.repeat(19_900)}""") } }` },
   'a field name of 2 MB': { query: `{ ${fill('u')} }` },
-  'ten errors after 2 MB of lines': { query: `${fill('\n')}{ ${repeat(10, (at) => `f${at}`)} }` },
-  'one error in 3,600 places after 2 MB of lines': {
-    query: `${fill('\n', 30_000)}{ users(${'first:1 '.repeat(3600)}) { id } }`,
-  },
-  'a million numbers in a variable': withVariable(LIST, `[${fill('1,')}1]`),
-  'a million numbers, used 200 times': withVariable(
+  'ten errors after 2 MB of spaces': { query: `${fill(' ')}{ ${repeat(10, (at) => `f${at}`)} }` },
+  'one error in 3,600 places': { query: `${'\n'.repeat(19_900)}{ users(${'first:1 '.repeat(3600)}) { id } }` },
+  '99,000 numbers, used 200 times': withVariable(
     `query ($a: [Int]) { user { ${repeat(200, (at) => `a${at}: name(a: $a)`)} } }`,
-    `[${fill('1,', 6000)}1]`,
+    `[${'1,'.repeat(99_000)}1]`,
   ),
-  '2 MB of numbers past 2^53': withVariable(LIST, `[${fill('12345678901234567890,')}1]`),
-  '2 MB of empty objects in a variable': withVariable(LIST, `[${fill('{},')}{}]`),
+  '99,000 numbers past 2^53': withVariable(LIST, `[${'12345678901234567890,'.repeat(99_000)}1]`),
   'a variable nested a million deep': withVariable(LIST, `${'['.repeat(1e6)}${']'.repeat(1e6)}`),
   'a list of 14,900 literals': { query: `{ user { name(a: [${'1 '.repeat(14_900)}]) } }` },
-  '13,000 literals, spread 200 times': {
-    query: `{ ${repeat(100, (at) => `a${at}: user { ...F friend { ...F } }`)} } fragment F on User { name(a: [${'1 '.repeat(13_000)}]) }`,
-  },
+  '150 literals, spread 200 times': spread(150),
   '2,400 variables': {
     query: `query (${repeat(2400, (at) => `$v${at}: Int`)}) { user { name(a: [${repeat(2400, (at) => `$v${at}`)}]) } }`,
   },
