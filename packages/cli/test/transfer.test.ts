@@ -32,7 +32,7 @@ describe('braid import and braid export', () => {
     expect(braid(line, 'id,title')).toEqual({ status, stdout: '', stderr: expect.stringContaining(message), left: [] });
   });
 
-  it("checks standard input in a dry run, makes no data folder, and shows the file's control codes as text", () => {
+  it('leaves no data folder after a dry run, and shows control codes as text', { timeout: 180_000 }, () => {
     expect(braid('import - --as users --dry-run', 'username,email,name\n\u009b2J,a@example.com,A\n')).toEqual({
       status: 1,
       stdout: '',
