@@ -87,7 +87,8 @@ describe("today's schema", () => {
     let text = '';
     await writeExport(placesOn(await emptyBed()), async (piece) => void (text += piece));
     const mend = `The schema has changed. Import ${NEWEST} into a new folder, and export that beside it under the next number`;
-    const schemaOf = (lines: Line[]) => lines.flatMap(({ services, columns }) => services ?? columns ?? []);
+    const schemaOf = (lines: Line[]) =>
+      lines.flatMap(({ services, columns }): unknown[] => (services ? [services] : (columns ?? [])));
     expect(schemaOf(linesOf(text)), mend).toEqual(schemaOf(linesOf(readFileSync(NEWEST, 'utf8'))));
   });
 
