@@ -1,9 +1,13 @@
+import { request } from 'undici';
 import { z } from 'zod';
 import { serviceUnavailable } from './errors.js';
 import type { Caller } from './identity/caller.js';
 import type { Tracing } from './observe/tracing.js';
 
 const TIMEOUT_MS = 5_000;
+
+// With errors in the reply, a null may mean "could not tell" rather than "not there".
+const reply = z.object({ data: z.object({ _entities: z.tuple([z.unknown()]) }), errors: z.never().optional() });
 
 interface EntityQuestion<Fields> {
   readonly type: string;
@@ -31,11 +35,6 @@ export class Peer {
       query: `query ($keys: [_Any!]!) { _entities(representations: $keys) { ... on ${type} { ${selection} } } }`,
       variables: { keys: [{ __typename: type, id }] },
     });
-    // With errors in the reply, a null may mean "could not tell" rather than "not there".
-    const reply = z.object({
-      data: z.object({ _entities: z.tuple([z.unknown()]) }),
-      errors: z.never().optional(),
-    });
     try {
       const [entity] = reply.parse(await this.#post(body, caller)).data._entities;
       return entity === null ? null : (fields as z.ZodType<Fields>).parse(entity);
@@ -46,8 +45,8 @@ export class Peer {
 
   async #post(body: string, { authorization, requestId }: Caller): Promise<unknown> {
     const traceparent = this.#tracing?.traceparent;
-    const request: RequestInit = {
-      method: 'POST',
+    const options = {
+      method: 'POST' as const,
       headers: {
         'content-type': 'application/json',
         'x-request-id': requestId,
@@ -55,11 +54,10 @@ export class Peer {
         ...(traceparent && { traceparent }),
       },
       body,
-      redirect: 'error',
       signal: AbortSignal.timeout(TIMEOUT_MS),
     };
     // A pooled socket may have just been closed, and a query is safe to send twice.
-    const response = await fetch(this.#url, request).catch(() => fetch(this.#url, request));
-    return response.json();
+    const response = await request(this.#url, options).catch(() => request(this.#url, options));
+    return response.body.json();
   }
 }

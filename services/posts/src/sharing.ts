@@ -1,10 +1,10 @@
-import { connectionSharing, type Sharing } from '@braid/kit';
+import { connectionSharing, type Sharing, type Tags } from '@braid/kit';
 import type { Resolvers } from './generated/resolvers.js';
 import { likesTag, listTag, postTag, TAG_COUNTS } from './rules/cache-tags.js';
 import { conditionsOf } from './rules/input.js';
 
 // A post that is not found may be someone's draft. To mark only those as private would tell that they exist.
-const onlyIfFound = (_: unknown, _args: unknown, post: unknown) => (post ? [] : null);
+const onlyIfFound = (_: unknown, _args: unknown, post: unknown): Tags => (post ? [] : null);
 
 /** What is the same for every viewer. All else is private. */
 export const sharing: Sharing<Resolvers> = {

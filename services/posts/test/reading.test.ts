@@ -100,3 +100,17 @@ describe('a feed', () => {
     expect([await feedOf(bob, ada.id, [bob.id]), await feedOf(null, ada.id, [bob.id])]).toEqual([null, null]);
   });
 });
+
+it('pages through a tag in both directions, and counts each list', async () => {
+  const author = await posts.user();
+  for (const title of ['1', '2', '3']) await posts.create(author, { title, tags: ['paged'] });
+  await posts.create(author, { title: 'untagged' });
+  const page = (args, filter = 'tag: "paged"') =>
+    posts.ask(null, `{ posts(filter: { ${filter} }, ${args}) { totalCount nodes { title } pageInfo { endCursor } } }`);
+
+  const { endCursor } = (await page('first: 2')).pageInfo;
+  expect(await page(`after: "${endCursor}"`)).toMatchObject({ totalCount: 3, nodes: [{ title: '1' }] });
+  expect(await page(`before: "${endCursor}"`)).toMatchObject({ nodes: [{ title: '3' }] });
+  expect((await page('first: 0', `authorId: "${author.id}"`)).totalCount).toBe(4);
+  expect((await page('first: 0', `authorId: "${author.id}", tag: "paged"`)).totalCount).toBe(3);
+});

@@ -1,4 +1,9 @@
-import { sql, type Transaction } from 'kysely';
+import { sql, type Expression, type Transaction } from 'kysely';
+
+/** The number of the advisory lock that stands for `id` in this service. */
+export function lockKeyOf(id: Expression<string>): Expression<unknown> {
+  return sql`hashtextextended(current_schema() || ' ' || ${id}, 0)`;
+}
 
 /**
  * Locks ids that need have no row here, until the transaction ends. To stay free of deadlocks, lock a user before any
@@ -11,6 +16,6 @@ export async function lockIds<Tables>(
 ): Promise<void> {
   const lock = sql.raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
   await sql`
-    select ${lock}(hashtextextended(current_schema() || ' ' || id, 0))
+    select ${lock}(${lockKeyOf(sql.ref('id'))})
     from unnest(${ids.toSorted()}::text[]) as id`.execute(tx);
 }

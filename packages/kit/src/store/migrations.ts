@@ -9,6 +9,14 @@ export const kitMigrations: readonly Migration[] = [
         buried_at timestamptz not null default now()
       );
 
+      -- Each statement of a function sees what has been committed by its start, so this one finds a tombstone that was
+      -- written while it waited for the lock. A single statement would not.
+      create function hold_alive(wanted text, lock_key bigint, is_shared boolean) returns boolean language plpgsql as $$
+      begin
+        if is_shared then perform pg_advisory_xact_lock_shared(lock_key); else perform pg_advisory_xact_lock(lock_key); end if;
+        return not exists (select from tombstones where id = wanted);
+      end $$;
+
       create table idempotency_keys (
         user_id text collate "C" not null,
         key text collate "C" not null,

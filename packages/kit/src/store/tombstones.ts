@@ -1,7 +1,7 @@
-import { sql, type Kysely, type Transaction } from 'kysely';
+import { sql, type Transaction } from 'kysely';
 import { unauthenticated } from '../errors.js';
 import type { Viewer } from '../identity/viewer.js';
-import { lockIds } from './locks.js';
+import { lockIds, lockKeyOf } from './locks.js';
 
 // No foreign key reaches into another service, so a lock and a tombstone stand in for one. A write that refers to an id
 // holds its lock; so does the cascade that buries it. Either the write commits first and the cascade sweeps it up,
@@ -13,18 +13,15 @@ export async function bury<Tables>(tx: Transaction<Tables>, id: string): Promise
   await sql`insert into tombstones (id) values (${id}) on conflict do nothing`.execute(tx);
 }
 
-async function isBuried<Tables>(db: Kysely<Tables>, id: string): Promise<boolean> {
-  return (await sql`select from tombstones where id = ${id}`.execute(db)).rows.length > 0;
-}
-
 /** Whether `id` is not buried. If so, it stays that way until the transaction ends. */
 export async function holdAlive<Tables>(
   tx: Transaction<Tables>,
   id: string,
   mode: 'shared' | 'exclusive',
 ): Promise<boolean> {
-  await lockIds(tx, [id], mode);
-  return !(await isBuried(tx, id));
+  const { rows } = await sql<{ isAlive: boolean }>`
+    select hold_alive(${id}, ${lockKeyOf(sql.val(id))}, ${mode === 'shared'}) as is_alive`.execute(tx);
+  return rows[0]?.isAlive === true;
 }
 
 /** Refuses a token that has outlived its account. */

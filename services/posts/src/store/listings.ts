@@ -82,11 +82,13 @@ function publishedBy(db: Db, author: Expression<string>) {
   return published(db).where('authorId', '=', author);
 }
 
+// The index can start at a cursor only if both halves of it are columns of `taggings`.
 function tagged(db: Db, tag: string) {
+  const [, ...besideTheId] = POST_COLUMNS;
   return db
     .selectFrom('taggings')
     .innerJoin('posts', 'posts.id', 'postId')
-    .select([...POST_COLUMNS, 'taggings.publishedAt as listedAt'])
+    .select([...besideTheId, 'postId as id', 'taggings.publishedAt as listedAt'])
     .where('tag', '=', tag)
     .where('posts.publishedAt', 'is not', null);
 }

@@ -18,6 +18,8 @@ export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
 export function followListing(db: Db, side: 'followers' | 'following'): Listing<UserRow> {
   const [listed, owning] =
     side === 'followers' ? (['followerId', 'followeeId'] as const) : (['followeeId', 'followerId'] as const);
+  // The index can start at a cursor only if both halves of it are columns of `follows`.
+  const [, ...besideTheId] = USER_COLUMNS;
   return {
     key: side,
     ids: userIds,
@@ -27,7 +29,7 @@ export function followListing(db: Db, side: 'followers' | 'following'): Listing<
       db
         .selectFrom('follows')
         .innerJoin('users', 'users.id', listed)
-        .select([...USER_COLUMNS, 'follows.createdAt as listedAt'])
+        .select([...besideTheId, `${listed} as id`, 'follows.createdAt as listedAt'])
         .where(owning, '=', owner),
   };
 }
