@@ -1,4 +1,4 @@
-import { pick, type Random } from '../faults/seeded-random.js';
+import { pick, shuffled, type Random } from '../faults/seeded-random.js';
 import { newAccount, newComment, newPost, type Account } from '../support/account.js';
 import { PASSWORD } from '../support/post-query.js';
 
@@ -51,6 +51,7 @@ export class World {
   users: Account[] = [];
   #posts: Post[] = [];
   #writes = 0;
+  readonly #tries = new Map<string, number>();
 
   constructor(private readonly random: Random) {}
 
@@ -75,7 +76,7 @@ export class World {
     const comment = post.comments.length > 0 ? pick(random, post.comments) : undefined;
     const fresh = `w${this.#writes++}`;
     return {
-      write: pick(random, this.#writesNear(post, user, comment, word, fresh)),
+      write: this.#leastTried(this.#writesNear(post, user, comment, word, fresh)),
       variables: {
         post: post.id,
         slug: post.slug,
@@ -86,6 +87,15 @@ export class World {
         fresh,
       },
     };
+  }
+
+  /** So that a short run still makes every kind of write. An edit's kind is the field that it changes. */
+  #leastTried(writes: Write[]): Write {
+    const kindOf = ({ field }: Write) => field.replace(/"[^"]*"/g, '');
+    const triesOf = (write: Write) => this.#tries.get(kindOf(write)) ?? 0;
+    const [write] = shuffled(this.random, writes).sort((a, b) => triesOf(a) - triesOf(b)) as [Write];
+    this.#tries.set(kindOf(write), triesOf(write) + 1);
+    return write;
   }
 
   #writesNear(
@@ -133,13 +143,13 @@ export class World {
       add(user, `deleteAccount(password: "${PASSWORD}") { deletedId }`, { cascades: true, did });
     }
     if (user !== post.by)
-      for (const verb of ['follow', 'follow', 'unfollow']) add(user, `${verb}User(id: "${post.by.id}") ${onUser}`);
+      for (const verb of ['follow', 'unfollow']) add(user, `${verb}User(id: "${post.by.id}") ${onUser}`);
     if (post.isDraft) {
       add(post.by, `publishPost(id: "${post.id}") ${onPost}`, { did: () => void (post.isDraft = false) });
-      return [...writes, writes.at(-1)!];
+      return writes;
     }
 
-    for (const verb of ['like', 'like', 'unlike']) add(user, `${verb}Post(id: "${post.id}") ${onPost}`);
+    for (const verb of ['like', 'unlike']) add(user, `${verb}Post(id: "${post.id}") ${onPost}`);
     for (const parent of ['', comment ? `parentId: "${comment.id}"` : ''])
       add(user, `addComment(input: { postId: "${post.id}", body: ${text} ${parent} }) ${onComment}`, {
         did: ({ id }) => void post.comments.push({ id, by: user }),

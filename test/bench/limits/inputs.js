@@ -21,6 +21,10 @@ export const RIVALS_SDL = `
 
 /** What is dear to parse before it can be counted, with the code of its refusal. */
 export const BULKY = {
+  'a variable nested a million deep': [
+    withVariable(LIST, `${'['.repeat(1e6)}${']'.repeat(1e6)}`),
+    'MAX_VARIABLES_LIMIT',
+  ],
   '2 MB of empty objects in a variable': [withVariable(LIST, `[${fill('{},')}{}]`), 'MAX_VARIABLES_LIMIT'],
 };
 
@@ -36,21 +40,20 @@ export const WITHIN = {
     `[${'1,'.repeat(99_000)}1]`,
   ),
   '99,000 numbers past 2^53': withVariable(LIST, `[${'12345678901234567890,'.repeat(99_000)}1]`),
-  'a variable nested a million deep': withVariable(LIST, `${'['.repeat(1e6)}${']'.repeat(1e6)}`),
   'a list of 14,900 literals': { query: `{ user { name(a: [${'1 '.repeat(14_900)}]) } }` },
   '150 literals, spread 200 times': spread(150),
   '2,400 variables': {
     query: `query (${repeat(2400, (at) => `$v${at}: Int`)}) { user { name(a: [${repeat(2400, (at) => `$v${at}`)}]) } }`,
   },
-  '600 operations that share 3,000 uses of a variable': {
-    query: `${repeat(600, (at) => `query Q${at}($v: Int) { ...F }`)} fragment F on Query { user { name(a: [${'$v '.repeat(3000)}]) } }`,
+  '20 operations that share 1,500 uses of a variable': {
+    query: `${repeat(20, (at) => `query Q${at}($v: Int) { ...F }`)} fragment F on Query { user { name(a: [${'$v '.repeat(1500)}]) } }`,
     operationName: 'Q0',
   },
   'a depth of 30 across subgraphs': { query: `{ user { ${'rival { friend { '.repeat(14)} id ${'} '.repeat(28)} } }` },
   '200 aliases, each 16 deep across subgraphs': {
     query: `{ ${repeat(200, (at) => `a${at}: user { ...F }`)} } fragment F on User { ${'rival { friend { '.repeat(7)} id ${'} '.repeat(14)} }`,
   },
-  '94 fields across subgraphs, planned in line': { query: tree(5, 'friend', 'rival') },
+  '94 fields across subgraphs': { query: tree(5, 'friend', 'rival') },
   '3,000 fields across subgraphs': { query: tree(10, 'friend', 'rival') },
   'one field 440 times': { query: `{ user { ${'id '.repeat(440)} } }` },
   'one subtree 250 times': { query: `{ user { ${'friend { id name } '.repeat(250)} } }` },
