@@ -6,7 +6,11 @@ process.env.APOLLO_TELEMETRY_DISABLED = 'true';
 /** Each exports `run(options)`, which prints its figures and returns its targets as `{ text, isMet }`. */
 const BENCHMARKS = {
   gateways: () => import('./gateways/index.js'),
+  growth: () => import('./growth/index.js'),
+  import: () => import('./import/index.js'),
+  limits: () => import('./limits/index.js'),
   planning: () => import('./planning/index.js'),
+  stack: () => import('./stack/index.js'),
   subscriptions: () => import('./subscriptions/index.js'),
 };
 
