@@ -170,6 +170,8 @@ describe('a GET', () => {
     expect(await control(graph, '{ products { stars } }')).toBe('public, max-age=0, must-revalidate');
     expect(await control(passing, '{ products { stars } }')).toBe('public, max-age=20, must-revalidate');
     expect(await control(passing, '{ reviewCount whoAmI }')).toBe('private, max-age=5, must-revalidate');
+    mark(graph.reviews, 'public, max-age=20', () => ({ entities: { _entities: [[], null, []] } }));
+    expect(await control(passing, '{ products { stars } }')).toBe('private, max-age=20, must-revalidate');
     graph.users.intercept = undefined;
     expect(await control(passing, '{ reviewCount whoAmI }')).toBe('no-store');
     expect(await control(passing, '{ nothing }')).toBe('no-store');

@@ -6,7 +6,7 @@ import type { Supergraph } from '../supergraph/supergraph.js';
 import type { EntityList } from './batch.js';
 import { adviceIn } from './cache/advice.js';
 import type { EntityCache } from './cache/entity-cache.js';
-import { policyOf, stricter, UNCACHEABLE } from './cache/policy.js';
+import { policyOf, stricter, UNCACHEABLE, type CachePolicy } from './cache/policy.js';
 import type { Fetched, FetchError } from './data/failure.js';
 import { faultError, readReply, type Result } from './result.js';
 import type { Reply } from './subgraph/attempt.js';
@@ -47,7 +47,7 @@ export function exchange(
   const receive = (reply: Reply | Fault): void => {
     const result = resultOf(context, subgraph, reply);
     watch?.end(result);
-    if (caller.cachePolicy) caller.cachePolicy = stricter(caller.cachePolicy, result.policy ?? UNCACHEABLE);
+    if (caller.cachePolicy) caller.cachePolicy = stricter(caller.cachePolicy, policyOfWhole(result));
     if (step.kind !== 'mutation' || !cache) return done(result);
     // If the subgraph does not say what the write touched, or never answered, it may have touched anything.
     const tags = reply instanceof Fault && !reply.wasSent ? [] : adviceIn(result.extensions).invalidate;
@@ -73,6 +73,11 @@ export function entitiesIn(
   const reasons =
     entities == null && errors.length > 0 ? errors : resultOfFault(context, list.step.subgraph, fault).errors;
   return { reasons: reasons.map(({ error }) => error) };
+}
+
+/** One entity that must not be shared makes the client's whole reply private. */
+function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolicy {
+  return policy.scope === 'public' && adviceIn(extensions).withholdsAny() ? { ...policy, scope: 'private' } : policy;
 }
 
 function resultOf(context: FetchContext, subgraph: Subgraph, reply: Reply | Fault): Result {

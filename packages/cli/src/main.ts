@@ -6,4 +6,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
+// graphql-js reads this as it loads, and without it makes slow checks that are meant for development.
+process.env.NODE_ENV ??= 'production';
+
 await runProgram(() => dispatch(process.argv.slice(2)));

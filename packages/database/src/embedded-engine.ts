@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Refusal } from '@braid/runtime';
 import { PGlite } from '@electric-sql/pglite';
 import type { Engine } from './engine.js';
@@ -8,6 +9,10 @@ import { lockFolder } from './folder-lock.js';
 import { SharedConnection } from './shared-connection.js';
 
 export async function startEmbedded(dataDir: string | undefined): Promise<Engine> {
+  // By default V8 checks all of PostgreSQL's code up front, and optimises much that runs only while it starts.
+  setFlagsFromString('--wasm-lazy-validation');
+  setFlagsFromString('--wasm-tiering-budget=200000000');
+
   if (dataDir === undefined) return new SharedConnection(await PGlite.create());
 
   const folder = resolve(dataDir);

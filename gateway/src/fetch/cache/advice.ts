@@ -6,6 +6,8 @@ export interface CacheAdvice {
   readonly tags: readonly string[];
   /** The tags of one entity of a list; undefined for an entity that must not be shared. */
   tagsOfEntity(list: string, index: number): readonly string[] | undefined;
+  /** Whether there is such an entity. */
+  withholdsAny(): boolean;
   /** The tags that a mutation has outdated. Undefined if the subgraph does not say. */
   readonly invalidate: readonly string[] | undefined;
   /** The path of the subgraph's invalidation feed, or '' if it has none. */
@@ -23,6 +25,7 @@ export function adviceIn(extensions: unknown): CacheAdvice {
       const byIndex = isRecord(entities) ? entities[list] : undefined;
       return Array.isArray(byIndex) ? tagsIn(byIndex[index]) : [];
     },
+    withholdsAny: () => isRecord(entities) && Object.values(entities).flat().includes(null),
     invalidate: tagsIn(invalidate),
     feed: typeof feed === 'string' && FEED_PATH.test(feed) ? feed : '',
   };
