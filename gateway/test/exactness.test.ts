@@ -84,6 +84,18 @@ it('keeps every digit of a long number, in replies, keys, variables and literals
   expect(b.requests[0].body).toContain('"id":9007199254740993');
 });
 
+it('keeps every digit of a number that is given for an ID', async () => {
+  const { query } = await startGraph({
+    a: {
+      sdl: 'type Query { echo(id: ID, of: Of): [ID] } input Of { ids: [ID] }',
+      resolvers: { Query: { echo: (_, { id, of }) => [id, ...of.ids] } },
+    },
+  });
+  expect(await query('{ echo(id: 9007199254740993, of: { ids: [9007199254740995] }) }')).toEqual({
+    data: { echo: ['9007199254740993', '9007199254740995'] },
+  });
+});
+
 it('passes a custom scalar through as it is', async () => {
   const { query } = await startGraph({
     a: {

@@ -158,10 +158,10 @@ describe('node(id)', () => {
     },
     cars: {
       sdl: `${lookup} type Query { car(id: ID!): Car @nodeLookup(prefix: "car_") }
-        type Car implements Node @key(fields: "id") { id: ID!, wheels: Int!, driver: Cat } type Cat @key(fields: "id") { id: ID!, trips: Int }`,
+        type Car implements Node @key(fields: "id") { id: ID!, wheels: Int!, driver: Cat, load: Load } union Load = Cat | Car type Cat @key(fields: "id") { id: ID!, trips: Int }`,
       resolvers: {
         Query: { car: (_, { id }) => find('car_1')(id) },
-        Car: { driver: () => ({ id: 'cat_gone' }) },
+        Car: { driver: () => ({ id: 'cat_gone' }), load: () => ({ __typename: 'Cat', id: 'cat_gone' }) },
         Cat: { trips: () => 0 },
       },
     },
@@ -182,8 +182,12 @@ describe('node(id)', () => {
 
   it('reads a reference to what is gone as null, wherever more than its id is selected', async () => {
     const { query } = await startGraph(definitions);
-    expect(await query('{ car(id: "car_1") { a: driver { id } b: driver { nick } c: driver { trips } } }')).toEqual({
-      data: { car: { a: { id: 'cat_gone' }, b: null, c: null } },
+    expect(
+      await query(
+        '{ car(id: "car_1") { a: driver { id } b: driver { nick } c: driver { trips } load { ... on Cat { trips } } } }',
+      ),
+    ).toEqual({
+      data: { car: { a: { id: 'cat_gone' }, b: null, c: null, load: null } },
     });
   });
 });

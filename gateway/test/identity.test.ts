@@ -1,6 +1,6 @@
 import { generateKeyPair, UnsecuredJWT } from 'jose';
 import { expect, it, vi } from 'vitest';
-import { faults, startGraph } from './support/graph.js';
+import { faults, serve, startGraph, startSubgraphs } from './support/graph.js';
 import { startProvider } from './support/provider.js';
 
 const DENIED = 'UNAUTHORIZED_FIELD_OR_TYPE';
@@ -26,6 +26,17 @@ it('never fetches a field that the caller may not read', async () => {
   expect(faults(reply)).toEqual([`${DENIED} m`, `${DENIED} boxes.0.code`, `${DENIED} note`]);
   expect((await query('mutation { wipe ping }')).data).toEqual({ wipe: null, ping: 5 });
   expect(vault.requests.map(({ query }) => query)).toEqual(['query{open boxes{__typename}}', 'mutation{ping}']);
+});
+
+it("enforces a rule that is on an interface's field alone, as older composition allowed", async () => {
+  const sdl =
+    'type Query { pet: Pet, a: Int @authenticated } interface Pet { name: String } type Cat implements Pet { name: String }';
+  const started = await startSubgraphs({
+    pets: { sdl, resolvers: { Query: { pet: () => ({ __typename: 'Cat', name: 'Tom' }) } } },
+  });
+  const { query } = await serve(started.sdl.replace(/(interface Pet[^}]*name: String)/, '$1 @authenticated'));
+  const reply = await query('{ pet { name } }');
+  expect([reply.data, faults(reply)]).toEqual([{ pet: { name: null } }, [`${DENIED} pet.name`]]);
 });
 
 it('needs every scope of one alternative', async () => {

@@ -29,6 +29,16 @@ it("runs a plugin from the config in Apollo Server's pipeline", async () => {
   expect(faults(await invalid.json())).toEqual(['GRAPHQL_VALIDATION_FAILED']);
 });
 
+it('survives a plugin that sets a header which cannot be sent', async () => {
+  const willSendResponse = async ({ response }) => void response.http.headers.set('x-user', '李');
+  const { query } = await startGraph(
+    shop().definitions,
+    {},
+    { plugins: [{ requestDidStart: async () => ({ willSendResponse }) }] },
+  );
+  expect(faults(await query('{ reviewCount }'))).toEqual(['INTERNAL_SERVER_ERROR']);
+});
+
 it('lets a plugin refuse a query or a subscription before anything is fetched', async () => {
   const refusal = new GraphQLError('Closed.', { extensions: { code: 'CLOSED', http: { status: 403 } } });
   const plugins = [{ requestDidStart: async () => ({ didResolveOperation: () => Promise.reject(refusal) }) }];

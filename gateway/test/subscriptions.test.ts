@@ -84,6 +84,15 @@ describe.each(['ws', 'sse'])('a subgraph reached over %s', (transport) => {
   });
 });
 
+it('does not hide a gap when a subgraph closes its socket normally', async () => {
+  const { url, products, listeners } = await liveShop();
+  const { received } = subscribe(url, RENAMED);
+  await listeners(1);
+  products.sockets.clients.forEach((socket) => socket.close(1000));
+  await eventually(() => expect(received.flatMap(faults)).toEqual(['SUBSCRIPTION_INTERRUPTED']));
+  await listeners(0);
+});
+
 it('keeps the order of events whose joins end out of order', async () => {
   const { url, users, listeners, emit } = await liveShop();
   const { received } = subscribe(url, RENAMED);

@@ -42,7 +42,7 @@ const subgraph = z.strictObject({
 
 const fetch = z.strictObject({
   timeoutMs: count(10_000, 'The deadline of one subgraph fetch: queueing, connecting, retries and the body.'),
-  uploadTimeoutMs: count(60_000, 'The deadline of a mutation that has files, which goes at the pace of its client.'),
+  uploadTimeoutMs: count(60_000, 'The deadline of an upload, or of a download by a route, at the pace of its client.'),
   maxReplyBytes: count(32 * MEGABYTE, 'The largest reply taken from a subgraph.'),
   connections: count(256, 'The most connections to one subgraph replica.'),
   retries: z.int().min(0).default(2).describe('How often a failed query is sent again. Mutations never are.'),

@@ -38,8 +38,7 @@ export function entitiesBody(plan: Plan, lists: readonly EntityList[], given: Js
 
   let body = plan.bodies.get(key) ?? keep(plan, key, entitiesStart(plan, lists, variables));
   lists.forEach(({ representations }, index) => {
-    let list = '';
-    for (const representation of representations.keys()) list += list === '' ? representation : `,${representation}`;
+    const list = Array.from(representations.keys()).join();
     body += index === 0 ? `"representations":[${list}]` : `,"representations${index}":[${list}]`;
   });
   return `${body}${writeVariables(variables, given)}}}`;

@@ -6,7 +6,7 @@ import { Failure } from './data/failure.js';
 import { failMissing } from './data/place-errors.js';
 import { isOfType } from './data/walk.js';
 import { entitiesIn, type FetchContext } from './exchange.js';
-import { represent, type FailedInput } from './representation.js';
+import { Representer, type FailedInput } from './representation.js';
 import type { Result } from './result.js';
 
 /** The entity fetches that go to one subgraph together, with each entity once. */
@@ -32,10 +32,11 @@ export class EntityRequest {
     );
     const list: EntityList = shared ?? { step, representations: new Map(), targets: [] };
     const targets: Targets = { step, objects: [], entityIndexes: [] };
-    const failed: FailedInput[] = [];
+    const representer = new Representer(this.context.supergraph.full, step);
+    const { failed } = representer;
 
     for (const object of objects) {
-      const representation = represent(this.context.supergraph.full, step, object, failed);
+      const representation = representer.represent(object);
       const isWorthSending = failed.length === 0 || this.#spoil(step, object, failed.splice(0));
       if (representation === undefined || !isWorthSending) continue;
       let index = list.representations.get(representation);

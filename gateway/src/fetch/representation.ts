@@ -24,24 +24,46 @@ export interface FailedInput {
 const NEEDS_ESCAPING = /[^ !#-[\]-\ud7ff]/;
 const fieldsByType = new WeakMap<readonly Input[], Map<unknown, InputField[]>>();
 
-/**
- * An object's representation as JSON, which also serves to tell entities apart. There is none for an object of
- * another type, or one that an earlier fetch did not find.
- */
-export function represent(
-  schema: GraphQLSchema,
-  step: Step,
-  object: JsonRecord,
-  failed: FailedInput[],
-): string | undefined {
-  if (typeof object.__typename !== 'string') return undefined;
-  const text = writeObject(schema, step.inputs ?? [], object, failed, undefined);
-  if (text === undefined || text === '{}') return undefined;
-  if (step.inputRewrites.length === 0) return text;
+/** Writes the representations of one step's objects as JSON, which also serves to tell entities apart. */
+export class Representer {
+  /** The inputs that had failed, of the objects since this was last emptied. */
+  readonly failed: FailedInput[] = [];
+  // Most lists are of one type whose key is one string. Then all that comes before that string is written once.
+  #typename = '';
+  #key: string | undefined = undefined;
+  #start = '';
 
-  const representation = parseJson(text);
-  applyRewrites(schema, step.inputRewrites, representation);
-  return stringifyJson(representation);
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly step: Step,
+  ) {}
+
+  /** There is none for an object of another type, or one that an earlier fetch did not find. */
+  represent(object: JsonRecord): string | undefined {
+    const typename = object.__typename;
+    if (typeof typename !== 'string') return undefined;
+    if (typename !== this.#typename) this.#turnTo(typename);
+    const key = this.#key === undefined ? undefined : object[this.#key];
+    if (typeof key === 'string' && !NEEDS_ESCAPING.test(key)) return `${this.#start}${key}"}`;
+
+    const { schema, step } = this;
+    const text = writeObject(schema, step.inputs ?? [], object, this.failed, undefined);
+    if (text === undefined || text === '{}') return undefined;
+    if (step.inputRewrites.length === 0) return text;
+
+    const representation = parseJson(text);
+    applyRewrites(schema, step.inputRewrites, representation);
+    return stringifyJson(representation);
+  }
+
+  #turnTo(typename: string): void {
+    const [first, key, ...more] = fieldsFor(this.schema, this.step.inputs ?? [], typename);
+    const isPlain = first?.source === '__typename' && more.length === 0 && this.step.inputRewrites.length === 0;
+    this.#typename = typename;
+    this.#key = isPlain ? key?.source : undefined;
+    // `join` gives a flat string, which is quicker to copy than one made with `+`.
+    this.#start = ['{"__typename":', JSON.stringify(typename), ',', key?.label, '"'].join('');
+  }
 }
 
 function writeObject(

@@ -17,7 +17,7 @@ import { requirePreflight } from './origins.js';
 import { bodyFormatOf, parametersOfBody, parametersOfSearch } from './parameters.js';
 import type { Service } from './service.js';
 
-/** Answers a GET or POST to /graphql. It never throws. */
+/** Answers a GET or POST to /graphql. */
 export async function serveGraphQL(
   service: Service,
   request: IncomingMessage,

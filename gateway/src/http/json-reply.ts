@@ -28,9 +28,11 @@ export function sendJsonText(
   type: Accepted['json'] = 'application/json',
 ): void {
   headers['content-type'] = CONTENT_TYPES[type];
-  headers['content-length'] = Buffer.byteLength(text);
+  const bytes = Buffer.byteLength(text);
+  headers['content-length'] = bytes;
   headers['cache-control'] ??= 'no-store';
-  response.writeHead(status, headers).end(text);
+  // Plain ASCII is the same in both, and Latin-1 is copied where UTF-8 is encoded.
+  response.writeHead(status, headers).end(text, bytes === text.length ? 'latin1' : 'utf8');
 }
 
 export function sendRejection(

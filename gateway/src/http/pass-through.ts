@@ -41,12 +41,13 @@ export async function passThrough(
     requestId,
   ];
   try {
-    const reply = await subgraph.dispatcher.request({
-      origin: (subgraph.choose() ?? subgraph.replicas[0])?.origin,
+    const reply = await subgraph.slowDispatcher.request({
+      origin: subgraph.anyReplica().origin,
       path: request.url ?? '',
       method: request.method === 'HEAD' ? 'HEAD' : 'GET',
       headers,
-      signal: AbortSignal.timeout(subgraph.settings.timeoutMs),
+      headersTimeout: subgraph.settings.timeoutMs,
+      signal: AbortSignal.timeout(subgraph.settings.uploadTimeoutMs),
     });
     if (reply.statusCode >= 500) {
       await reply.body.dump();

@@ -19,7 +19,8 @@ export function publicRoutes(service: Service, isReady: () => boolean): RequestL
     if (path === '/graphql' || path === '/graphql/') {
       const wantsPage = method === 'GET' && acceptedBy(headers.accept).html;
       if (graphiql && wantsPage) graphiql.page(request, response);
-      else if (method === 'POST' || method === 'GET') void serveGraphQL(service, request, response, search);
+      else if (method === 'POST' || method === 'GET')
+        serveGraphQL(service, request, response, search).catch((err: unknown) => abort(service, response, err));
       else if (method === 'OPTIONS') service.origins.answerPreflight(request, response);
       else
         sendRejection(
@@ -40,6 +41,11 @@ export function publicRoutes(service: Service, isReady: () => boolean): RequestL
       else sendNotFound(response);
     }
   };
+}
+
+function abort({ logger }: Service, response: ServerResponse, err: unknown): void {
+  logger.error({ err }, 'could not send a reply');
+  response.destroy();
 }
 
 export function sendNotFound(response: ServerResponse): void {

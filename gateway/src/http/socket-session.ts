@@ -109,8 +109,11 @@ export class SocketSession {
 
   #sinkFor(id: string, caller: Caller): EventSink {
     const send = (type: string, payload?: string): void => {
-      if (!caller.hasLeft)
-        this.#send(`{"id":${JSON.stringify(id)},"type":"${type}"${payload ? `,"payload":${payload}` : ''}}`);
+      if (caller.hasLeft) return;
+      const text = `{"id":${JSON.stringify(id)},"type":"${type}"${payload ? `,"payload":${payload}` : ''}}`;
+      // "complete" follows its result at once, before even the fastest client could have read a large one.
+      if (type === 'complete') this.socket.send(text);
+      else this.#send(text);
     };
     return {
       next: (_result, text) => send('next', text),

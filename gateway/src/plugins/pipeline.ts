@@ -1,3 +1,4 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
 import {
   ApolloServer,
   HeaderMap,
@@ -80,7 +81,11 @@ export async function startPipeline(
     const { persistedQuery, ...extensions } = request.extensions ?? {};
     const http = { method: channel.method, headers: headersOf(caller), search: '', body: request };
     const response = await server.executeOperation({ ...request, extensions, http }, { contextValue });
-    for (const [name, value] of response.http.headers) caller.replyHeaders[name] = value;
+    for (const [name, value] of response.http.headers) {
+      validateHeaderName(name);
+      validateHeaderValue(name, value);
+      caller.replyHeaders[name] = value;
+    }
 
     const result = response.body.kind === 'single' ? response.body.singleResult : {};
     if (result.data === undefined) throw refusalOf(result.errors ?? [], response.http.status, rejection);

@@ -61,7 +61,8 @@ class Shaper {
     // A null does not end the loop, since the error that explains it may be kept at a later field.
     for (const field of shape.fields) {
       const fetched = object[field.source];
-      if (typeof fetched === field.plain) {
+      // V8 tests `typeof` against a literal in place, but must call out to compare it with a variable.
+      if (typeof fetched === 'string' ? field.plain === 'string' : typeof fetched === field.plain) {
         result[field.key] = fetched;
         continue;
       }

@@ -65,7 +65,7 @@ export class Feed {
     const { caller } = this.admitted;
     const { name, settings } = subgraph;
     const own = this.config.subgraphs[name]?.subscriptions;
-    const replica = subgraph.choose() ?? subgraph.replicas[0];
+    const replica = subgraph.anyReplica();
     const passed = subgraph.headerRules.down(caller.headers);
     const headers = Object.fromEntries(
       passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),
@@ -77,7 +77,7 @@ export class Feed {
     const open = (own?.transport ?? this.config.subscriptions.transport) === 'ws' ? openOverWebSocket : openOverSse;
     upstream.close = open(
       {
-        url: own?.url ?? (replica?.url as string),
+        url: own?.url ?? replica.url,
         headers: { ...headers, 'x-request-id': caller.requestId },
         body,
         connectMs: settings.timeoutMs,
@@ -103,12 +103,14 @@ export class Feed {
     const { bufferEvents } = this.config.subscriptions;
     if (++this.#waiting > bufferEvents) return this.end(tooSlow('bufferEvents', bufferEvents));
 
-    const joined = this.#join(subgraph, event).catch((error: unknown) => ({
-      errors: asRejection(error, this.logger, this.admitted.caller.requestId).errors,
-    }));
+    const written = (result: ExecutionResult) => ({ result, text: stringifyJson(result) });
+    const joined = this.#join(subgraph, event)
+      .then(written)
+      .catch((error: unknown) =>
+        written({ errors: asRejection(error, this.logger, this.admitted.caller.requestId).errors }),
+      );
     this.#delivered = this.#delivered.then(async () => {
-      const result = await joined;
-      const text = stringifyJson(result);
+      const { result, text } = await joined;
       this.#waiting--;
       for (const sink of this.sinks) sink.next(result, text);
     });

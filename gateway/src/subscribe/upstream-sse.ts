@@ -22,6 +22,7 @@ async function read(client: Client, path: string, request: UpstreamRequest, sink
   const isStream = String(reply.headers['content-type']).startsWith('text/event-stream');
 
   let unparsed = '';
+  let tail = '';
   const parser = createParser({
     onComment: () => (unparsed = ''),
     onEvent({ event = 'next', data }) {
@@ -34,10 +35,13 @@ async function read(client: Client, path: string, request: UpstreamRequest, sink
   for await (const chunk of reply.body as AsyncIterable<Buffer>) {
     const text = decoder.decode(chunk, { stream: true });
     unparsed += text;
+    tail = (tail + text).slice(-100);
     if (unparsed.length > request.maxEventBytes) throw new Error('an event is over fetch.maxReplyBytes');
     if (isStream) parser.feed(text);
   }
 
+  // An event with no data line is never dispatched, and some servers end that way.
+  if (/^event: ?complete\s*$/m.test(tail)) return sink.complete();
   const refusal = !isStream && reply.statusCode < 500 && unparsed.startsWith('{') && parseJson(unparsed);
   if (isRecord(refusal) && Array.isArray(refusal.errors)) sink.refused(refusal.errors);
   else sink.lost(`the stream ended early, with status ${reply.statusCode}`);

@@ -3,6 +3,7 @@ import { WebSocket } from 'ws';
 import { markText, parseJson, replaceWithMark, reviveMarked, unmarkText } from '../json/exact.js';
 import type { OpenUpstream } from './upstream.js';
 
+const NORMAL_CLOSURE = 1000;
 const UNAUTHORIZED = 4401;
 const FORBIDDEN = 4403;
 
@@ -46,7 +47,11 @@ export const openOverWebSocket: OpenUpstream = (
       // A frozen subgraph keeps its socket open, so only a ping that goes unanswered shows it.
       ping: (received) => void (received || (silence = setTimeout(() => client.terminate(), connectMs))),
       pong: () => clearTimeout(silence),
-      closed: () => clearTimeout(silence),
+      closed(event) {
+        clearTimeout(silence);
+        // After a normal closure graphql-ws would connect again by itself, and hide the gap.
+        if ((event as { code: number }).code === NORMAL_CLOSURE) sink.lost('closed by the subgraph');
+      },
     },
   });
 

@@ -21,7 +21,12 @@ export interface NodeLookup {
 }
 
 /** The longest prefix comes first. */
-export function readNodeLookups(supergraph: Schema, api: GraphQLSchema, joins: Joins): NodeLookup[] {
+export function readNodeLookups(
+  supergraph: Schema,
+  api: GraphQLSchema,
+  joins: Joins,
+  guarded: ReadonlyMap<string, unknown>,
+): NodeLookup[] {
   const query = api.getQueryType();
   return annotationsOf<{ prefix: string }>(supergraph, 'https://braid.example/specs/node', 'nodeLookup')
     .map(({ coordinate, arguments: { prefix } }): NodeLookup => {
@@ -40,6 +45,8 @@ export function readNodeLookups(supergraph: Schema, api: GraphQLSchema, joins: J
           isNonNullType(own.type) &&
           isLeafType(own.type.ofType) &&
           own.args.length === 0 &&
+          !guarded.has(`${type.name}.${own.name}`) &&
+          !guarded.has(own.type.ofType.name) &&
           !joins.inputNames.has(own.name) &&
           joins.resolvers.get(`${type.name}.${own.name}`)?.join() === owner,
       );

@@ -27,6 +27,7 @@ export function describeSupergraph(sdl: string, planner: QueryPlanner): Supergra
   const { schema } = planner.supergraph;
   const api = planner.supergraph.apiSchema().toGraphQLJSSchema({ includeDefer: true });
   const joins = readJoins(schema);
+  const accessRules = readAccessRules(schema);
   return {
     id: createHash('sha256').update(sdl).digest('hex'),
     sdl,
@@ -35,8 +36,8 @@ export function describeSupergraph(sdl: string, planner: QueryPlanner): Supergra
     planner,
     subgraphs: planner.supergraph.subgraphsMetadata(),
     joins,
-    accessRules: readAccessRules(schema),
+    accessRules,
     costHints: readCostHints(schema),
-    nodeLookups: readNodeLookups(schema, api, joins),
+    nodeLookups: readNodeLookups(schema, api, joins, accessRules),
   };
 }

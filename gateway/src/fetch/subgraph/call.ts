@@ -15,10 +15,12 @@ export interface Replica {
 /** What a call needs of its subgraph. */
 export interface Route {
   readonly dispatcher: Dispatcher;
+  readonly slowDispatcher: Dispatcher;
   readonly settings: GatewayConfig['fetch'];
   readonly budget: RetryBudget;
   /** The next replica whose breaker admits a request; `avoid` only if there is no other. */
   choose(avoid?: Replica): Replica | undefined;
+  anyReplica(): Replica;
 }
 
 export type Listener = (outcome: Reply | Fault) => void;

@@ -35,6 +35,8 @@ export class Subgraph implements Route {
     readonly name: string,
     urls: readonly string[],
     readonly dispatcher: Dispatcher,
+    /** For files, which go at their client's pace and must not hold the connections that queries need. */
+    readonly slowDispatcher: Dispatcher,
     config: GatewayConfig,
     private readonly didWrite: () => void,
   ) {
@@ -95,6 +97,13 @@ export class Subgraph implements Route {
       if (replica !== avoid && replica?.breaker.admits()) return replica;
     }
     return avoid?.breaker.admits() ? avoid : undefined;
+  }
+
+  /** A replica for a request that will not report to its breaker, and so must not use up a trial. */
+  anyReplica(): Replica {
+    const sound = this.replicas.filter(({ breaker }) => !breaker.isOpen);
+    const choices = sound.length > 0 ? sound : this.replicas;
+    return choices[Math.floor(Math.random() * choices.length)] as Replica;
   }
 
   /** Keeps later queries from joining those that are in flight. */

@@ -11,16 +11,19 @@ const IDLE_MS = 4000;
 /** The connections to all subgraphs. They outlive any one version of the supergraph. */
 export class Subgraphs {
   readonly #agent: Agent;
+  readonly #slowAgent: Agent;
   #known = new Map<string, Subgraph>();
 
   constructor(private readonly config: GatewayConfig) {
     // Each call has one deadline of its own, so undici's timers would only be a cost.
-    this.#agent = new Agent({
+    const options = {
       connections: config.fetch.connections,
       keepAliveTimeout: IDLE_MS,
       headersTimeout: 0,
       bodyTimeout: 0,
-    });
+    };
+    this.#agent = new Agent(options);
+    this.#slowAgent = new Agent(options);
   }
 
   /** The subgraphs of a supergraph, by name. One whose URLs are unchanged keeps its breakers. */
@@ -34,13 +37,16 @@ export class Subgraphs {
       }
       const known = this.#known.get(name);
       const isSame = known?.replicas.map((replica) => replica.url).join() === urls.join();
-      return [name, isSame ? known : new Subgraph(name, urls, this.#agent, this.config, () => this.#didWrite())];
+      return [
+        name,
+        isSame ? known : new Subgraph(name, urls, this.#agent, this.#slowAgent, this.config, () => this.#didWrite()),
+      ];
     });
     return (this.#known = new Map(subgraphs));
   }
 
-  close(): Promise<void> {
-    return this.#agent.destroy();
+  async close(): Promise<void> {
+    await Promise.all([this.#agent.destroy(), this.#slowAgent.destroy()]);
   }
 
   // A query that is in flight may have read before the write, and the writer's next query must not be given its reply.

@@ -15,9 +15,7 @@ export function sendUpload(
   { contentType, chunks }: MultipartBody,
   listener: Listener,
 ): void {
-  const replica = route.choose();
-  if (!replica) return listener(new Fault('SUBGRAPH_CIRCUIT_OPEN', 'the breaker is open', false));
-
+  const replica = route.anyReplica();
   const { uploadTimeoutMs, maxReplyBytes } = route.settings;
   const body = Readable.from(chunks, { objectMode: false });
   const attempt = new Attempt(maxReplyBytes, end);
@@ -37,5 +35,5 @@ export function sendUpload(
 
   body.on('error', (error) => error instanceof UploadFault && end(new Fault(error.code, error.message)));
   headers.push('content-type', contentType, 'apollo-require-preflight', 'true');
-  route.dispatcher.dispatch({ origin: replica.origin, path: replica.path, method: 'POST', headers, body }, attempt);
+  route.slowDispatcher.dispatch({ origin: replica.origin, path: replica.path, method: 'POST', headers, body }, attempt);
 }

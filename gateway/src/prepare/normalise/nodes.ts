@@ -9,7 +9,7 @@ import type { NodeLookup } from '../../supergraph/node-lookups.js';
 import type { Supergraph } from '../../supergraph/supergraph.js';
 import type { Ask, Question } from '../variants.js';
 import { argumentOf } from './collect.js';
-import type { Field, Wanted } from './wanted.js';
+import type { Field } from './wanted.js';
 
 /** For `Query.node(id)`, the lookup that its id's prefix chooses. For any other field, the field. */
 export function routeNode(
@@ -41,11 +41,9 @@ function lookupFor(lookups: readonly NodeLookup[], argument: ValueNode): Questio
 export function witnessFor(
   { nodeLookups }: Supergraph,
   type: GraphQLCompositeType,
-  wanted: readonly Wanted[],
+  fetched: readonly string[],
 ): Field | undefined {
   const witnesses = nodeLookups.find((lookup) => lookup.type === type)?.witnesses ?? [];
-  const asked = wanted.filter(
-    ({ part, field }) => part === undefined && field.name !== 'id' && field.name !== '__typename',
-  );
-  return asked.length === 0 || asked.some(({ field }) => witnesses.includes(field)) ? undefined : witnesses[0];
+  const isShown = witnesses.some(({ name }) => fetched.includes(name));
+  return isShown || fetched.every((name) => name === 'id') ? undefined : witnesses[0];
 }

@@ -83,20 +83,25 @@ export function normalise(
 
     const parts = new Parts(() => `part${partCount++}`);
     const keys = new SourceKeys(supergraph.joins, (name) => types.some((type) => fieldOf(type, name)));
-    const wanted = groupAlike(
-      slots.filter((slot) => !answerLocally(slot)),
-      parts,
-    ).flatMap((alike) => want(parent, alike, keys, parts));
+    const fetched = slots.filter((slot) => !answerLocally(slot));
+    const wanted = groupAlike(fetched, parts).flatMap((alike) => want(parent, alike, keys, parts));
 
     const shapes = new Map(types.map(({ name }) => [name, emptyShape(name)]));
     for (const { type, deferral, shape } of slots) {
       if (shape) parts.shapeOf(shapes.get(type.name) as ObjectShape, deferral).fields.push(shape);
     }
 
-    const witness = witnessFor(supergraph, parent, wanted);
-    if (witness) {
-      wanted.push(plainWanted(parent, witness));
-      (shapes.get(parent.name) as ObjectShape).witness = witness.name;
+    for (const { type } of supergraph.nodeLookups.filter((lookup) => shapes.has(lookup.type.name))) {
+      const asked = fetched.filter((slot) => slot.type === type && !slot.deferral);
+      const witness = witnessFor(
+        supergraph,
+        type,
+        asked.map(({ mentions }) => mentions[0].node.name.value),
+      );
+      if (!witness) continue;
+      const source = keys.take(witness, witness.name);
+      wanted.push({ ...plainWanted(type, witness), source });
+      (shapes.get(type.name) as ObjectShape).witness = source;
     }
     // Behind an `@interfaceObject` the real type costs a fetch, so it is asked for only when the client asks.
     const needsType = isAbstractType(parent) && slots.some(({ shape }) => shape?.value.kind === 'typename');
@@ -122,7 +127,8 @@ export function normalise(
     const field = fieldOf(type, node.name.value);
     if (!field) return true;
     const fields = new Set([field, routeNode(supergraph, ask, type, field, node)]);
-    const rules = [...fields].flatMap((each) => rulesOn(supergraph, type, each));
+    const parents = new Set([type, ...mentions.map(({ on }) => on)]);
+    const rules = [...parents].flatMap((parent) => [...fields].flatMap((each) => rulesOn(supergraph, parent, each)));
     isGuarded ||= rules.length > 0;
     if (meetsAll(ask, rules)) return false;
     return answer({ kind: 'denied', nonNull: isNonNullType(field.type) });

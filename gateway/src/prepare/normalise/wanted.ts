@@ -18,8 +18,18 @@ export interface Wanted {
   readonly size: number;
 }
 
-export function plainWanted(on: GraphQLCompositeType, field: Field, part?: string): Wanted {
-  return { on, field, source: field.name, arguments: [], directives: [], wrappers: [], part, children: [], size: 1 };
+export function plainWanted(on: GraphQLCompositeType, field: Field): Wanted {
+  return {
+    on,
+    field,
+    source: field.name,
+    arguments: [],
+    directives: [],
+    wrappers: [],
+    part: undefined,
+    children: [],
+    size: 1,
+  };
 }
 
 export function sizeOf(wanted: readonly Wanted[]): number {

@@ -1,12 +1,14 @@
 import {
   DirectiveLocation,
   getNamedType,
+  isInputObjectType,
   Kind,
   print,
   visit,
   type ArgumentNode,
   type DirectiveNode,
   type GraphQLArgument,
+  type GraphQLInputType,
   type GraphQLNamedType,
   type GraphQLSchema,
   type OperationDefinitionNode,
@@ -58,10 +60,11 @@ export function writeOperation(
   }
 
   function writeArguments(given: readonly ArgumentNode[], accepted: readonly GraphQLArgument[]): string {
-    const written = given.map(({ name, value }) => {
+    const written = given.map(({ name, value: literal }) => {
+      const type = accepted.find((argument) => argument.name === name.value)?.type;
+      const value = hasLongNumber(literal) ? withIdsAsStrings(literal, type) : literal;
       // The planner reads literals into doubles, so a number that would lose digits travels as a variable.
-      const type = hasLongNumber(value) && accepted.find((argument) => argument.name === name.value)?.type;
-      if (type) return `${name.value}:$${declare(String(type), value)}`;
+      if (hasLongNumber(value)) return `${name.value}:$${declare(String(type), value)}`;
       return `${name.value}:${print(visit(value, { Variable: (node) => ({ ...node, name: { ...node.name, value: rename(node.name.value) } }) }))}`;
     });
     return written.length > 0 ? `(${written.join()})` : '';
@@ -100,6 +103,19 @@ export function writeOperation(
   const location = operation.operation.toUpperCase() as DirectiveLocation;
   const body = writeDirectives(operation.directives, location) + writeSet(wanted, (wanted[0] as Wanted).on);
   return { text: `${operation.operation}${definitions.length > 0 ? `(${definitions.join()})` : ''}${body}`, bindings };
+}
+
+/** A number given for an `ID` means its digits, which a subgraph would not get back from a JSON number. */
+function withIdsAsStrings(value: ValueNode, type: GraphQLInputType | undefined): ValueNode {
+  const named = getNamedType(type);
+  if (value.kind === Kind.INT && named?.name === 'ID') return { kind: Kind.STRING, value: value.value };
+  if (value.kind === Kind.LIST) return { ...value, values: value.values.map((item) => withIdsAsStrings(item, type)) };
+  if (value.kind !== Kind.OBJECT || !isInputObjectType(named)) return value;
+  const typeOf = (name: string): GraphQLInputType | undefined => named.getFields()[name]?.type;
+  return {
+    ...value,
+    fields: value.fields.map((field) => ({ ...field, value: withIdsAsStrings(field.value, typeOf(field.name.value)) })),
+  };
 }
 
 function hasLongNumber(value: ValueNode): boolean {

@@ -1,5 +1,6 @@
 import type { GatewayConfig, GatewayConfigInput } from '@braid/gateway';
 import { TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
+import { AVATARS_PATH } from '@braid/users';
 import { EXAMPLES } from './examples.js';
 import { jwksUrlAmong } from './services.js';
 
@@ -17,6 +18,6 @@ export function withBuiltIns(config: GatewayConfig, running: Readonly<Record<str
   return {
     ...config,
     auth: { jwt: [{ ...own, algorithms: [TOKEN_ALGORITHM] }, ...config.auth.jwt] },
-    routes: [...config.routes, { path: '/avatars/', subgraph: 'users' }],
+    routes: [...config.routes, { path: AVATARS_PATH, subgraph: 'users' }],
   };
 }
