@@ -1,6 +1,7 @@
 import { commentsService } from '@braid/comments';
 import { composeOrRefuse } from '@braid/composition';
 import { loadConfig, startGateway, type RunningGateway } from '@braid/gateway';
+import { TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import { eventually, openTestBed, type TestBed } from '@braid/kit/testing';
 import { postsService } from '@braid/posts';
 import { createLogger } from '@braid/runtime';
@@ -22,7 +23,8 @@ beforeAll(async () => {
     { ...postsService, url: posts.url },
     { ...commentsService, url: comments.url },
   ]);
-  const config = await loadConfig({ env: {}, flags: { port: 0 } });
+  const auth = { jwt: [{ jwksUrl, issuer: TOKEN_ISSUER, audience: TOKEN_AUDIENCE }] };
+  const config = await loadConfig({ env: {}, flags: { port: 0, auth } });
   gateway = await startGateway({ supergraph, config, logger: createLogger('gateway', { BRAID_LOG_LEVEL: 'error' }) });
   await writePosts(100);
 });
