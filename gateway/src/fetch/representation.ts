@@ -99,7 +99,7 @@ function writeValue(
 }
 
 function fieldsFor(schema: GraphQLSchema, inputs: readonly Input[], typename: unknown): readonly InputField[] {
-  let byType = fieldsByType.get(inputs);
+  const byType = fieldsByType.get(inputs);
   const known = byType?.get(typename);
   if (known) return known;
 
@@ -116,7 +116,7 @@ function fieldsFor(schema: GraphQLSchema, inputs: readonly Input[], typename: un
   const list = [...fields.values()];
   // A subgraph could send any number of made-up names, so only real ones are remembered.
   if (typename === undefined || schema.getType(String(typename))) {
-    fieldsByType.set(inputs, (byType ??= new Map()).set(typename, list));
+    fieldsByType.set(inputs, (byType ?? new Map()).set(typename, list));
   }
   return list;
 }
