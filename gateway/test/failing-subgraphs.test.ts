@@ -73,6 +73,16 @@ it('sends a query again, and a mutation never', async () => {
   expect(reviews.requests).toHaveLength(3);
 });
 
+it.each([
+  ['says that it did not read it', { 'braid-unread': 'true' }, [], 2],
+  ['may have read it', {}, ['SUBGRAPH_UNAVAILABLE star'], 1],
+])('sends a mutation on after a 408 only if it is safe: one that %s', async (_, headers, expected, requests) => {
+  const { query, reviews } = await startGraph(shop().definitions);
+  reviews.intercept = (_, response) => ((reviews.intercept = undefined), response.writeHead(408, headers).end());
+  expect(faults(await query(STAR))).toEqual(expected);
+  expect(reviews.requests).toHaveLength(requests);
+});
+
 it('holds retries to their budget', async () => {
   const { query, reviews } = await startGraph(shop().definitions, {
     fetch: { retries: 1, retryRatio: 0, breaker: { failures: 1000 } },

@@ -61,13 +61,13 @@ export class Load {
     this.ledger.surprises.push(...unexplained.map((error) => `${query}: ${JSON.stringify(error)}`));
   }
 
-  // As a load balancer would, it tries the other gateway only if the first refused the connection.
+  // As a load balancer would, it tries the other gateway only if the first refused the connection or the request.
   async #send(query: string, token?: string): Promise<Reply<unknown> | undefined> {
     const turn = this.#sent++;
     const ask = (offset: number) => postQuery(this.#urls[(turn + offset) % this.#urls.length]!, query, token);
     let reason: string | undefined;
     const reply = await ask(0)
-      .catch((error: unknown) => (causeOf(error) === 'ECONNREFUSED' ? ask(1) : Promise.reject(error)))
+      .catch((error: unknown) => (['ECONNREFUSED', 'UNREAD'].includes(causeOf(error)) ? ask(1) : Promise.reject(error)))
       .catch((error: unknown) => void (reason = causeOf(error)));
     reason ??= reply?.errors?.find(isOutage)?.extensions?.code;
     if (reason) this.failures.push({ at: performance.now(), reason, query });

@@ -14,6 +14,7 @@ export async function postQuery<Data = unknown>(
     headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
     body: JSON.stringify({ query, variables }),
   });
+  if (response.status === 408) throw new Error('The server was stopping.', { cause: { code: 'UNREAD' } });
   return (await response.json()) as Reply<Data>;
 }
 

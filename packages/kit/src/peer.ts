@@ -56,8 +56,8 @@ export class Peer {
       body,
       signal: AbortSignal.timeout(TIMEOUT_MS),
     };
-    // A pooled socket may have just been closed, and a query is safe to send twice.
-    const response = await request(this.#url, options).catch(() => request(this.#url, options));
-    return response.body.json();
+    // A pooled socket may lead to a replica that has just stopped, and a query is safe to send twice.
+    const ask = async (): Promise<unknown> => (await request(this.#url, options)).body.json();
+    return ask().catch(ask);
   }
 }

@@ -1,3 +1,4 @@
+export { UNREAD_HEADER } from './drain.js';
 export { listen, type Listener } from './listen.js';
 export { createLogger, type Logger } from './logger.js';
 export { runProgram, stopOnSignal } from './program.js';

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { UNREAD_HEADER } from '@braid/runtime';
 import type { Dispatcher } from 'undici';
 import { Fault } from './fault.js';
 
@@ -52,6 +53,8 @@ export class Attempt implements Dispatcher.DispatchHandler {
   onResponseEnd(): void {
     const status = this.#status;
     const headers = this.#headers;
+    if (status === 408 && UNREAD_HEADER in headers)
+      return this.#end(new Fault('SUBGRAPH_UNAVAILABLE', 'it was stopping, and did not read the request', false));
     const body = (this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks)).toString();
     // A GraphQL server may send its errors with a 4xx or 500. Anything else is a proxy's page, or a server on its way out.
     const isAnswer = status < 500 || (status === 500 && String(headers['content-type']).includes('json'));

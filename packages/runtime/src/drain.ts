@@ -1,0 +1,60 @@
+import type { Server } from 'node:http';
+import { Server as NetServer, type Socket } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
+
+/** On a 408, it says that the server did not read the request, so even a mutation may be sent elsewhere. */
+export const UNREAD_HEADER = 'braid-unread';
+
+const FAREWELL = `HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-length: 0\r\n${UNREAD_HEADER}: true\r\n\r\n`;
+const LAST_CALL_MS = 100;
+const MOST_WAITING = 1000;
+
+/** What node:http keeps on a socket: the parser until an upgrade, and the response until it is sent. */
+type HttpSocket = Socket & { parser?: unknown; _httpMessage?: unknown };
+
+/**
+ * Stops a server without losing a request. `server.close()` would close idle connections at once, and a client whose
+ * request was already on its way down one could not tell whether it had been carried out.
+ */
+export async function drain(server: Server, sockets: ReadonlySet<HttpSocket>, graceMs: number): Promise<void> {
+  if (!server.listening) return;
+  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
+  await acceptWaiting(server);
+  const closed = new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
+
+  // A connection in use is told to close by its next reply; the sweep takes those that stay quiet.
+  let bytesSeen = -1;
+  const sweep = setInterval(() => {
+    let bytes = 0;
+    for (const socket of sockets) bytes += socket.bytesRead + socket.bytesWritten;
+    if (bytes === bytesSeen) sockets.forEach(dismissIfIdle);
+    bytesSeen = bytes;
+  }, LAST_CALL_MS);
+  const cutOff = setTimeout(() => sockets.forEach((socket) => socket.destroy()), graceMs);
+
+  await closed;
+  clearInterval(sweep);
+  clearTimeout(cutOff);
+  server.close();
+}
+
+/** The kernel resets the connections that still wait when the port closes, and Node takes one in each turn. */
+async function acceptWaiting(server: Server): Promise<void> {
+  let hasAccepted = true;
+  const note = (): void => void (hasAccepted = true);
+  server.on('connection', note);
+  await setImmediate();
+  for (let turn = 0; hasAccepted && turn < MOST_WAITING; turn++) {
+    hasAccepted = false;
+    await setImmediate();
+  }
+  server.off('connection', note);
+}
+
+/** A request that crosses the farewell is never parsed, and its client reads the farewell as the reply. */
+function dismissIfIdle(socket: HttpSocket): void {
+  if (!socket.parser || socket._httpMessage) return;
+  if (socket.writableEnded) return void socket.destroy();
+  socket.removeAllListeners('data').on('data', () => {});
+  socket.end(FAREWELL);
+}
