@@ -126,3 +126,22 @@ it('reports an error that came along with a value, at its path', async () => {
     ['DOWNSTREAM_SERVICE_ERROR p.s', 'DOWNSTREAM_SERVICE_ERROR'],
   ]);
 });
+
+it('escapes text in replies and in keys, and keeps apart types that share a key', async () => {
+  const ids = ['1', '', 'a"b\\', '\n\u0000é\u2028😀\ud800', '{"__typename":"Cat","id":"1"}'];
+  const pets = ids.flatMap((id) => ['Dog', 'Cat', 'Dog'].map((__typename) => ({ __typename, id })));
+  const types = (fields) => ['Dog', 'Cat'].map((name) => `type ${name} @key(fields: "id") { ${fields} }`).join('\n');
+  const named = { name: ({ __typename, id }) => `${__typename} ${id}` };
+  const { query, b } = await startGraph({
+    a: {
+      sdl: `type Query { pets: [Pet] } union Pet = Dog | Cat ${types('id: ID!')}`,
+      resolvers: { Query: { pets: () => pets } },
+    },
+    b: { sdl: types('id: ID!, name: String'), resolvers: { Dog: named, Cat: named } },
+  });
+
+  expect(await query('{ pets { ... on Dog { id name } ... on Cat { id name } } }')).toEqual({
+    data: { pets: pets.map((pet) => ({ id: pet.id, name: named.name(pet) })) },
+  });
+  expect(b.representations()).toHaveLength(ids.length * 2);
+});

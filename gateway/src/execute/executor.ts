@@ -39,7 +39,7 @@ export function createExecutor({ config, logger, buckets, load, didAdmit, subscr
 
     switch (operation.kind) {
       case OperationTypeNode.QUERY:
-        return await executeQuery(new Execution(admitted, logger), plans[0], variant.shape);
+        return await executeQuery(new Execution(admitted, logger), plans[0], variant.shape, channel.wantsText);
       case OperationTypeNode.MUTATION:
         return await executeMutation(new Execution(admitted, logger), plans, variant.shape);
       case OperationTypeNode.SUBSCRIPTION:

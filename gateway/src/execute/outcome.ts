@@ -1,5 +1,6 @@
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
 import type { Path } from '../fetch/data/failure.js';
+import { parseJson } from '../json/exact.js';
 import type { JsonRecord } from '../json/record.js';
 
 export type ExecutionResult = FormattedExecutionResult;
@@ -31,7 +32,8 @@ export interface EventSink {
 }
 
 export type Outcome =
-  | { readonly kind: 'result'; readonly result: ExecutionResult }
+  /** `text` is the result as JSON, when it has no errors and has been written already. */
+  | { readonly kind: 'result'; readonly result: ExecutionResult; readonly text?: string }
   | {
       readonly kind: 'parts';
       readonly result: ExecutionResult;
@@ -40,6 +42,17 @@ export type Outcome =
     }
   /** The events flow from `start` until the sink is ended or the caller leaves. */
   | { readonly kind: 'events'; start(sink: EventSink): void };
+
+/** A result that was written as JSON without being built. */
+export class WrittenOutcome {
+  readonly kind = 'result';
+
+  constructor(readonly text: string) {}
+
+  get result(): ExecutionResult {
+    return parseJson(this.text) as ExecutionResult;
+  }
+}
 
 export function resultOf({
   data,

@@ -2,14 +2,23 @@ import { Run } from '../fetch/run.js';
 import type { Plan } from '../prepare/plan/step.js';
 import type { ObjectShape } from '../shape/shape.js';
 import { shapeReply, type Postponed } from '../shape/shaper.js';
+import { writeReply } from '../shape/writer.js';
 import type { Execution } from './execution.js';
-import { resultOf, type Announcement, type Delivery, type Outcome } from './outcome.js';
+import { resultOf, WrittenOutcome, type Announcement, type Delivery, type Outcome } from './outcome.js';
 
 type Pending = Postponed & { readonly announcement: Announcement };
 
-export async function executeQuery(execution: Execution, plan: Plan | undefined, shape: ObjectShape): Promise<Outcome> {
+export async function executeQuery(
+  execution: Execution,
+  plan: Plan | undefined,
+  shape: ObjectShape,
+  wantsText = false,
+): Promise<Outcome> {
   const run = plan && new Run(plan, execution);
   await run?.fetched();
+  const text = wantsText && writeReply(shape, execution.fetched);
+  if (text) return new WrittenOutcome(text);
+
   const shaped = shapeReply(execution, shape, execution.fetched.data);
   if (shaped.postponed.length === 0) return { kind: 'result', result: resultOf(shaped) };
 

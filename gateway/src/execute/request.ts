@@ -19,6 +19,8 @@ export interface Channel {
   readonly canMutate: boolean;
   readonly canDefer: boolean;
   readonly canSubscribe: boolean;
+  /** Whether it would only turn a query's result into JSON. */
+  readonly wantsText?: boolean;
 }
 
 export function readRequest(json: unknown): GraphQLRequest {

@@ -12,8 +12,8 @@ export interface Targets {
 /** One `_entities` field of a request. Steps that ask for the same fields share it. */
 export interface EntityList {
   readonly step: Step;
-  /** Each distinct representation, as JSON, with its index. */
-  readonly representations: Map<string, number>;
+  /** Each distinct representation, as JSON. */
+  readonly representations: string[];
   readonly targets: Targets[];
 }
 
@@ -38,7 +38,7 @@ export function entitiesBody(plan: Plan, lists: readonly EntityList[], given: Js
 
   let body = plan.bodies.get(key) ?? keep(plan, key, entitiesStart(plan, lists, variables));
   lists.forEach(({ representations }, index) => {
-    const list = Array.from(representations.keys()).join();
+    const list = representations.join();
     body += index === 0 ? `"representations":[${list}]` : `,"representations${index}":[${list}]`;
   });
   return `${body}${writeVariables(variables, given)}}}`;

@@ -39,7 +39,7 @@ export async function cachedEntities(
   const subgraph = subgraphOf(context, steps[0] as Step);
   const keys = lists.flatMap(({ step, representations }) => {
     const start = keyStart(context, step);
-    return [...representations.keys()].map((representation) => start + representation);
+    return representations.map((representation) => start + representation);
   });
   const found = await cache.lookUp(subgraph, keys);
 
@@ -47,13 +47,14 @@ export async function cachedEntities(
   const gaps: Gap[] = [];
   let next = 0;
   lists.forEach((list, at) => {
-    const gap: Gap = { list: { ...list, representations: new Map() }, key: listKey(at), indexes: [], cacheKeys: [] };
+    const gap: Gap = { list: { ...list, representations: [] }, key: listKey(at), indexes: [], cacheKeys: [] };
     const entities: unknown[] = (data[gap.key] = []);
-    for (const [representation, index] of list.representations) {
+    for (const [index, representation] of list.representations.entries()) {
       const entry = found?.entries[next];
       entities.push(entry ? read(context, entry) : null);
       if (!entry) {
-        gap.list.representations.set(representation, gap.indexes.push(index) - 1);
+        gap.list.representations.push(representation);
+        gap.indexes.push(index);
         gap.cacheKeys.push(keys[next] as string);
       }
       next++;

@@ -9,9 +9,18 @@ import { entitiesIn, type FetchContext } from './exchange.js';
 import { Representer, type FailedInput } from './representation.js';
 import type { Result } from './result.js';
 
+interface IndexedList extends EntityList {
+  /**
+   * The place of each entity, by its representation. Hashing those is slow, so one that is `start`, a plain key and
+   * an end goes by its key. No such key holds a quote, and every representation does.
+   */
+  readonly indexes: Map<string, number>;
+  start: string | undefined;
+}
+
 /** The entity fetches that go to one subgraph together, with each entity once. */
 export class EntityRequest {
-  readonly lists: EntityList[] = [];
+  readonly lists: IndexedList[] = [];
   readonly steps: Step[] = [];
   /** Fields that the subgraph will work out from a null that stands for a failed input. */
   #spoiled: { object: JsonRecord; key: string; failure: Failure }[] | undefined = undefined;
@@ -30,17 +39,28 @@ export class EntityRequest {
       (list) =>
         list.step.selection === step.selection && step.outputRewrites.length + list.step.outputRewrites.length === 0,
     );
-    const list: EntityList = shared ?? { step, representations: new Map(), targets: [] };
+    const list: IndexedList = shared ?? {
+      step,
+      representations: [],
+      targets: [],
+      indexes: new Map(),
+      start: undefined,
+    };
     const targets: Targets = { step, objects: [], entityIndexes: [] };
     const representer = new Representer(this.context.supergraph.full, step);
     const { failed } = representer;
 
     for (const object of objects) {
-      const representation = representer.represent(object);
+      const key = representer.plainKey(object);
+      const goesByKey = key !== undefined && representer.start === (list.start ??= representer.start);
+      const name = goesByKey ? key : representer.represent(object);
       const isWorthSending = failed.length === 0 || this.#spoil(step, object, failed.splice(0));
-      if (representation === undefined || !isWorthSending) continue;
-      let index = list.representations.get(representation);
-      if (index === undefined) list.representations.set(representation, (index = list.representations.size));
+      if (name === undefined || !isWorthSending) continue;
+      let index = list.indexes.get(name);
+      if (index === undefined) {
+        index = list.representations.push(goesByKey ? `${list.start}${key}"}` : name) - 1;
+        list.indexes.set(name, index);
+      }
       targets.objects.push(object);
       targets.entityIndexes.push(index);
     }
@@ -56,7 +76,7 @@ export class EntityRequest {
     const { data, errors } = result;
     const { lists } = this;
     const isOfEntity = (path: readonly unknown[]): boolean =>
-      lists.some((list, at) => path[0] === listKey(at) && Number(path[1]) < list.representations.size);
+      lists.some((list, at) => path[0] === listKey(at) && Number(path[1]) < list.representations.length);
     const general = errors.filter(({ path }) => !isOfEntity(path)).map(({ error }) => error);
     if (data && general.length > 0 && lists.every((_, at) => data[listKey(at)])) absorber.unplaced(general);
 

@@ -67,9 +67,9 @@ export function entitiesIn(
   { data, errors }: Result,
 ): unknown[] | { reasons: FetchError[] } {
   const entities = data?.[key];
-  if (Array.isArray(entities) && entities.length === list.representations.size) return entities;
+  if (Array.isArray(entities) && entities.length === list.representations.length) return entities;
   // Entities are matched by position, so a list of the wrong length cannot be trusted at all.
-  const fault = new Fault('SUBGRAPH_INVALID_REPLY', `_entities is not a list of ${list.representations.size}`);
+  const fault = new Fault('SUBGRAPH_INVALID_REPLY', `_entities is not a list of ${list.representations.length}`);
   const reasons =
     entities == null && errors.length > 0 ? errors : resultOfFault(context, list.step.subgraph, fault).errors;
   return { reasons: reasons.map(({ error }) => error) };

@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { parseJson, stringifyJson } from '../json/exact.js';
 import { isRecord, type JsonRecord } from '../json/record.js';
+import { isPlainText } from '../json/string.js';
 import type { Input } from '../prepare/plan/fetches.js';
 import type { Step } from '../prepare/plan/step.js';
 import { Failure } from './data/failure.js';
@@ -21,31 +22,35 @@ export interface FailedInput {
   readonly failure: Failure;
 }
 
-const NEEDS_ESCAPING = /[^ !#-[\]-\ud7ff]/;
 const fieldsByType = new WeakMap<readonly Input[], Map<unknown, InputField[]>>();
 
-/** Writes the representations of one step's objects as JSON, which also serves to tell entities apart. */
+/** Writes the representations of one step's objects as JSON. */
 export class Representer {
   /** The inputs that had failed, of the objects since this was last emptied. */
   readonly failed: FailedInput[] = [];
   // Most lists are of one type whose key is one string. Then all that comes before that string is written once.
   #typename = '';
   #key: string | undefined = undefined;
-  #start = '';
+  /** All that stands before the last plain key in its representation. */
+  start = '';
 
   constructor(
     private readonly schema: GraphQLSchema,
     private readonly step: Step,
   ) {}
 
-  /** There is none for an object of another type, or one that an earlier fetch did not find. */
-  represent(object: JsonRecord): string | undefined {
+  /** The object's key, if that is one string that needs no escaping and all that is sent of it. */
+  plainKey(object: JsonRecord): string | undefined {
     const typename = object.__typename;
     if (typeof typename !== 'string') return undefined;
     if (typename !== this.#typename) this.#turnTo(typename);
     const key = this.#key === undefined ? undefined : object[this.#key];
-    if (typeof key === 'string' && !NEEDS_ESCAPING.test(key)) return `${this.#start}${key}"}`;
+    return typeof key === 'string' && isPlainText(key) ? key : undefined;
+  }
 
+  /** There is none for an object of another type, or one that an earlier fetch did not find. */
+  represent(object: JsonRecord): string | undefined {
+    if (typeof object.__typename !== 'string') return undefined;
     const { schema, step } = this;
     const text = writeObject(schema, step.inputs ?? [], object, this.failed, undefined);
     if (text === undefined || text === '{}') return undefined;
@@ -62,7 +67,7 @@ export class Representer {
     this.#typename = typename;
     this.#key = isPlain ? key?.source : undefined;
     // `join` gives a flat string, which is quicker to copy than one made with `+`.
-    this.#start = ['{"__typename":', JSON.stringify(typename), ',', key?.label, '"'].join('');
+    this.start = ['{"__typename":', JSON.stringify(typename), ',', key?.label, '"'].join('');
   }
 }
 
@@ -89,7 +94,7 @@ function writeValue(
   failed: FailedInput[],
   top: string,
 ): string {
-  if (typeof value === 'string' && !NEEDS_ESCAPING.test(value)) return `"${value}"`;
+  if (typeof value === 'string' && isPlainText(value)) return `"${value}"`;
   if (value instanceof Failure) {
     failed.push({ name: top, failure: value });
     return 'null';

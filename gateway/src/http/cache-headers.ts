@@ -1,11 +1,9 @@
 import { hash } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import type { GatewayConfig } from '../config/schema.js';
-import type { ExecutionResult } from '../execute/outcome.js';
 import { UNCACHEABLE, type CachePolicy } from '../fetch/cache/policy.js';
 import { forwardedHeaders } from '../fetch/subgraph/header-rules.js';
 import type { Caller } from '../identify/caller.js';
-import { stringifyJson } from '../json/exact.js';
 import type { Accepted } from './accept.js';
 import { sendJsonText } from './json-reply.js';
 
@@ -15,14 +13,13 @@ export const UNRESTRICTED: CachePolicy = { scope: 'public', maxAge: Infinity };
 /** Answers a GET, with the headers that let browsers and CDNs keep what they may. */
 export function sendCacheable(
   response: ServerResponse,
-  result: ExecutionResult,
+  text: string,
   type: Accepted['json'],
   caller: Caller,
   config: GatewayConfig,
 ): void {
   const { replyHeaders, headers } = caller;
-  const text = stringifyJson(result);
-  const { scope, maxAge } = result.errors ? UNCACHEABLE : (caller.cachePolicy ?? UNCACHEABLE);
+  const { scope, maxAge } = caller.cachePolicy ?? UNCACHEABLE;
   const forwarded = forwardedHeaders(config);
   const varies = new Set([
     'accept',

@@ -4,6 +4,7 @@ import { asRejection } from '../errors/mask.js';
 import { Rejection } from '../errors/rejection.js';
 import type { ExecutionResult, Outcome } from '../execute/outcome.js';
 import { readRequest, type Channel } from '../execute/request.js';
+import { UNCACHEABLE } from '../fetch/cache/policy.js';
 import { Caller } from '../identify/caller.js';
 import { stringifyJson } from '../json/exact.js';
 import { MultipartRequest } from '../uploads/receive.js';
@@ -12,7 +13,7 @@ import { readBody } from './body.js';
 import { sendCacheable, UNRESTRICTED } from './cache-headers.js';
 import { sendOnePart, sendParts } from './deferred-reply.js';
 import { openEventStream } from './event-stream.js';
-import { isWellFormed, sendJson, sendRejection } from './json-reply.js';
+import { isWellFormed, sendJson, sendJsonText, sendRejection } from './json-reply.js';
 import { requirePreflight } from './origins.js';
 import { bodyFormatOf, parametersOfBody, parametersOfSearch } from './parameters.js';
 import type { Service } from './service.js';
@@ -54,10 +55,11 @@ export async function serveGraphQL(
       canMutate,
       canDefer: accepted.defer !== undefined,
       canSubscribe: accepted.events !== undefined,
+      wantsText: accepted.json !== undefined,
     };
     const outcome = await service.execute(readRequest(parameters), channel, caller);
 
-    if (outcome.kind === 'result') sendResult(service, response, outcome.result, accepted, caller);
+    if (outcome.kind === 'result') sendResult(service, response, outcome, accepted, caller);
     else if (outcome.kind === 'parts')
       await sendParts(response, outcome, accepted.defer ?? '20220824', caller.replyHeaders);
     else outcome.start(openEventStream(response, accepted.events ?? 'sse', caller, service.config.subscriptions));
@@ -66,7 +68,7 @@ export async function serveGraphQL(
     if (response.headersSent) response.destroy();
     // A browser's EventSource cannot read the body of a refusal, so the graphql-sse protocol puts it in the stream.
     else if (!accepted.json && isWellFormed(rejection))
-      sendResult(service, response, { errors: rejection.errors }, accepted, caller);
+      sendResult(service, response, { result: { errors: rejection.errors } }, accepted, caller);
     else sendRejection(response, rejection, caller.replyHeaders, accepted.json);
   }
 }
@@ -87,12 +89,17 @@ function receiveUploads(
 function sendResult(
   { config }: Service,
   response: ServerResponse,
-  result: ExecutionResult,
+  outcome: { readonly result: ExecutionResult; readonly text?: string },
   accepted: Accepted,
   caller: Caller,
 ): void {
-  if (accepted.json && caller.cachePolicy) return sendCacheable(response, result, accepted.json, caller, config);
-  if (accepted.json) return sendJson(response, 200, result, caller.replyHeaders, accepted.json);
+  if (accepted.json) {
+    const text = outcome.text ?? stringifyJson(outcome.result);
+    if (!caller.cachePolicy) return sendJsonText(response, 200, text, caller.replyHeaders, accepted.json);
+    if (outcome.text === undefined && outcome.result.errors) caller.cachePolicy = UNCACHEABLE;
+    return sendCacheable(response, text, accepted.json, caller, config);
+  }
+  const { result } = outcome;
   if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', caller.replyHeaders);
   const sink = openEventStream(response, accepted.events, caller, config.subscriptions);
   sink.next(result, stringifyJson(result));

@@ -24,7 +24,7 @@ export function watched(execute: Executor, observers: Observers): Executor {
     try {
       const outcome = await execute(graph, request, channel, caller);
       const { kind, name } = caller.operation ?? { kind: 'query', name: undefined };
-      const hasErrors = outcome.kind !== 'events' && outcome.result.errors !== undefined;
+      const hasErrors = outcome.kind !== 'events' && !('text' in outcome) && outcome.result.errors !== undefined;
       const ms = performance.now() - began;
       metrics?.operation(kind, name, hasErrors, ms);
       logger.debug({ requestId, kind, operation: name, hasErrors, ms: Math.round(ms) }, 'answered');

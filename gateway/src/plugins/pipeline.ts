@@ -68,7 +68,7 @@ export async function startPipeline(
       identity: caller.identity,
       async [EXECUTE]({ variables }: Partial<GraphQLRequest>): Promise<ExecutionResult> {
         try {
-          outcome = await execute(graph, { ...request, variables }, channel, caller);
+          outcome = await execute(graph, { ...request, variables }, { ...channel, wantsText: false }, caller);
         } catch (error) {
           rejection = asRejection(error, logger, caller.requestId);
           return { errors: rejection.errors.map(asGraphQLError) };

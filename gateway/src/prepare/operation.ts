@@ -35,7 +35,7 @@ const POINTS_PER_EFFORT = 10;
 
 // Rough heap sizes, which keep the cache's bound close to real bytes.
 const BYTES_PER_VARIANT = 4000;
-const BYTES_PER_SHAPED_FIELD = 300;
+const BYTES_PER_SHAPED_FIELD = 450;
 const BYTES_PER_FETCHED_FIELD = 900;
 
 /** One operation of a valid document, with the variants of it that have been needed. */

@@ -16,10 +16,14 @@ export function objectsAt(
     const step = path[at];
     if (step === undefined) found.push(value);
     else if (typeof step === 'string') objectsAt(schema, value[step], path, found, at + 1);
-    else if (step.types.some((type) => isOfType(schema, value.__typename, type)))
-      objectsAt(schema, value, path, found, at + 1);
+    else if (isOfAnyType(schema, value.__typename, step.types)) objectsAt(schema, value, path, found, at + 1);
   }
   return found;
+}
+
+// Apart from `objectsAt`, in which a closure would cost an allocation on every call.
+function isOfAnyType(schema: GraphQLSchema, typename: unknown, conditions: readonly string[]): boolean {
+  return conditions.some((condition) => isOfType(schema, typename, condition));
 }
 
 /** An object comes without `__typename` only from a place that has one type, so any condition on it holds. */
