@@ -15,6 +15,15 @@ it('refuses input far past each limit by name, fetches nothing, and serves the n
   expect(await query('{ user { id } }')).toEqual({ data: { user: null } });
 });
 
+it('does not count the commas and brackets in a text as values', async () => {
+  const { query } = await startGraph(
+    { a: { sdl: 'type Query { size(of: String): Int }', resolvers: { Query: { size: (_, { of }) => of.length } } } },
+    { limits: { variableValues: 10 } },
+  );
+  const of = '\\",[{'.repeat(2000);
+  expect(await query('query ($of: String) { size(of: $of) }', { of })).toEqual({ data: { size: of.length } });
+});
+
 it('passes the standard introspection query however low the limits are', async () => {
   const { query } = await startGraph(shop().definitions, { limits: { depth: 2, cost: 1, aliases: 1, selections: 5 } });
   const { data, errors } = await query(

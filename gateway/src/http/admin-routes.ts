@@ -60,7 +60,7 @@ async function serveExplain(
     if (!token || !timingSafeEqual(digest(request.headers.authorization ?? ''), digest(`Bearer ${token}`))) {
       throw Rejection.of('UNAUTHENTICATED', "/explain needs the gateway's registry token as a bearer token.");
     }
-    const body = parametersOfBody('json', await readBody(request, config.limits), '');
+    const body = parametersOfBody('json', await readBody(request, config.limits), '', config.limits);
     if (!isRecord(body) || typeof body.query !== 'string')
       throw new Refusal('The body must be an object with a "query".');
     sendJson(response, 200, await explain({ ...body, query: body.query }));

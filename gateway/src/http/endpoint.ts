@@ -41,10 +41,11 @@ export async function serveGraphQL(
     const canMutate = format !== undefined && format !== 'form';
     if (!canMutate) service.origins.guardSimpleRequest(headers);
 
+    const { limits } = service.config;
     let parameters: unknown;
-    if (format === undefined) parameters = parametersOfSearch(search);
+    if (format === undefined) parameters = parametersOfSearch(search, limits);
     else if (format === 'multipart') parameters = await receiveUploads(service, request, response, caller);
-    else parameters = parametersOfBody(format, await readBody(request, service.config.limits, service.load), search);
+    else parameters = parametersOfBody(format, await readBody(request, limits, service.load), search, limits);
 
     if (Array.isArray(parameters)) {
       const results = await executeBatch(service, parameters, caller);

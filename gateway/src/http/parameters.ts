@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Limits } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
+import { refuseBulk } from '../json/bulk.js';
 import { parseJson } from '../json/exact.js';
 
 export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
@@ -34,24 +36,29 @@ export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
 }
 
 /** The request, or the batch of requests, in a body. With `application/graphql` the rest may be in the URL. */
-export function parametersOfBody(format: Exclude<BodyFormat, 'multipart'>, body: Buffer, search: string): unknown {
+export function parametersOfBody(
+  format: Exclude<BodyFormat, 'multipart'>,
+  body: Buffer,
+  search: string,
+  limits: Limits,
+): unknown {
   if (!isUtf8(body)) throw Rejection.of('BAD_REQUEST', 'The body is not UTF-8 text.');
   const text = body.toString('utf8', body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf ? 3 : 0);
   switch (format) {
     case 'json':
-      return readJson('The body', text);
+      return readJson('The body', text, limits);
     case 'graphql':
-      return { ...parametersOfSearch(search), query: text };
+      return { ...parametersOfSearch(search, limits), query: text };
     case 'form':
-      return parametersOfSearch(text);
+      return parametersOfSearch(text, limits);
   }
 }
 
-export function parametersOfSearch(search: string): object {
+export function parametersOfSearch(search: string, limits: Limits): object {
   const parameters = new URLSearchParams(search);
   const json = (name: string): unknown => {
     const text = parameters.get(name);
-    return text ? readJson(`"${name}"`, text) : undefined;
+    return text ? readJson(`"${name}"`, text, limits) : undefined;
   };
   return {
     query: parameters.get('query'),
@@ -62,7 +69,8 @@ export function parametersOfSearch(search: string): object {
   };
 }
 
-function readJson(what: string, text: string): unknown {
+function readJson(what: string, text: string, limits: Limits): unknown {
+  refuseBulk(text, limits);
   try {
     return parseJson(text);
   } catch {

@@ -7,6 +7,7 @@ import { Rejection } from '../errors/rejection.js';
 import type { EventSink } from '../execute/outcome.js';
 import { readRequest, type Channel } from '../execute/request.js';
 import { Caller } from '../identify/caller.js';
+import { refuseBulk } from '../json/bulk.js';
 import { markText, reviveMarked, stringifyJson } from '../json/exact.js';
 import { isRecord } from '../json/record.js';
 import { tooSlow } from '../subscribe/endings.js';
@@ -54,10 +55,14 @@ export class SocketSession {
     if (socket.readyState !== socket.OPEN) return;
     let message: Message;
     try {
+      refuseBulk(text, this.service.config.limits);
       const marked = markText(text);
       message = parseMessage(marked, marked === text ? undefined : reviveMarked);
-    } catch {
-      return socket.close(CloseCode.BadRequest, 'Invalid message received');
+    } catch (error) {
+      return socket.close(
+        CloseCode.BadRequest,
+        error instanceof Rejection ? error.message : 'Invalid message received',
+      );
     }
 
     switch (message.type) {

@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { Busboy, type BusboyFileStream, type BusboyHeaders, type BusboyInstance } from '@fastify/busboy';
 import type { Limits } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
+import { refuseBulk } from '../json/bulk.js';
 import { parseJson } from '../json/exact.js';
 import { isRecord } from '../json/record.js';
 import { UploadFault, type IncomingFile, type Uploads } from './upload.js';
@@ -115,6 +116,7 @@ export class MultipartRequest implements Uploads {
       throw Rejection.of('BAD_REQUEST', `The field "${name}" is missing or out of order; see ${SPEC}.`);
     if (part.isCut)
       throw Rejection.overLimit('BODY_TOO_LARGE', `"${name}" has more bytes than`, this.limits, 'bodyBytes');
+    refuseBulk(part.text, this.limits);
     try {
       return parseJson(part.text);
     } catch {

@@ -19,6 +19,16 @@ export const HOSTILE = {
     'MAX_VARIABLES_LIMIT',
     'limits.variableValues',
   ],
+  'a variable nested a million deep': [
+    `{"query":"{ user { id } }","variables":{"a":${'['.repeat(1e6)}${']'.repeat(1e6)}}}`,
+    'MAX_VARIABLES_LIMIT',
+    'limits.variableValues',
+  ],
+  '2 MB of empty objects in a variable': [
+    { query: '{ user { id } }', variables: { a: Array(690_000).fill({}) } },
+    'MAX_VARIABLES_LIMIT',
+    'limits.variableValues',
+  ],
   'long arguments, spread often': [
     {
       query: `{ ${repeat(200, (at) => `u${at}: user { ...F }`)} } fragment F on User { name(a: [${'1 '.repeat(4000)}]) }`,

@@ -2,9 +2,8 @@ import { HOSTILE } from '../../../gateway/test/support/hostile.js';
 import { BRAID, freePort, postQuery, startNode } from '../harness/processes.js';
 import { printTable } from '../harness/report.js';
 import { startGraph } from './graph.js';
-import { BULKY, WITHIN } from './inputs.js';
+import { WITHIN } from './inputs.js';
 
-const PAST = { ...HOSTILE, ...BULKY };
 const HEAP_MEGABYTES = 256;
 const REFUSAL_MS = 100;
 const STALL_MS = 250;
@@ -28,14 +27,18 @@ export async function run({ only = '' }) {
     return results;
   }
 
-  const past = await measure(Object.entries(PAST).map(([name, [body]]) => [name, body]));
+  const past = await measure(Object.entries(HOSTILE).map(([name, [body]]) => [name, body]));
   const within = await measure(Object.entries(WITHIN));
   await gateway.stop();
   graph.stop();
 
   const all = [...past, ...within];
   return [
-    target('each input past a limit is refused with its code', past, ({ name, outcome }) => outcome === PAST[name][1]),
+    target(
+      'each input past a limit is refused with its code',
+      past,
+      ({ name, outcome }) => outcome === HOSTILE[name][1],
+    ),
     target(`each is refused within ${REFUSAL_MS} ms`, past, ({ ms }) => ms < REFUSAL_MS),
     target(
       'no input inside the limits is refused by one, or meets a fault',

@@ -19,15 +19,6 @@ export const RIVALS_SDL = `
   type Mutation { touch: User }
   type User @key(fields: "id") { id: ID!, rival: User }`;
 
-/** What is dear to parse before it can be counted, with the code of its refusal. */
-export const BULKY = {
-  'a variable nested a million deep': [
-    withVariable(LIST, `${'['.repeat(1e6)}${']'.repeat(1e6)}`),
-    'MAX_VARIABLES_LIMIT',
-  ],
-  '2 MB of empty objects in a variable': [withVariable(LIST, `[${fill('{},')}{}]`), 'MAX_VARIABLES_LIMIT'],
-};
-
 /** Bodies that no default limit refuses, built to cost the gateway as much as they can. A string is sent as it is. */
 export const WITHIN = {
   '19,900 lines of comments': { query: `{ user { id } }${`#${' '.repeat(100)}\n`.repeat(19_900)}` },
