@@ -1,6 +1,13 @@
 import cluster from 'node:cluster';
-import { parseArgs } from 'node:util';
-import { createLogger, stopOnSignal, UsageError, type Logger } from '@braid/runtime';
+import {
+  countFrom,
+  createLogger,
+  defineCommand,
+  portFrom,
+  stopOnSignal,
+  UsageError,
+  type Logger,
+} from '@braid/runtime';
 import { loadConfig } from './config/load.js';
 import type { GatewayConfig, GatewayConfigInput } from './config/schema.js';
 import { RegistryClient } from './registry/client.js';
@@ -9,37 +16,38 @@ import type { GatewayOptions } from './start.js';
 import { polledSource } from './supergraph/source.js';
 import { announceReady, superviseWorkers } from './workers.js';
 
-const USAGE = `Usage: braid gateway (--supergraph FILE|URL | --registry URL) [options]
-
-Serves any Apollo Federation supergraph at /graphql.
-
-Options:
-  --supergraph FILE|URL  the composed supergraph; a change to it is picked up
-  --registry URL         a registry to follow, with the token in BRAID_REGISTRY_TOKEN
-  --port N               the public port (default: 4000)
-  --admin-port N         the admin port (default: none)
-  --host ADDRESS         the address to listen on (default: 127.0.0.1)
-  --workers N            processes that share the port (default: 1)
-  --config FILE          settings in YAML or JSON; see docs/configuration.md
-  -h, --help             show this help
-`;
-
-const OPTIONS = {
-  supergraph: { type: 'string' },
-  registry: { type: 'string' },
-  port: { type: 'string' },
-  'admin-port': { type: 'string' },
-  host: { type: 'string' },
-  workers: { type: 'string' },
-  config: { type: 'string' },
-  help: { type: 'boolean', short: 'h' },
-} as const;
+const MOST_WORKERS = 256;
 
 /** `braid gateway`, given the arguments after its name. It returns once the gateway is serving. */
-export async function runGatewayCommand(args: string[]): Promise<void> {
-  const { file, help, flags } = readArguments(args);
-  if (help) return void process.stdout.write(USAGE);
+export const runGatewayCommand = defineCommand(
+  {
+    name: 'gateway',
+    about: 'Serves any Apollo Federation supergraph at /graphql. It needs a supergraph or a registry.',
+    operands: [],
+    flags: {
+      supergraph: { value: 'FILE|URL', help: 'The composed supergraph; a change to it is picked up' },
+      registry: { value: 'URL', help: 'A registry to follow, with the token in BRAID_REGISTRY_TOKEN' },
+      port: { value: 'N', help: 'The public port (BRAID_PORT, or 4000)' },
+      'admin-port': { value: 'N', help: 'The admin port (BRAID_ADMIN_PORT, or none)' },
+      host: { value: 'ADDRESS', help: 'The address to listen on (BRAID_HOST, or 127.0.0.1)' },
+      workers: { value: 'N', help: 'Processes that share the port (BRAID_WORKERS, or 1)' },
+      config: { value: 'FILE', help: 'Settings in YAML or JSON (BRAID_CONFIG); see docs/configuration.md' },
+    },
+  },
+  async ({ supergraph, registry, port, 'admin-port': adminPort, host, workers, config: file }) => {
+    if (supergraph && registry) throw new UsageError('Give --supergraph or --registry, not both.');
+    await serve(file, {
+      supergraph,
+      registry: { url: registry },
+      host,
+      port: portFrom('port', port),
+      adminPort: portFrom('admin-port', adminPort),
+      workers: countFrom('--workers', workers, MOST_WORKERS),
+    });
+  },
+);
 
+async function serve(file: string | undefined, flags: GatewayConfigInput): Promise<void> {
   const config = await loadConfig({ file, flags });
   const logger = createLogger('gateway');
   const source = sourceOf(config, flags, logger);
@@ -60,29 +68,7 @@ function sourceOf(
 ): Pick<GatewayOptions, 'supergraph' | 'reportUsage'> {
   const { url, token, cacheFile } = config.registry;
   if (config.supergraph && !flags.registry?.url) return { supergraph: polledSource(config.supergraph, config.pollMs) };
-  if (!url)
-    throw new UsageError(`The gateway needs a supergraph. Pass --supergraph FILE|URL or --registry URL.\n\n${USAGE}`);
+  if (!url) throw new UsageError('The gateway needs a supergraph. Pass --supergraph FILE|URL or --registry URL.');
   const client = new RegistryClient(url, token);
   return { supergraph: registrySource(client, cacheFile, logger), reportUsage: (report) => client.report(report) };
-}
-
-function readArguments(args: string[]): { file?: string; help?: boolean; flags: GatewayConfigInput } {
-  try {
-    const { config: file, help, supergraph, registry, host, ...numbers } = parseArgs({ args, options: OPTIONS }).values;
-    const number = (name: keyof typeof numbers, least: number, most: number): number | undefined => {
-      const text = numbers[name];
-      if (text === undefined) return undefined;
-      if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-      throw new Error(`--${name} is "${text}". Give a whole number from ${least} to ${most}.`);
-    };
-    if (supergraph && registry) throw new Error('Pass --supergraph or --registry, not both.');
-    const ports = { port: number('port', 0, 65_535), adminPort: number('admin-port', 0, 65_535) };
-    return {
-      file,
-      help,
-      flags: { supergraph, registry: { url: registry }, host, ...ports, workers: number('workers', 1, 256) },
-    };
-  } catch (error) {
-    throw new UsageError(`${(error as Error).message}\n\n${USAGE}`);
-  }
 }

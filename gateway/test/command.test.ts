@@ -45,6 +45,8 @@ it('serves from several workers, sums their metrics, and stops them all on SIGTE
 
 it.each([
   [['--port', 'abc'], 2, '--port is "abc"'],
+  [['--workers', '257'], 2, '--workers is "257"'],
+  [['--supergraph', 'a', '--registry', 'b'], 2, 'not both'],
   [[], 2, 'needs a supergraph'],
   [['--supergraph', 'absent.graphql', '--workers', '2'], 1, 'Cannot read absent.graphql'],
 ])('refuses %j with a message and no stack', async (args, status, message) => {
@@ -70,11 +72,17 @@ describe('settings', () => {
     });
   });
 
+  it('take the fallback of a variable that is unset or empty', async () => {
+    const file = scratchFile('braid.yaml', 'overrideLabels: ["${env.UNSET:-a}", "${env.EMPTY:-b}"]');
+    expect((await loadConfig({ file, env: { EMPTY: '' } })).overrideLabels).toEqual(['a', 'b']);
+  });
+
   it.each([
     ['limits: { dept: 3 }', 'there is no setting named "limits.dept"'],
     ['limits: { depth: deep }', '"limits.depth" is not valid'],
     ['port: [', 'not valid YAML or JSON'],
-    ['host: ${env.ABSENT}', 'uses ${env.ABSENT}, which is not set'],
+    ['host: ${env.ABSENT}', 'braid.yaml: The variable ABSENT is not set. Set it, or write'],
+    ['host: ${HOST}', 'braid.yaml: ${HOST} is not a variable that Braid knows.'],
   ])('are refused for %s', async (content, message) => {
     await expect(loadConfig({ file: scratchFile('braid.yaml', content), env: {} })).rejects.toThrow(message);
   });

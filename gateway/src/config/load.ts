@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { readTextFile, Refusal } from '@braid/runtime';
+import { BadValue, expandVariables, readTextFile, Refusal } from '@braid/runtime';
 import { parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { isRecord } from '../json/record.js';
@@ -91,11 +91,11 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
 }
 
 function expand(text: string, env: NodeJS.ProcessEnv, path: string): string {
-  return text.replace(/\$\{env\.(\w+)(?::-([^}]*))?\}/g, (_match, name: string, fallback: string | undefined) => {
-    const value = env[name] ?? fallback;
-    if (value === undefined) throw new Refusal(`${path} uses \${env.${name}}, which is not set. Set it.`);
-    return value;
-  });
+  try {
+    return expandVariables(text, env);
+  } catch (error) {
+    throw error instanceof BadValue ? new Refusal(`${path}: ${error.message} ${error.mend}`) : error;
+  }
 }
 
 function overlay(under: unknown, over: unknown): unknown {

@@ -1,6 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { UsageError } from '@braid/runtime';
-import { columns } from './columns.js';
+import { columns, UsageError } from '@braid/runtime';
 import { loadEnvFile } from './env-file.js';
 
 interface Command {

@@ -1,3 +1,6 @@
+export { BadValue } from './bad-value.js';
+export { columns } from './columns.js';
+export { countFrom, defineCommand, portFrom } from './command-line.js';
 export { UNREAD_HEADER } from './drain.js';
 export { listen, type Listener } from './listen.js';
 export { createLogger, type Logger } from './logger.js';
@@ -6,3 +9,4 @@ export { Refusal, UsageError } from './refusal.js';
 export { remoteKeys } from './remote-keys.js';
 export { requestIdOf } from './request-id.js';
 export { decodeText, readTextFile } from './text-file.js';
+export { expandVariables } from './variables.js';

@@ -1,5 +1,5 @@
 import { composeFile } from '@braid/composition';
-import { defineCommand } from '../command-line.js';
+import { defineCommand } from '@braid/runtime';
 
 export const run = defineCommand(
   {

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
-import { Refusal, UsageError } from '@braid/runtime';
+import { defineCommand, Refusal, UsageError } from '@braid/runtime';
 import { writeExport, writePrivateFile, type Write } from '@braid/transfer';
-import { defineCommand } from '../command-line.js';
 import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
 import { servicesWithoutStore, withPlaces } from '../transfer/places.js';
 import { withProgressBar } from '../transfer/progress-bar.js';

@@ -1,2 +1,2 @@
-// The gateway parses its own flags, since its image runs it without this package.
+// The gateway defines its own command, since its image runs it without this package.
 export { runGatewayCommand as run } from '@braid/gateway';

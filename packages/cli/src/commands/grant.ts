@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { openDatabase } from '@braid/database';
-import { createLogger, Refusal } from '@braid/runtime';
+import { createLogger, defineCommand, Refusal } from '@braid/runtime';
 import { grantRole, usersService } from '@braid/users';
-import { defineCommand } from '../command-line.js';
 import { DATA_FLAG, dataDirFrom, serverUrlOf } from '../stack/stores.js';
 
 export const run = defineCommand(

@@ -1,6 +1,5 @@
 import { describeAction, type Version } from '@braid/registry-client';
-import { columns } from '../columns.js';
-import { countFrom, defineCommand } from '../command-line.js';
+import { columns, countFrom, defineCommand } from '@braid/runtime';
 import { oneLine } from '../printable.js';
 import { timeText } from '../registry/changes-text.js';
 import { askRegistry, printAnswer, REGISTRY_FLAGS } from '../registry/connect.js';

@@ -1,5 +1,5 @@
+import { defineCommand } from '@braid/runtime';
 import { openSource, readyImport } from '@braid/transfer';
-import { defineCommand } from '../command-line.js';
 import { printable } from '../printable.js';
 import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
 import { TRANSFERS, withPlaces, withTrialPlaces } from '../transfer/places.js';

@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { defineCommand } from '../command-line.js';
+import { defineCommand } from '@braid/runtime';
 import { scaffold } from '../scaffold/scaffold.js';
 
 export const run = defineCommand(

@@ -1,6 +1,5 @@
 import { explainOperation } from '@braid/gateway';
-import { readTextFile, Refusal, UsageError } from '@braid/runtime';
-import { defineCommand } from '../command-line.js';
+import { defineCommand, readTextFile, Refusal, UsageError } from '@braid/runtime';
 import { planTree } from '../plan-tree.js';
 import { printable } from '../printable.js';
 import { askRegistry, printAnswer, REGISTRY_FLAGS } from '../registry/connect.js';

@@ -1,5 +1,5 @@
 import { readSupergraphConfig } from '@braid/composition';
-import { defineCommand } from '../command-line.js';
+import { defineCommand } from '@braid/runtime';
 import { conclude, FORCE_FLAG } from '../registry/conclude.js';
 import { askRegistry, REGISTRY_FLAGS } from '../registry/connect.js';
 

@@ -1,5 +1,4 @@
-import { readTextFile } from '@braid/runtime';
-import { defineCommand } from '../command-line.js';
+import { defineCommand, readTextFile } from '@braid/runtime';
 import { conclude, FORCE_FLAG, SCHEMA_FLAG } from '../registry/conclude.js';
 import { askRegistry, REGISTRY_FLAGS } from '../registry/connect.js';
 

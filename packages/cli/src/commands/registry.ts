@@ -1,5 +1,5 @@
 import { serveRegistry } from '@braid/registry';
-import { defineCommand, portFrom } from '../command-line.js';
+import { defineCommand, portFrom } from '@braid/runtime';
 
 export const run = defineCommand(
   {

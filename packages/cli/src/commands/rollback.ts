@@ -1,5 +1,5 @@
 import { describeAction } from '@braid/registry-client';
-import { countFrom, defineCommand } from '../command-line.js';
+import { countFrom, defineCommand } from '@braid/runtime';
 import { changesText } from '../registry/changes-text.js';
 import { askRegistry, printAnswer, REGISTRY_FLAGS } from '../registry/connect.js';
 

@@ -1,7 +1,5 @@
 import type { Grant, IssuedToken } from '@braid/registry-client';
-import { UsageError } from '@braid/runtime';
-import { columns } from '../columns.js';
-import { defineCommand } from '../command-line.js';
+import { columns, defineCommand, UsageError } from '@braid/runtime';
 import { oneLine } from '../printable.js';
 import { timeText } from '../registry/changes-text.js';
 import { askRegistry, printAnswer, REGISTRY_FLAGS } from '../registry/connect.js';

@@ -1,4 +1,4 @@
-import { defineCommand } from '../command-line.js';
+import { defineCommand } from '@braid/runtime';
 import { conclude, FORCE_FLAG } from '../registry/conclude.js';
 import { askRegistry, REGISTRY_FLAGS } from '../registry/connect.js';
 

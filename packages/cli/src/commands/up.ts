@@ -1,6 +1,5 @@
 import { loadConfig } from '@braid/gateway';
-import { createLogger, Refusal, stopOnSignal } from '@braid/runtime';
-import { defineCommand, portFrom } from '../command-line.js';
+import { createLogger, defineCommand, portFrom, Refusal, stopOnSignal } from '@braid/runtime';
 import { adminTokenFile } from '../registry/admin-token-file.js';
 import { STACK_DEFAULTS } from '../stack/gateway-settings.js';
 import { startStack } from '../stack/start-stack.js';

@@ -1,5 +1,5 @@
+import { BadValue } from '@braid/runtime';
 import { z } from 'zod';
-import { BadValue } from './bad-value.js';
 
 const MAX_BYTES = 32 * 1024 * 1024;
 const NOT_A_SUBGRAPH = 'Point "subgraph_url" at the GraphQL endpoint of a federation subgraph.';

@@ -1,10 +1,8 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { readTextFile, Refusal } from '@braid/runtime';
+import { BadValue, expandVariables, readTextFile, Refusal } from '@braid/runtime';
 import type { SubgraphSource } from '../subgraph.js';
-import { BadValue } from './bad-value.js';
 import { displayUrl, fetchSdl } from './fetch-sdl.js';
 import type { SubgraphEntry } from './shape.js';
-import { expandVariables } from './variables.js';
 import type { YamlFile } from './yaml-file.js';
 
 export interface LoadContext {

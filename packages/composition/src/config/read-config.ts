@@ -1,10 +1,8 @@
-import { readTextFile } from '@braid/runtime';
+import { BadValue, expandVariables, readTextFile } from '@braid/runtime';
 import { CompositionRefusal } from '../problem.js';
 import type { SubgraphSource } from '../subgraph.js';
-import { BadValue } from './bad-value.js';
 import { loadSubgraph } from './load-subgraph.js';
 import { checkShape } from './shape.js';
-import { expandVariables } from './variables.js';
 import { YamlFile } from './yaml-file.js';
 
 export interface ReadOptions {

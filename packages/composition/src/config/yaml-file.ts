@@ -1,7 +1,7 @@
+import { BadValue } from '@braid/runtime';
 import { isMap, isScalar, LineCounter, parseDocument, Scalar, type Document, type Pair } from 'yaml';
 import { CompositionRefusal, type Problem } from '../problem.js';
 import type { Origin, Place } from '../subgraph.js';
-import { BadValue } from './bad-value.js';
 
 export type KeyPath = readonly PropertyKey[];
 

@@ -1,4 +1,4 @@
-/** A fault in one value of the config. Whoever knows the value's key turns it into a problem with a place. */
+/** A fault in one value of a config file. Whoever knows where the value stands turns it into a refusal. */
 export class BadValue extends Error {
   constructor(
     message: string,

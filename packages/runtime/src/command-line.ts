@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
-import { UsageError } from '@braid/runtime';
 import { columns } from './columns.js';
+import { UsageError } from './refusal.js';
 
 interface Flag {
   /** What the flag takes, such as `FILE`. A flag without one is a switch. */
@@ -79,8 +79,8 @@ export function portFrom(flag: string, text: string | undefined): number | undef
   throw new UsageError(`--${flag} is "${text}". Give a port from 1 to 65535, or 0 for any free one.`);
 }
 
-export function countFrom(what: string, text: string | undefined): number | undefined {
+export function countFrom(what: string, text: string | undefined, most = Infinity): number | undefined {
   if (text === undefined) return undefined;
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new UsageError(`${what} is "${text}". Give a whole number, from 1.`);
+  if (/^[1-9]\d{0,8}$/.test(text) && Number(text) <= most) return Number(text);
+  throw new UsageError(`${what} is "${text}". Give a whole number, from 1${most < Infinity ? ` to ${most}` : ''}.`);
 }

@@ -1,6 +1,5 @@
-import { UsageError } from '@braid/runtime';
 import { describe, expect, it } from 'vitest';
-import { defineCommand, portFrom } from '../src/command-line.js';
+import { countFrom, defineCommand, portFrom, UsageError } from '../src/index.js';
 
 async function read(line: string) {
   let seen: unknown;
@@ -42,5 +41,15 @@ describe('a port', () => {
 
   it.each(['65536', '-1', '1e3', '80.5'])('is not %s', (text) => {
     expect(() => portFrom('port', text)).toThrow(`--port is "${text}".`);
+  });
+});
+
+describe('a count', () => {
+  it('is a whole number from 1 to its limit', () => {
+    expect(['1', '8', undefined].map((text) => countFrom('--copies', text, 8))).toEqual([1, 8, undefined]);
+  });
+
+  it.each(['0', '9', '1.5'])('is not %s', (text) => {
+    expect(() => countFrom('--copies', text, 8)).toThrow(`--copies is "${text}". Give a whole number, from 1 to 8.`);
   });
 });
