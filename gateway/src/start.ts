@@ -1,8 +1,8 @@
 import { createServer, type RequestListener } from 'node:http';
+import type { ExplainRequest, Explanation } from '@braid/registry-client';
 import { listen } from '@braid/runtime';
 import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './engine.js';
-import { explain, type ExplainRequest } from './explain/explain.js';
-import type { Explanation } from './explain/explanation.js';
+import { explain } from './explain/explain.js';
 import { adminRoutes, type GatewayStatus } from './http/admin-routes.js';
 import { OriginPolicy } from './http/origins.js';
 import { publicRoutes } from './http/routes.js';

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { ExplainRequest, Explanation, TimedFetch } from '@braid/registry-client';
 import { Refusal } from '@braid/runtime';
 import { OperationTypeNode } from 'graphql';
 import { configSchema, type GatewayConfig } from '../config/schema.js';
@@ -8,21 +9,10 @@ import type { Executor } from '../execute/executor.js';
 import type { Graph } from '../execute/graph.js';
 import { readRequest, type Channel } from '../execute/request.js';
 import { Caller } from '../identify/caller.js';
-import type { JsonRecord } from '../json/record.js';
 import { Operations } from '../prepare/operations.js';
 import type { Plan } from '../prepare/plan/step.js';
 import { loadSupergraph } from '../supergraph/loader.js';
-import { explainSteps, type Explanation, type TimedFetch } from './explanation.js';
-
-export interface ExplainRequest {
-  readonly query: string;
-  readonly operationName?: string;
-  readonly variables?: JsonRecord;
-  /** Headers to run it with, such as `authorization`. */
-  readonly headers?: Readonly<Record<string, string>>;
-  /** Whether to run it for real, mutations too. A subscription is only ever planned. */
-  readonly run?: boolean;
-}
+import { explainSteps } from './explain-steps.js';
 
 const PLAN_ONLY: Channel = { method: 'POST', canMutate: true, canDefer: true, canSubscribe: true };
 const ONE_RESULT: Channel = { ...PLAN_ONLY, canDefer: false };

@@ -1,11 +1,10 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { ExplainRequest, Explanation } from '@braid/registry-client';
 import { Refusal, type Logger } from '@braid/runtime';
 import type { GatewayConfig } from '../config/schema.js';
 import { asRejection } from '../errors/mask.js';
 import { Rejection } from '../errors/rejection.js';
-import type { ExplainRequest } from '../explain/explain.js';
-import type { Explanation } from '../explain/explanation.js';
 import { isRecord } from '../json/record.js';
 import { readBody } from './body.js';
 import { sendJson, sendRejection } from './json-reply.js';

@@ -1,14 +1,14 @@
-import type { Plan, PlanStep } from '@braid/registry-client';
+import type { ExplainedStep, Explanation } from '@braid/registry-client';
 import { oneLine } from './printable.js';
 import { counted } from './registry/changes-text.js';
 
 /** Draws each step under the last one that it waits for. Steps side by side run together. */
-export function planTree({ operation: { kind, name }, steps, cost }: Plan): string {
+export function planTree({ operation: { kind, name }, steps, cost }: Explanation): string {
   const title = `${[kind, name].filter(Boolean).join(' ')}: ${counted(steps.length, 'step')}, estimated cost ${cost}`;
   return [title, ...branches(steps, undefined, '')].join('\n');
 }
 
-function branches(steps: readonly PlanStep[], parent: number | undefined, indent: string): string[] {
+function branches(steps: readonly ExplainedStep[], parent: number | undefined, indent: string): string[] {
   const children = steps.filter((step) => parentOf(step) === parent);
   return children.flatMap((step) => {
     const isLast = step === children.at(-1);
@@ -23,11 +23,11 @@ function branches(steps: readonly PlanStep[], parent: number | undefined, indent
   });
 }
 
-function parentOf({ needs }: PlanStep): number | undefined {
+function parentOf({ needs }: ExplainedStep): number | undefined {
   return needs.length === 0 ? undefined : Math.max(...needs);
 }
 
-function heading(step: PlanStep): string {
+function heading(step: ExplainedStep): string {
   const others = step.needs.filter((need) => need !== parentOf(step));
   return [
     `${step.id}. ${step.subgraph}`,

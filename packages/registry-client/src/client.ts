@@ -1,6 +1,6 @@
 import type { Proposal, Report, Usage } from './api/checks.js';
 import type { Field, SubgraphStatus } from './api/graph.js';
-import type { Plan, PlanRequest } from './api/plans.js';
+import type { ExplainRequest, Explanation } from './api/plans.js';
 import type { Bearer, Grant, IssuedToken } from './api/tokens.js';
 import type { Version, VersionDetail } from './api/versions.js';
 
@@ -75,7 +75,7 @@ export class RegistryClient {
     return this.#ask('GET', 'supergraph');
   }
 
-  plan(request: PlanRequest): Promise<Plan> {
+  plan(request: ExplainRequest): Promise<Explanation> {
     return this.#ask('POST', 'plan', request);
   }
 

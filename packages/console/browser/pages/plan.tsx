@@ -1,4 +1,4 @@
-import type { Plan } from '@braid/registry-client';
+import type { Explanation } from '@braid/registry-client';
 import { useState, type ChangeEvent, type KeyboardEvent, type ReactNode } from 'react';
 import { Alert } from '../parts/awaited.js';
 import { keepDraft, recallDraft, requestOf, type Draft } from '../plan/draft.js';
@@ -9,7 +9,7 @@ import { useAction } from '../state/use-action.js';
 export function PlanPage(): ReactNode {
   const { registry, bearer } = useSession();
   const [draft, setDraft] = useState(recallDraft);
-  const [plan, setPlan] = useState<Plan>();
+  const [plan, setPlan] = useState<Explanation>();
   const { isBusy, error, start } = useAction();
   const isBlocked = isBusy || draft.query.trim() === '';
 

@@ -1,4 +1,4 @@
-import type { PlanStep } from '@braid/registry-client';
+import type { ExplainedStep } from '@braid/registry-client';
 import type { ReactNode } from 'react';
 import { colourOf } from '../parts/subgraph-tag.js';
 import { BOX, curveBetween, layOut } from './layout.js';
@@ -8,7 +8,7 @@ export interface Picking {
   onPick(step: number): void;
 }
 
-export function Diagram({ steps, picked, onPick }: Picking & { steps: readonly PlanStep[] }): ReactNode {
+export function Diagram({ steps, picked, onPick }: Picking & { steps: readonly ExplainedStep[] }): ReactNode {
   const { placed, width, height } = layOut(steps);
   const edges = placed.flatMap((to) =>
     placed.filter(({ step }) => to.step.needs.includes(step.id)).map((from) => curveBetween(from, to)),

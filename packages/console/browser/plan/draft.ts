@@ -1,4 +1,4 @@
-import type { PlanRequest } from '@braid/registry-client';
+import type { ExplainRequest } from '@braid/registry-client';
 
 /** What is typed into the plan page. */
 export interface Draft {
@@ -20,7 +20,7 @@ export function keepDraft({ headers, ...draft }: Draft): void {
   sessionStorage.setItem(KEY, JSON.stringify(draft));
 }
 
-export function requestOf(draft: Draft, run: boolean): PlanRequest {
+export function requestOf(draft: Draft, run: boolean): ExplainRequest {
   const headers = Object.entries(objectFrom('Headers', draft.headers)).map(([name, value]) => [name, String(value)]);
   return {
     query: draft.query,

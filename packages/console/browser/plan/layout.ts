@@ -1,21 +1,21 @@
-import type { PlanStep } from '@braid/registry-client';
+import type { ExplainedStep } from '@braid/registry-client';
 
 export const BOX = { width: 204, height: 58 };
 const GAP = { x: 48, y: 14 };
 
 export interface Placed {
-  readonly step: PlanStep;
+  readonly step: ExplainedStep;
   readonly x: number;
   readonly y: number;
 }
 
 /** Puts each step one column to the right of the last that it waits for, and level with it if that row is free. */
-export function layOut(steps: readonly PlanStep[]): { placed: Placed[]; width: number; height: number } {
+export function layOut(steps: readonly ExplainedStep[]): { placed: Placed[]; width: number; height: number } {
   const byId = new Map(steps.map((step) => [step.id, step]));
   const cells = new Map<number, { column: number; row: number }>();
   const nextRow: number[] = [];
 
-  function cellOf({ id, needs }: PlanStep): { column: number; row: number } {
+  function cellOf({ id, needs }: ExplainedStep): { column: number; row: number } {
     const known = cells.get(id);
     if (known) return known;
     const [last] = needs.map((need) => cellOf(byId.get(need)!)).sort((a, b) => b.column - a.column);

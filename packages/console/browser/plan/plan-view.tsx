@@ -1,11 +1,11 @@
-import type { Plan, PlanStep } from '@braid/registry-client';
+import type { ExplainedStep, Explanation } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
 import { counted, milliseconds } from '../parts/figures.js';
 import { SubgraphTag } from '../parts/subgraph-tag.js';
 import { Diagram } from './diagram.js';
 import { timeInGateway, Waterfall } from './waterfall.js';
 
-export function PlanView({ plan: { steps, cost, run } }: { plan: Plan }): ReactNode {
+export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }): ReactNode {
   const [pickedId, onPick] = useState(1);
   const step = steps.find(({ id }) => id === pickedId) ?? steps[0];
   const picking = { picked: step?.id ?? 0, onPick };
@@ -45,7 +45,7 @@ export function PlanView({ plan: { steps, cost, run } }: { plan: Plan }): ReactN
   );
 }
 
-function StepView({ id, subgraph, sends, selection }: PlanStep): ReactNode {
+function StepView({ id, subgraph, sends, selection }: ExplainedStep): ReactNode {
   return (
     <section className="card" aria-label={`Step ${id}`}>
       <h2>

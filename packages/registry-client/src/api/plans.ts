@@ -1,25 +1,32 @@
-export interface PlanRequest {
+export interface ExplainRequest {
   readonly query: string;
   readonly operationName?: string;
   readonly variables?: Record<string, unknown>;
+  /** Headers to run it with, such as `authorization`. */
   readonly headers?: Readonly<Record<string, string>>;
-  /** Whether to run the operation for real, and time its fetches. */
+  /** Whether to run it for real, mutations too. A subscription is only ever planned. */
   readonly run?: boolean;
 }
 
-export interface PlanStep {
+export interface ExplainedStep {
+  /** From 1, over the whole operation. */
   readonly id: number;
   readonly subgraph: string;
   readonly kind: 'query' | 'mutation' | 'subscription' | 'entities';
+  /** The response keys that lead to the objects that it adds to. Empty at the root. */
   readonly path: readonly string[];
+  /** What it sends of each entity, such as `... on User { __typename id }`. */
   readonly sends?: string;
+  /** What it asks for, as GraphQL on several lines. */
   readonly selection: string;
-  /** The steps that must end first. */
+  /** The steps that must end first, leaving out those that these wait for in turn. */
   readonly needs: readonly number[];
   readonly deferred: boolean;
 }
 
+/** One request to a subgraph, with times from the start of the operation. */
 export interface TimedFetch {
+  /** Several, when steps were joined into one request. */
   readonly steps: readonly number[];
   readonly subgraph: string;
   readonly startMs: number;
@@ -34,9 +41,9 @@ export interface Run {
 }
 
 /** A gateway's account of an operation, which the registry passes on. */
-export interface Plan {
-  readonly operation: { readonly kind: string; readonly name?: string };
+export interface Explanation {
+  readonly operation: { readonly kind: 'query' | 'mutation' | 'subscription'; readonly name?: string };
   readonly cost: number;
-  readonly steps: readonly PlanStep[];
+  readonly steps: readonly ExplainedStep[];
   readonly run?: Run;
 }

@@ -1,9 +1,9 @@
-import type { Plan, PlanRequest } from '@braid/registry-client';
+import type { ExplainRequest, Explanation } from '@braid/registry-client';
 import { Refusal } from '@braid/runtime';
 import { z } from 'zod';
 import { Rejection } from '../rejection.js';
 
-export type Explain = (request: PlanRequest) => Promise<Plan>;
+export type Explain = (request: ExplainRequest) => Promise<Explanation>;
 
 export interface GatewayAddress {
   /** Its admin port. */
@@ -32,7 +32,7 @@ export function remoteGateway({ url, token }: GatewayAddress): Explain {
     }).catch(() => Promise.reject(failed('did not answer', 'that it is up, and BRAID_GATEWAY_ADMIN_URL')));
 
     const body: unknown = await response.json().catch(() => undefined);
-    if (response.ok && 'steps' in Object(body)) return body as Plan;
+    if (response.ok && 'steps' in Object(body)) return body as Explanation;
     if (response.status === 401) throw failed("refused the registry's token", 'BRAID_GATEWAY_TOKEN');
     const errors = response.status === 400 && refusal.safeParse(body).data?.errors;
     if (errors) throw new Refusal(errors.map(({ message }) => message).join('\n'));
