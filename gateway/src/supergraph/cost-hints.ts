@@ -1,5 +1,5 @@
 import type { Schema } from '@apollo/federation-internals';
-import { annotationsOf } from './annotations.js';
+import { annotationsOf } from '@braid/supergraph';
 
 export interface ListSize {
   readonly assumedSize?: number;

@@ -1,6 +1,6 @@
 import type { Schema } from '@apollo/federation-internals';
+import { annotationsOf } from '@braid/supergraph';
 import { parse, print, visit, type FieldNode } from 'graphql';
-import { annotationsOf } from './annotations.js';
 
 /** A field that a `@key` or `@requires` names, at any depth. */
 export interface JoinInput {

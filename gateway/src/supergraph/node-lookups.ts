@@ -1,5 +1,6 @@
 import type { Schema } from '@apollo/federation-internals';
 import { Refusal } from '@braid/runtime';
+import { annotationsOf } from '@braid/supergraph';
 import {
   isLeafType,
   isNonNullType,
@@ -8,7 +9,6 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { annotationsOf } from './annotations.js';
 import type { Joins } from './joins.js';
 
 /** A root field marked `@nodeLookup`, which answers `node(id)` for the ids that start with its prefix. */

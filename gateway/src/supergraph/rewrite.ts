@@ -1,6 +1,5 @@
+import { ENFORCED_FEATURES } from '@braid/supergraph';
 import { Kind, parse, print, visit, type ConstDirectiveNode, type DirectiveNode } from 'graphql';
-
-const ENFORCED_FEATURE = /^https:\/\/specs\.apollo\.dev\/(authenticated|requiresScopes)\/v0\.1$/;
 
 /** Adjusts a supergraph so that Apollo's gateway loads it, and plans it correctly. Its meaning stays the same. */
 export function rewriteForPlanner(sdl: string): string {
@@ -16,7 +15,7 @@ export function rewriteForPlanner(sdl: string): string {
 // Apollo's gateway refuses any feature linked `for: SECURITY` that it does not enforce. Braid enforces these itself.
 function withoutEnforcedPurpose(directive: DirectiveNode): DirectiveNode | undefined {
   const links = directive.arguments?.some(
-    ({ name, value }) => name.value === 'url' && value.kind === Kind.STRING && ENFORCED_FEATURE.test(value.value),
+    ({ name, value }) => name.value === 'url' && value.kind === Kind.STRING && ENFORCED_FEATURES.includes(value.value),
   );
   if (!links) return undefined;
   return { ...directive, arguments: directive.arguments?.filter(({ name }) => name.value !== 'for') };

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { QueryPlanner } from '@apollo/query-planner';
+import { readAccessRules, type AccessRule } from '@braid/supergraph';
 import type { GraphQLSchema } from 'graphql';
-import { readAccessRules, type AccessRule } from './access-rules.js';
 import { readCostHints, type CostHints } from './cost-hints.js';
 import { readJoins, type Joins } from './joins.js';
 import { readNodeLookups, type NodeLookup } from './node-lookups.js';

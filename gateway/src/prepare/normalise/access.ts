@@ -1,5 +1,5 @@
+import { meets, type AccessRule } from '@braid/supergraph';
 import { getNamedType, type GraphQLCompositeType } from 'graphql';
-import { meets, type AccessRule } from '../../supergraph/access-rules.js';
 import type { Supergraph } from '../../supergraph/supergraph.js';
 import type { Ask, Question } from '../variants.js';
 import type { Field } from './wanted.js';

@@ -1,16 +1,12 @@
 import { DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, printSchema, Supergraph } from '@apollo/federation-internals';
 import { compose } from '@braid/composition';
 import type { Problem } from '@braid/registry-client';
+import { ENFORCED_FEATURES } from '@braid/supergraph';
 import type { Graph, Subgraph } from '../graph/graph.js';
 
 export type Composed = { readonly graph: Graph; readonly warnings: string[] } | { readonly problems: Problem[] };
 
-/** What Braid's gateway runs: all that Apollo's does, and the two access directives. */
-const SERVED_FEATURES = new Set([
-  ...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES,
-  'https://specs.apollo.dev/authenticated/v0.1',
-  'https://specs.apollo.dev/requiresScopes/v0.1',
-]);
+const SERVED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
 
 /** Composes subgraphs into a supergraph that a gateway will serve. */
 export function composeGraph(subgraphs: readonly Subgraph[]): Composed {

@@ -1,0 +1,30 @@
+import type { Schema } from '@apollo/federation-internals';
+import { annotationsOf } from './annotations.js';
+
+const AUTHENTICATED = 'https://specs.apollo.dev/authenticated';
+const REQUIRES_SCOPES = 'https://specs.apollo.dev/requiresScopes';
+
+/** What Braid's gateway serves beyond what Apollo's does. */
+export const ENFORCED_FEATURES: readonly string[] = [`${AUTHENTICATED}/v0.1`, `${REQUIRES_SCOPES}/v0.1`];
+
+/** Alternatives, each a set of scopes that must all be held. `@authenticated` is one alternative with no scopes. */
+export type AccessRule = readonly (readonly string[])[];
+
+/** The rules on each type and field, by coordinate. */
+export function readAccessRules(schema: Schema): Map<string, AccessRule> {
+  const rules = new Map<string, AccessRule>();
+  for (const { coordinate } of annotationsOf(schema, AUTHENTICATED, 'authenticated')) rules.set(coordinate, [[]]);
+  for (const use of annotationsOf<{ scopes: AccessRule }>(schema, REQUIRES_SCOPES, 'requiresScopes')) {
+    rules.set(use.coordinate, bothOf(rules.get(use.coordinate) ?? [[]], use.arguments.scopes));
+  }
+  return rules;
+}
+
+function bothOf(first: AccessRule, second: AccessRule): AccessRule {
+  return first.flatMap((held) => second.map((more) => held.concat(more)));
+}
+
+/** An anonymous caller has no identity, and meets no rule. */
+export function meets(identity: { readonly scopes: ReadonlySet<string> } | undefined, rule: AccessRule): boolean {
+  return identity !== undefined && rule.some((scopes) => scopes.every((scope) => identity.scopes.has(scope)));
+}
