@@ -1,4 +1,15 @@
-const IMPORTS = ['key', 'shareable', 'override', 'external', 'requires', 'inaccessible', 'interfaceObject', 'policy'];
+const IMPORTS = [
+  'key',
+  'shareable',
+  'override',
+  'external',
+  'requires',
+  'inaccessible',
+  'interfaceObject',
+  'policy',
+  'authenticated',
+  'requiresScopes',
+];
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ${JSON.stringify(IMPORTS.map((name) => `@${name}`))})`;
 
 export function subgraph(name: string, types: string, url = `http://${name}/graphql`) {

@@ -20,7 +20,8 @@ export function readAccessRules(schema: Schema): Map<string, AccessRule> {
   return rules;
 }
 
-function bothOf(first: AccessRule, second: AccessRule): AccessRule {
+/** The rule that a caller meets by meeting two. */
+export function bothOf(first: AccessRule, second: AccessRule): AccessRule {
   return first.flatMap((held) => second.map((more) => held.concat(more)));
 }
 

@@ -1,2 +1,2 @@
-export { ENFORCED_FEATURES, meets, readAccessRules, type AccessRule } from './access-rules.js';
+export { bothOf, ENFORCED_FEATURES, meets, readAccessRules, type AccessRule } from './access-rules.js';
 export { annotationsOf } from './annotations.js';

@@ -1,6 +1,7 @@
 import type { Problem, Severity } from '@braid/registry-client';
 import type { Graph, Subgraph } from '../graph/graph.js';
 import { readOwnership } from '../graph/ownership.js';
+import { accessChanges } from './access-changes.js';
 import { apiChanges, type FoundChange } from './api-changes.js';
 import { composeGraph } from './compose-graph.js';
 import { routingChanges, type Routing } from './routing-changes.js';
@@ -32,7 +33,13 @@ export async function assess({ before, after, team }: Question): Promise<Assessm
 
   const was: Routing = before ? routingOf(before) : { subgraphs: [], ownership: new Map() };
   const now = routingOf(composed.graph);
-  const changes = before ? [...(await apiChanges(before.api, composed.graph.api)), ...routingChanges(was, now)] : [];
+  const changes = before
+    ? [
+        ...(await apiChanges(before.api, composed.graph.api)),
+        ...accessChanges(before, composed.graph),
+        ...routingChanges(was, now),
+      ]
+    : [];
   return {
     ...composed,
     changes: GRAVEST_FIRST.flatMap((severity) => changes.filter((change) => change.severity === severity)),

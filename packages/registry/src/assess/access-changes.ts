@@ -1,0 +1,51 @@
+import { Supergraph } from '@apollo/federation-internals';
+import { bothOf, meets, readAccessRules, type AccessRule } from '@braid/supergraph';
+import { buildSchema, getNamedType, isInterfaceType, isObjectType } from 'graphql';
+import type { Graph } from '../graph/graph.js';
+import type { FoundChange } from './api-changes.js';
+
+/** A field that is open to anyone has no rule. */
+type Access = AccessRule | undefined;
+
+/** Changes to who may read a field. No client's schema shows them, but the gateway will deny those left out. */
+export function accessChanges(before: Graph, after: Graph): FoundChange[] {
+  const earlier = accessByField(before);
+  return [...accessByField(after)].flatMap(([coordinate, now]): FoundChange[] => {
+    const was = earlier.get(coordinate);
+    if (!earlier.has(coordinate) || (admitsAllOf(now, was) && admitsAllOf(was, now))) return [];
+    const message = `Field '${coordinate}' is now open to ${callersOf(now)}, and was to ${callersOf(was)}`;
+    if (admitsAllOf(now, was)) return [{ severity: 'dangerous', coordinate, message }];
+    // Usage does not say who was signed in, so any use of the field counts.
+    return [{ severity: 'breaking', coordinate, message, breaks: [coordinate] }];
+  });
+}
+
+/** As in the gateway, a field is under its own rule, its parent's and its type's. */
+function accessByField({ supergraph, api }: Graph): Map<string, Access> {
+  const { schema } = Supergraph.build(supergraph, { supportedFeatures: null, validateSupergraph: false });
+  const rules = readAccessRules(schema);
+  const access = new Map<string, Access>();
+  for (const parent of Object.values(buildSchema(api, { assumeValid: true }).getTypeMap())) {
+    if (!isObjectType(parent) && !isInterfaceType(parent)) continue;
+    for (const { name, type } of Object.values(parent.getFields())) {
+      const coordinate = `${parent.name}.${name}`;
+      const over = [parent.name, coordinate, getNamedType(type).name]
+        .map((each) => rules.get(each))
+        .filter((rule) => rule !== undefined);
+      access.set(coordinate, over.length > 0 ? over.reduce(bothOf) : undefined);
+    }
+  }
+  return access;
+}
+
+function admitsAllOf(access: Access, other: Access): boolean {
+  if (!access || !other) return !access;
+  return other.every((scopes) => meets({ scopes: new Set(scopes) }, access));
+}
+
+function callersOf(access: Access): string {
+  if (!access) return 'anyone';
+  if (access.some((scopes) => scopes.length === 0)) return 'signed-in callers';
+  const alternatives = access.map((scopes) => `[${[...new Set(scopes)].sort().join(', ')}]`);
+  return `callers with the scopes ${[...new Set(alternatives)].join(' or ')}`;
+}
