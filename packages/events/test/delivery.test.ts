@@ -3,7 +3,7 @@ import { openTestDatabase, testServerUrl } from '@braid/database/testing';
 import { createLogger } from '@braid/runtime';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { eventMigrations, handle, openBus, postDeleted, startInbox, startOutbox, userDeleted } from '../src/index.js';
-import { dropNamespace } from '../src/testing/index.js';
+import { dropNamespace } from './drop-namespace.js';
 
 const natsUrl = testServerUrl('TEST_NATS_URL');
 const buses = [{ name: 'in process' }, ...(natsUrl ? [{ name: 'JetStream', natsUrl }] : [])];

@@ -1,6 +1,6 @@
 export { outdate, outdateEverything, type Outdate } from './cache/outdate.js';
 export { connectionSharing, type Sharing, type Tags } from './cache/sharing.js';
-export { badUserInput, rateLimited, refusedRequest, serviceUnavailable, unauthenticated } from './errors.js';
+export { rateLimited, refusedRequest, unauthenticated } from './errors.js';
 export { dateTimeScalar } from './date-time.js';
 export type { Caller } from './identity/caller.js';
 export { claimsOf, TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from './identity/token-claims.js';

@@ -6,7 +6,7 @@ import { createLogger, listen } from '@braid/runtime';
 import { onTestFinished } from 'vitest';
 import { openRegistry, type RegistryOptions } from '../src/index.js';
 
-export const ADMIN_TOKEN = 'the admin token';
+const ADMIN_TOKEN = 'the admin token';
 
 const logger = createLogger('test', { BRAID_LOG_LEVEL: 'error' });
 let embedded: Promise<Database> | undefined;

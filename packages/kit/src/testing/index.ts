@@ -1,4 +1,4 @@
-export { clientOf, type Client, type Reply } from './client.js';
+export type { Client, Reply } from './client.js';
 export { startTestIssuer, type TestIssuer, type TestUser } from './test-issuer.js';
 export { openTestBed, type TestBed, type TestService } from './test-bed.js';
 export { eventually, refusal } from './outcomes.js';

@@ -1,1 +1,0 @@
-export { dropNamespace } from './drop-namespace.js';
