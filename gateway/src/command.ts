@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import { setFlagsFromString } from 'node:v8';
 import {
   countFrom,
   createLogger,
@@ -52,6 +53,10 @@ async function serve(file: string | undefined, flags: GatewayConfigInput): Promi
   const logger = createLogger('gateway');
   const source = sourceOf(config, flags, logger);
   if (config.workers > 1 && cluster.isPrimary) return await superviseWorkers(config.workers, logger);
+
+  // Under load most of a request's objects outlive one collection. V8 then takes them for long-lived, and makes later
+  // ones in the old generation, where they cost a third more memory and more time to collect.
+  setFlagsFromString('--no-allocation-site-pretenuring');
 
   // Apollo's packages take a while to load, and neither help nor a supervisor needs them.
   const { startGateway } = await import('./start.js');
