@@ -20,6 +20,16 @@ export function readAccessRules(schema: Schema): Map<string, AccessRule> {
   return rules;
 }
 
+/** A field is under its parent's rule, its own and its type's. */
+export function rulesOver(
+  rules: ReadonlyMap<string, AccessRule>,
+  parent: string,
+  field: string,
+  type: string,
+): AccessRule[] {
+  return [parent, `${parent}.${field}`, type].map((each) => rules.get(each)).filter((rule) => rule !== undefined);
+}
+
 /** The rule that a caller meets by meeting two. */
 export function bothOf(first: AccessRule, second: AccessRule): AccessRule {
   return first.flatMap((held) => second.map((more) => held.concat(more)));

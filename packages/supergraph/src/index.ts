@@ -1,2 +1,2 @@
-export { bothOf, ENFORCED_FEATURES, meets, readAccessRules, type AccessRule } from './access-rules.js';
+export { bothOf, ENFORCED_FEATURES, meets, readAccessRules, rulesOver, type AccessRule } from './access-rules.js';
 export { annotationsOf } from './annotations.js';

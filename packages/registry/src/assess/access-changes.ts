@@ -1,5 +1,5 @@
 import { Supergraph } from '@apollo/federation-internals';
-import { bothOf, meets, readAccessRules, type AccessRule } from '@braid/supergraph';
+import { bothOf, meets, readAccessRules, rulesOver, type AccessRule } from '@braid/supergraph';
 import { buildSchema, getNamedType, isInterfaceType, isObjectType } from 'graphql';
 import type { Graph } from '../graph/graph.js';
 import type { FoundChange } from './api-changes.js';
@@ -20,7 +20,6 @@ export function accessChanges(before: Graph, after: Graph): FoundChange[] {
   });
 }
 
-/** As in the gateway, a field is under its own rule, its parent's and its type's. */
 function accessByField({ supergraph, api }: Graph): Map<string, Access> {
   const { schema } = Supergraph.build(supergraph, { supportedFeatures: null, validateSupergraph: false });
   const rules = readAccessRules(schema);
@@ -28,11 +27,8 @@ function accessByField({ supergraph, api }: Graph): Map<string, Access> {
   for (const parent of Object.values(buildSchema(api, { assumeValid: true }).getTypeMap())) {
     if (!isObjectType(parent) && !isInterfaceType(parent)) continue;
     for (const { name, type } of Object.values(parent.getFields())) {
-      const coordinate = `${parent.name}.${name}`;
-      const over = [parent.name, coordinate, getNamedType(type).name]
-        .map((each) => rules.get(each))
-        .filter((rule) => rule !== undefined);
-      access.set(coordinate, over.length > 0 ? over.reduce(bothOf) : undefined);
+      const over = rulesOver(rules, parent.name, name, getNamedType(type).name);
+      access.set(`${parent.name}.${name}`, over.length > 0 ? over.reduce(bothOf) : undefined);
     }
   }
   return access;
