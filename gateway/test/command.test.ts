@@ -77,7 +77,21 @@ describe('settings', () => {
     expect((await loadConfig({ file, env: { EMPTY: '' } })).overrideLabels).toEqual(['a', 'b']);
   });
 
+  it('take numbers and switches from variables, and leave text as text', async () => {
+    const file = scratchFile(
+      'braid.yaml',
+      'port: ${env.N}\nintrospection: ${env.UNSET:-off}\nfetch:\n  retryRatio: ${env.UNSET:-0.5}\noverrideLabels:\n  - ${env.N}',
+    );
+    expect(await loadConfig({ file, env: { N: '7' } })).toMatchObject({
+      port: 7,
+      introspection: false,
+      fetch: { retryRatio: 0.5 },
+      overrideLabels: ['7'],
+    });
+  });
+
   it.each([
+    ['port:\u00a01\nhost: a', 'no-break spaces'],
     ['limits: { dept: 3 }', 'there is no setting named "limits.dept"'],
     ['limits: { depth: deep }', '"limits.depth" is not valid'],
     ['port: [', 'not valid YAML or JSON'],

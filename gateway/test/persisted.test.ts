@@ -59,9 +59,10 @@ it('runs only what the manifests of a safelist hold', async () => {
   ]);
 });
 
-it('names a manifest that it cannot read', async () => {
-  const manifests = [scratchFile('list.json', '["{ a }"]')];
-  await expect(startGraph(shop().definitions, { persistedQueries: { manifests } })).rejects.toThrow(
-    'list.json is not a manifest',
-  );
+it.each([
+  ['["{ a }"]', 'list.json is not a manifest'],
+  ['{ "a": "{ a }", "b": "query { cut" }', 'list.json: the document "b" is not GraphQL'],
+])('names the fault of the manifest %s', async (content, message) => {
+  const manifests = [scratchFile('list.json', content)];
+  await expect(startGraph(shop().definitions, { persistedQueries: { manifests } })).rejects.toThrow(message);
 });

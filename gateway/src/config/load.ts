@@ -1,8 +1,8 @@
 import { dirname, resolve } from 'node:path';
-import { BadValue, expandVariables, readTextFile, Refusal } from '@braid/runtime';
+import { BadValue, expandVariables, mendForYaml, readTextFile, Refusal } from '@braid/runtime';
 import { parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { isRecord } from '../json/record.js';
+import { isRecord, type JsonRecord } from '../json/record.js';
 import { configSchema, type GatewayConfig, type GatewayConfigInput } from './schema.js';
 
 export interface ConfigSources {
@@ -14,9 +14,10 @@ export interface ConfigSources {
 }
 
 const SWITCHES: Record<string, boolean> = { on: true, true: true, 1: true, off: false, false: false, 0: false };
-const asNumber = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
+const asNumber = (text: string): unknown => (/^\d+(\.\d+)?$/.test(text) ? Number(text) : text);
 const asSwitch = (text: string): unknown => SWITCHES[text.toLowerCase()] ?? text;
 const asList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
+const CONVERSIONS: Record<string, (text: string) => unknown> = { number: asNumber, boolean: asSwitch };
 
 const ENVIRONMENT: Record<string, (text: string, env: NodeJS.ProcessEnv) => Record<string, unknown>> = {
   BRAID_HOST: (host) => ({ host }),
@@ -67,14 +68,18 @@ export async function loadConfig({
 }
 
 async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unknown> {
-  const document = parseDocument(await readTextFile(path));
-  if (document.errors[0]) throw new Refusal(`${path} is not valid YAML or JSON: ${document.errors[0].message.trim()}`);
+  const text = await readTextFile(path);
+  const document = parseDocument(text);
+  const [error] = document.errors;
+  if (error) throw new Refusal(`${path} is not valid YAML or JSON: ${error.message.trim()}\n${mendForYaml(text)}`);
 
   const settings: unknown = document.toJS({
     reviver: (_key, value) => (typeof value === 'string' ? expand(value, env, path) : value),
   });
   if (settings == null) return {};
   if (!isRecord(settings)) throw new Refusal(`${path} must hold settings by name, such as "port: 4000".`);
+
+  retype(settings);
 
   // A file's paths lead from the file.
   const beside = (name: unknown): unknown => {
@@ -88,6 +93,18 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
     persistedQueries: isRecord(persistedQueries) ? { manifests: beside(persistedQueries.manifests) } : undefined,
     registry: isRecord(registry) ? { cacheFile: beside(registry.cacheFile) } : undefined,
   });
+}
+
+/** A variable gives text, so text becomes a number or a switch where the setting is one. */
+function retype(settings: JsonRecord): void {
+  for (const issue of configSchema.safeParse(settings).error?.issues ?? []) {
+    const convert = issue.code === 'invalid_type' ? CONVERSIONS[issue.expected] : undefined;
+    if (!convert) continue;
+    const keys = issue.path.map(String);
+    const name = keys.pop() as string;
+    const holder = keys.reduce((parent, key) => parent[key] as JsonRecord, settings);
+    if (typeof holder[name] === 'string') holder[name] = convert(holder[name]);
+  }
 }
 
 function expand(text: string, env: NodeJS.ProcessEnv, path: string): string {

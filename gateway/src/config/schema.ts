@@ -61,7 +61,7 @@ const limits = z.strictObject({
   batch: count(10, 'The most operations in one batch.'),
   tokens: count(15_000, 'The most tokens in a document.'),
   lines: count(20_000, 'The most lines in a document.'),
-  variableValues: count(100_000, 'The most values in the variables, at any depth.'),
+  variableValues: count(100_000, 'The most values in the variables of a request or a batch, at any depth.'),
   depth: count(30, 'The deepest nesting of fields.'),
   aliases: count(200, 'The most aliases in an operation, counted with its fragments spread.'),
   selections: count(

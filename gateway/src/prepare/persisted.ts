@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readTextFile, Refusal } from '@braid/runtime';
-import { stripIgnoredCharacters } from 'graphql';
+import { parse, stripIgnoredCharacters } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import type { GatewayConfig } from '../config/schema.js';
@@ -111,6 +111,13 @@ async function readManifest(path: string): Promise<(readonly [string, string])[]
     throw new Refusal(
       `${path} is not a manifest. Give Apollo's format, or an object of documents by id, as Relay and GraphQL Codegen write.`,
     );
+  for (const [id, document] of data) {
+    try {
+      parse(document, { noLocation: true });
+    } catch (error) {
+      throw new Refusal(`${path}: the document "${id}" is not GraphQL. ${(error as Error).message} Mend or remove it.`);
+    }
+  }
   return data;
 }
 

@@ -10,3 +10,4 @@ export { remoteKeys } from './remote-keys.js';
 export { requestIdOf } from './request-id.js';
 export { decodeText, readTextFile } from './text-file.js';
 export { expandVariables } from './variables.js';
+export { mendForYaml } from './yaml-slips.js';

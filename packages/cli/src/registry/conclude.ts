@@ -41,7 +41,7 @@ async function outcomeOf({ verdict, version, changes, problems, needsAdmin }: Re
       const inUse = changes.filter(({ usage }) => usage).map(({ coordinate }) => oneLine(coordinate));
       throw new Refusal(
         `This breaks operations that use ${[...new Set(inUse)].join(', ')}. ` +
-          'Mark it @deprecated until its clients have moved, or publish with --force.',
+          'Mark it @deprecated until its clients have moved, or go ahead with --force.',
       );
     }
   }

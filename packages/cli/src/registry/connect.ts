@@ -46,7 +46,10 @@ async function tokenFor({ hostname }: URL, env: NodeJS.ProcessEnv): Promise<stri
     env.BRAID_ADMIN_TOKEN?.trim() ||
     (LOOPBACK.includes(hostname) && (await readAdminToken(dataDirFrom(undefined, env))));
   if (!token)
-    throw new Refusal("The registry needs a token. Set BRAID_REGISTRY_TOKEN to a team's, or BRAID_ADMIN_TOKEN.");
+    throw new Refusal(
+      "The registry needs a token. Set BRAID_REGISTRY_TOKEN to a team's, BRAID_ADMIN_TOKEN, " +
+        'or BRAID_DATA to the data folder of "braid up".',
+    );
   if (!/^[\x20-\x7e]+$/.test(token))
     throw new Refusal('The token holds a character that no token has. Paste it again.');
   return token;

@@ -77,6 +77,9 @@ function besideConfig(path: string, config: string): string {
 function readSchema(path: string): Promise<string> {
   return readTextFile(path).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error;
-    throw new BadValue(error.message, 'Name a readable SDL file. A relative path starts at the folder of this config.');
+    throw new BadValue(
+      error.message,
+      'Name a readable SDL file in UTF-8 or UTF-16. A relative path starts at the folder of this config.',
+    );
   });
 }

@@ -1,17 +1,9 @@
-import { BadValue } from '@braid/runtime';
+import { BadValue, mendForYaml } from '@braid/runtime';
 import { isMap, isScalar, LineCounter, parseDocument, Scalar, type Document, type Pair } from 'yaml';
 import { CompositionRefusal, type Problem } from '../problem.js';
 import type { Origin, Place } from '../subgraph.js';
 
 export type KeyPath = readonly PropertyKey[];
-
-// Causes of a syntax error that the parser's message does not name, and that are hard to see in an editor.
-const SLIPS: [sign: RegExp, mend: string][] = [
-  [/^\s*```/, 'Remove the Markdown fence (```) around the text.'],
-  [/:\u00a0|^ *\u00a0/m, 'Replace the no-break spaces (U+00A0), which come with pasted text, by plain spaces.'],
-  [/^\s*\/\//m, 'Start a comment with #, not with //.'],
-  [/^ *\t/m, 'Indent with spaces.'],
-];
 
 /** A parsed YAML or JSON file that remembers where each key stands. */
 export class YamlFile {
@@ -26,8 +18,7 @@ export class YamlFile {
     this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, merge: true });
     const [error] = this.document.errors;
     if (error) {
-      const mend = SLIPS.find(([sign]) => sign.test(text))?.[1] ?? 'Correct the YAML at this place.';
-      throw new CompositionRefusal([configProblem(this.placeAt(error.pos[0]), error.message, mend)]);
+      throw new CompositionRefusal([configProblem(this.placeAt(error.pos[0]), error.message, mendForYaml(text))]);
     }
     try {
       this.value = this.document.toJS();
