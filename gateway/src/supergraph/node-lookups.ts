@@ -1,6 +1,6 @@
 import type { Schema } from '@apollo/federation-internals';
 import { Refusal } from '@braid/runtime';
-import { annotationsOf } from '@braid/supergraph';
+import { nodeLookupsIn } from '@braid/supergraph';
 import {
   isLeafType,
   isNonNullType,
@@ -28,7 +28,7 @@ export function readNodeLookups(
   guarded: ReadonlyMap<string, unknown>,
 ): NodeLookup[] {
   const query = api.getQueryType();
-  return annotationsOf<{ prefix: string }>(supergraph, 'https://braid.example/specs/node', 'nodeLookup')
+  return nodeLookupsIn(supergraph)
     .map(({ coordinate, arguments: { prefix } }): NodeLookup => {
       const [parent, name = ''] = coordinate.split('.');
       const field = parent === query?.name ? query?.getFields()[name] : undefined;

@@ -37,6 +37,18 @@ describe('a change to who may read a field', () => {
     ]);
   });
 
+  it('concerns node(id) when the field answers that', () => {
+    const types = (rule = '') => `
+      extend schema @link(url: "https://braid.example/specs/node/v1.0", import: ["@nodeLookup"])
+        @composeDirective(name: "@nodeLookup")
+      directive @nodeLookup(prefix: String!) on FIELD_DEFINITION
+      type Query { t(id: ID!): T @nodeLookup(prefix: "t_") ${rule} } type T { id: ID! }`;
+    expect(changes(types(), types('@authenticated')).map(({ breaks }) => breaks)).toEqual([
+      ['Query.t'],
+      ['Query.node'],
+    ]);
+  });
+
   it("follows a type's rule to its fields, and to those that return it", () => {
     const types = (rule = '') => `type Query { a: Int t: [T] } type T ${rule} { b: Int }`;
     expect(changes(types(), types('@authenticated')).map(({ breaks }) => breaks)).toEqual([['Query.t'], ['T.b']]);

@@ -7,6 +7,7 @@ const IMPORTS = [
   'inaccessible',
   'interfaceObject',
   'policy',
+  'composeDirective',
   'authenticated',
   'requiresScopes',
 ];

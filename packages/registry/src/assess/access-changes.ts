@@ -1,5 +1,5 @@
 import { Supergraph } from '@apollo/federation-internals';
-import { bothOf, meets, readAccessRules, rulesOver, type AccessRule } from '@braid/supergraph';
+import { bothOf, meets, nodeLookupsIn, readAccessRules, rulesOver, type AccessRule } from '@braid/supergraph';
 import { buildSchema, getNamedType, isInterfaceType, isObjectType } from 'graphql';
 import type { Graph } from '../graph/graph.js';
 import type { FoundChange } from './api-changes.js';
@@ -9,18 +9,24 @@ type Access = AccessRule | undefined;
 
 /** Changes to who may read a field. No client's schema shows them, but the gateway will deny those left out. */
 export function accessChanges(before: Graph, after: Graph): FoundChange[] {
-  const earlier = accessByField(before);
-  return [...accessByField(after)].flatMap(([coordinate, now]): FoundChange[] => {
+  const earlier = accessByField(before).access;
+  const { access, lookups } = accessByField(after);
+  return [...access].flatMap(([coordinate, now]): FoundChange[] => {
     const was = earlier.get(coordinate);
     if (!earlier.has(coordinate) || (admitsAllOf(now, was) && admitsAllOf(was, now))) return [];
     const message = `Field '${coordinate}' is now open to ${callersOf(now)}, and was to ${callersOf(was)}`;
     if (admitsAllOf(now, was)) return [{ severity: 'dangerous', coordinate, message }];
     // Usage does not say who was signed in, so any use of the field counts.
-    return [{ severity: 'breaking', coordinate, message, breaks: [coordinate] }];
+    return [coordinate, ...(lookups.has(coordinate) ? ['Query.node'] : [])].map((used) => ({
+      severity: 'breaking',
+      coordinate,
+      message: used === coordinate ? message : `${message}, also through '${used}'`,
+      breaks: [used],
+    }));
   });
 }
 
-function accessByField({ supergraph, api }: Graph): Map<string, Access> {
+function accessByField({ supergraph, api }: Graph): { access: Map<string, Access>; lookups: Set<string> } {
   const { schema } = Supergraph.build(supergraph, { supportedFeatures: null, validateSupergraph: false });
   const rules = readAccessRules(schema);
   const access = new Map<string, Access>();
@@ -31,7 +37,8 @@ function accessByField({ supergraph, api }: Graph): Map<string, Access> {
       access.set(`${parent.name}.${name}`, over.length > 0 ? over.reduce(bothOf) : undefined);
     }
   }
-  return access;
+  // The gateway answers `node(id)` through these fields, and under their rules.
+  return { access, lookups: new Set(nodeLookupsIn(schema).map(({ coordinate }) => coordinate)) };
 }
 
 function admitsAllOf(access: Access, other: Access): boolean {
