@@ -77,6 +77,15 @@ describe('settings', () => {
     expect((await loadConfig({ file, env: { EMPTY: '' } })).overrideLabels).toEqual(['a', 'b']);
   });
 
+  it('expand a variable once, however often an anchor repeats it', async () => {
+    const file = scratchFile(
+      'braid.yaml',
+      "headers: &h { set: { x-key: '${env.KEY}' } }\nsubgraphs: { a: { headers: *h } }",
+    );
+    const { subgraphs } = await loadConfig({ file, env: { KEY: 'a${b}c' } });
+    expect(subgraphs.a.headers.set).toEqual({ 'x-key': 'a${b}c' });
+  });
+
   it('take numbers and switches from variables, and leave text as text', async () => {
     const file = scratchFile(
       'braid.yaml',
@@ -94,6 +103,7 @@ describe('settings', () => {
     ['port:\u00a01\nhost: a', 'no-break spaces'],
     ['limits: { dept: 3 }', 'there is no setting named "limits.dept"'],
     ['limits: { depth: deep }', '"limits.depth" is not valid'],
+    ['headers: { forward: [*-id] }', 'Put a value that starts with * in quotes'],
     ['port: [', 'not valid YAML or JSON'],
     ['host: ${env.ABSENT}', 'braid.yaml: The variable ABSENT is not set. Set it, or write'],
     ['host: ${HOST}', 'braid.yaml: ${HOST} is not a variable that Braid knows.'],

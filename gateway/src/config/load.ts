@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { BadValue, expandVariables, mendForYaml, readTextFile, Refusal } from '@braid/runtime';
-import { parseDocument } from 'yaml';
+import { parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
 import { isRecord, type JsonRecord } from '../json/record.js';
 import { configSchema, type GatewayConfig, type GatewayConfigInput } from './schema.js';
@@ -73,9 +73,17 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   const [error] = document.errors;
   if (error) throw new Refusal(`${path} is not valid YAML or JSON: ${error.message.trim()}\n${mendForYaml(text)}`);
 
-  const settings: unknown = document.toJS({
-    reviver: (_key, value) => (typeof value === 'string' ? expand(value, env, path) : value),
+  // In the document, where a value that an anchor repeats stands once.
+  visit(document, {
+    Scalar(place, node) {
+      if (place !== 'key' && typeof node.value === 'string') node.value = expand(node.value, env, path);
+    },
+    Alias(_place, alias) {
+      if (!alias.resolve(document))
+        throw new Refusal(`${path}: *${alias.source} names no anchor. Put a value that starts with * in quotes.`);
+    },
   });
+  const settings: unknown = document.toJS();
   if (settings == null) return {};
   if (!isRecord(settings)) throw new Refusal(`${path} must hold settings by name, such as "port: 4000".`);
 
