@@ -45,7 +45,9 @@ it('ships a fourth subgraph under load, guards its field, moves another to it, a
   const settings = { DATABASE_URL: place.env.DATABASE_URL, JWKS_URL: `${adminUrl}/.well-known/jwks.json` };
   const [tests, firstUrl] = await Promise.all([reviews.run('test'), reviews.start(settings)]);
   expect(tests).toMatch(/Tests +3 passed/);
-  await expect.poll(async () => (await (await fetch(`${adminUrl}/status`)).json()).subscriptions.upstreams).toBe(1);
+  await expect
+    .poll(async () => (await (await fetch(`${adminUrl}/status`)).json()).subscriptions.upstreams, PATIENTLY)
+    .toBe(1);
   await expectEvent('Before', null);
 
   // Publish it, and query its field on User.

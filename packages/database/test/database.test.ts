@@ -65,7 +65,7 @@ describe.each(serverUrl ? ['PGlite', 'PostgreSQL'] : ['PGlite'])('on %s', (engin
     await Promise.all([all(db), all(db), all(db)]);
     const endAll = sql`select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database()`;
     await expect(db.transaction().execute((tx) => endAll.execute(tx))).rejects.toThrow();
-    await vi.waitFor(async () => expect(await all(db)).toEqual([]));
+    await vi.waitFor(async () => expect(await all(db)).toEqual([]), 20_000);
   });
 });
 

@@ -30,13 +30,14 @@ async function startRelay(target) {
 }
 
 describe.runIf(serverUrl)('on a PostgreSQL server', () => {
-  let scratch, relay, database, db;
+  let scratch, relay, database, db, hasty;
   beforeAll(async () => {
     scratch = await createScratchDatabase(serverUrl);
     relay = await startRelay(new URL(scratch.url));
     database = await openDatabase({ url: relay.url, logger });
     const migrations = [{ name: '001', sql: 'create table notes (n integer)' }];
-    db = await database.open('notes', migrations, { keepPlans: true, statementTimeoutMs: 1_000 });
+    db = await database.open('notes', migrations, { keepPlans: true });
+    hasty = await database.open('notes', migrations, { keepPlans: true, statementTimeoutMs: 1_000 });
   });
   beforeEach(async () => {
     relay.onData = 'pass';
@@ -45,7 +46,7 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
   afterAll(() => database.close().then(relay.close).then(scratch.drop));
 
   const write = (runner) => sql`insert into notes values (${1})`.execute(runner);
-  const read = async () => (await sql`select * from notes where n = ${1}`.execute(db)).rows;
+  const read = async (runner = db) => (await sql`select * from notes where n = ${1}`.execute(runner)).rows;
 
   it('waits for a server that restarts, with a read or a transaction that found its connection dead', async () => {
     Object.assign(relay, { onData: 'cut once', refusals: 2 });
@@ -61,7 +62,7 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
   });
 
   it('ends a statement at its time limit, and undoes its transaction', async () => {
-    const slow = db.transaction().execute((tx) => write(tx).then(() => sql`select pg_sleep(60)`.execute(tx)));
+    const slow = hasty.transaction().execute((tx) => write(tx).then(() => sql`select pg_sleep(60)`.execute(tx)));
     await expect(slow).rejects.toThrow(DatabaseUnavailable);
     expect(await read()).toEqual([]);
   });
@@ -70,8 +71,9 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
     let lost;
     const losing = new Promise((resolve) => (lost = resolve));
     await database.listen('notes', { hear: () => {}, lost });
+    await read(hasty);
     relay.onData = 'drop';
-    await expect(read()).rejects.toThrow(DatabaseUnavailable);
+    await expect(read(hasty)).rejects.toThrow(DatabaseUnavailable);
     expect(await losing).toContain('timeout');
   });
 
