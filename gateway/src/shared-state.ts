@@ -16,7 +16,7 @@ export interface SharedState {
 
 export async function openSharedState(config: GatewayConfig, logger: Logger): Promise<SharedState> {
   const { rateLimit, cache: caching, workers } = config;
-  const { url, keyPrefix } = config.redis;
+  const { url } = config.redis;
   if (caching.enabled && workers > 1 && !url) {
     throw new Refusal(
       'Workers with a cache each would serve stale data after a write. Set REDIS_URL, or turn cache.enabled off.',
@@ -24,7 +24,7 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
   }
 
   const redis =
-    url && (rateLimit.enabled || caching.enabled) ? await SharedRedis.open(url, keyPrefix, logger) : undefined;
+    url && (rateLimit.enabled || caching.enabled) ? await SharedRedis.open(url, config.redis, logger) : undefined;
   let buckets: Buckets | undefined;
   let cache: EntityCache | undefined;
   if (rateLimit.enabled) buckets = redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit);

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
-import { expect, it, vi } from 'vitest';
+import { createServer } from 'node:http';
+import { listen } from '@braid/runtime';
+import { expect, onTestFinished, it, vi } from 'vitest';
 import { faults, hold, serve, startGraph, startSubgraphs } from './support/graph.js';
 import { shop } from './support/shop.js';
 import { startSubgraph } from './support/subgraph.js';
@@ -118,6 +120,23 @@ it('takes a mutation to another replica when one refuses the connection', async 
   await stopped.stop();
   const { query } = await serve(sdl, { subgraphs: { reviews: { url: [stopped.url, subgraphs.reviews.url] } } });
   for (const stars of [2, 3, 4]) expect(await query(STAR)).toEqual({ data: { star: { stars } } });
+});
+
+it('goes back to a replica that has restarted as soon as the other leaves, whatever its breaker says', async () => {
+  const { sdl, subgraphs } = await startSubgraphs(shop().definitions);
+  const server = createServer((_, response) => response.end('{"data":{"star":{"stars":9}}}'));
+  const first = await listen(server, { host: '127.0.0.1', port: 0 });
+  await first.drain();
+  const { query } = await serve(sdl, {
+    subgraphs: { reviews: { url: [`${first.origin}/graphql`, subgraphs.reviews.url] } },
+    fetch: { breaker: { failures: 1, openMs: 600_000 } },
+  });
+  for (const stars of [2, 3]) expect(await query(STAR)).toEqual({ data: { star: { stars } } });
+
+  const restarted = await listen(server, { host: '127.0.0.1', port: first.port });
+  onTestFinished(() => restarted.drain(0));
+  await subgraphs.reviews.stop(10_000);
+  for (const stars of [9, 9]) expect(await query(STAR)).toEqual({ data: { star: { stars } } });
 });
 
 it('cancels the query of a client that leaves, but not its mutation', async () => {

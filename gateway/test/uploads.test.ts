@@ -3,7 +3,8 @@ import { get, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import GraphQLUpload from 'graphql-upload/GraphQLUpload.mjs';
 import { expect, it, vi } from 'vitest';
-import { faults, startGraph } from './support/graph.js';
+import { faults, serve, startGraph } from './support/graph.js';
+import { startSubgraph } from './support/subgraph.js';
 
 const PREFLIGHT = { 'apollo-require-preflight': 'true' };
 const ONE = { query: 'mutation ($file: Upload!) { store(files: [$file]) }', variables: { file: null } };
@@ -80,6 +81,23 @@ it('streams a file as it comes, and aborts it when the client does', async () =>
   await vi.waitFor(() => expect(log).toEqual(['began']), 20_000);
   client.destroy();
   await vi.waitFor(() => expect(log).toEqual(['began', 'aborted']), 20_000);
+});
+
+it('takes uploads and routes to another replica when one refuses the connection', async () => {
+  const { sdl, files } = await storage();
+  const stopped = await startSubgraph('files', { sdl: 'type Query { a: Int }' });
+  await stopped.stop();
+  const { url } = await serve(sdl, {
+    subgraphs: { files: { url: [stopped.url, files.url] } },
+    routes: [{ path: '/files/', subgraph: 'files' }],
+  });
+  files.onGet = (_, response) => response.end('found');
+
+  const stored = { data: { store: [`a é.png image/png ${hash('md5', 'x')}`] } };
+  for (let turn = 0; turn < 12; turn++) {
+    expect(await upload(url, ONE, { a: ['variables.file'] }, { a: 'x' })).toEqual(stored);
+    expect(await (await fetch(new URL('/files/a', url))).text()).toBe('found');
+  }
 });
 
 it('passes GETs under a route to its subgraph, and nothing outside it', async () => {

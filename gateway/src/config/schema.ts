@@ -45,7 +45,11 @@ const fetch = z.strictObject({
   uploadTimeoutMs: count(60_000, 'The deadline of an upload, or of a download by a route, at the pace of its client.'),
   maxReplyBytes: count(32 * MEGABYTE, 'The largest reply taken from a subgraph.'),
   connections: count(256, 'The most connections to one subgraph replica.'),
-  retries: z.int().min(0).default(2).describe('How often a failed query is sent again. Mutations never are.'),
+  retries: z
+    .int()
+    .min(0)
+    .default(2)
+    .describe('How often a failed query is sent again, or a mutation that no replica has read.'),
   retryRatio: z.number().min(0).max(1).default(0.2).describe('Retries allowed for each fetch, beyond a reserve of 20.'),
   shareInFlight: z.boolean().default(true).describe('Whether identical queries that overlap share one request.'),
   breaker: z
@@ -233,6 +237,7 @@ export const configSchema = z.strictObject({
         .optional()
         .describe('Where gateways share rate limits and the cache.'),
       keyPrefix: z.string().default('braid:').describe('Keeps apart the graphs that use one Redis.'),
+      timeoutMs: count(500, 'How long a command may take before the gateway goes on without Redis.'),
     })
     .prefault({}),
   tracing: z

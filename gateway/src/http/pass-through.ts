@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { requestIdOf, type Logger } from '@braid/runtime';
+import type { Dispatcher } from 'undici';
 import { Rejection } from '../errors/rejection.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
 import { sendRejection } from './json-reply.js';
@@ -41,18 +42,13 @@ export async function passThrough(
     requestId,
   ];
   try {
-    const reply = await subgraph.slowDispatcher.request({
-      origin: subgraph.anyReplica().origin,
+    const reply = await askAnyReplica(subgraph, {
       path: request.url ?? '',
       method: request.method === 'HEAD' ? 'HEAD' : 'GET',
       headers,
       headersTimeout: subgraph.settings.timeoutMs,
       signal: AbortSignal.timeout(subgraph.settings.uploadTimeoutMs),
     });
-    if (reply.statusCode >= 500) {
-      await reply.body.dump();
-      throw new Error(`status ${reply.statusCode}`);
-    }
     response.writeHead(reply.statusCode, {
       ...Object.fromEntries(pick(reply.headers, UP)),
       ...INERT,
@@ -64,6 +60,21 @@ export async function passThrough(
     logger.warn({ requestId, subgraph: subgraph.name, detail: (error as Error).message }, 'route failed');
     sendRejection(response, Rejection.of('SUBGRAPH_UNAVAILABLE', `The subgraph "${subgraph.name}" is unavailable.`));
   }
+}
+
+async function askAnyReplica(subgraph: Subgraph, options: Dispatcher.RequestOptions): Promise<Dispatcher.ResponseData> {
+  let failure: unknown;
+  for (const { origin } of subgraph.replicasToTry()) {
+    try {
+      const reply = await subgraph.slowDispatcher.request({ ...options, origin });
+      if (reply.statusCode < 500 && reply.statusCode !== 408) return reply;
+      await reply.body.dump();
+      failure = new Error(`status ${reply.statusCode}`);
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw failure;
 }
 
 function pick(headers: IncomingHttpHeaders, names: readonly string[]): [string, string][] {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { Logger } from '@braid/runtime';
 import type { Redis } from 'ioredis';
+import type { GatewayConfig } from '../config/schema.js';
 
-const COMMAND_TIMEOUT_MS = 500;
 const RECONNECT_MS = 250;
 
 export type Script = (keys: readonly string[], args: readonly (string | number)[]) => Promise<unknown>;
@@ -30,17 +30,21 @@ export class SharedRedis {
     });
   }
 
-  static async open(url: string, keyPrefix: string, logger: Logger): Promise<SharedRedis> {
+  static async open(
+    url: string,
+    { keyPrefix, timeoutMs }: GatewayConfig['redis'],
+    logger: Logger,
+  ): Promise<SharedRedis> {
     const { Redis } = await import('ioredis');
     const client = new Redis(url, {
       keyPrefix,
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,
-      commandTimeout: COMMAND_TIMEOUT_MS,
+      commandTimeout: timeoutMs,
       // A frozen Redis keeps its socket open. Dropping that is what makes later commands fail at once.
-      socketTimeout: COMMAND_TIMEOUT_MS * 2,
-      connectTimeout: COMMAND_TIMEOUT_MS * 4,
+      socketTimeout: timeoutMs * 2,
+      connectTimeout: timeoutMs * 4,
       retryStrategy: () => RECONNECT_MS,
     });
     const shared = new SharedRedis(client, logger);

@@ -65,7 +65,7 @@ export class Feed {
     const { caller } = this.admitted;
     const { name, settings } = subgraph;
     const own = this.config.subgraphs[name]?.subscriptions;
-    const replica = subgraph.anyReplica();
+    const [replica] = subgraph.replicasToTry();
     const passed = subgraph.headerRules.down(caller.headers);
     const headers = Object.fromEntries(
       passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),

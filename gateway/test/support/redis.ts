@@ -23,5 +23,5 @@ export async function redisLink(keyPrefix = `braid-test-${randomUUID()}:`) {
   const cut = () => ((isCut = true), sockets.forEach((socket) => socket.destroy()));
   onTestFinished(() => (cut(), server.close()));
   url.host = `127.0.0.1:${server.address().port}`;
-  return { redis: { url: url.href, keyPrefix }, cut, mend: () => (isCut = false) };
+  return { redis: { url: url.href, keyPrefix, timeoutMs: 10_000 }, cut, mend: () => (isCut = false) };
 }

@@ -58,7 +58,7 @@ export async function startSubgraph(name, { sdl, resolvers = {}, fieldResolver, 
       subgraph.requests.flatMap(({ variables }) =>
         Object.entries(variables).flatMap(([key, list]) => (key.startsWith('representations') ? list : [])),
       ),
-    stop: () => listener.drain(0),
+    stop: (graceMs = 0) => listener.drain(graceMs),
   };
   return subgraph;
 }

@@ -7,7 +7,8 @@ export const UNREAD_HEADER = 'braid-unread';
 
 const FAREWELL = `HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-length: 0\r\n${UNREAD_HEADER}: true\r\n\r\n`;
 const LAST_CALL_MS = 100;
-const MOST_WAITING = 1000;
+const ACCEPTING_MS = 1000;
+const SHORT_TURN_MS = 0.2;
 
 /** What node:http keeps on a socket: the parser until an upgrade, and the response until it is sent. */
 type HttpSocket = Socket & { parser?: unknown; _httpMessage?: unknown };
@@ -18,17 +19,19 @@ type HttpSocket = Socket & { parser?: unknown; _httpMessage?: unknown };
  */
 export async function drain(server: Server, sockets: ReadonlySet<HttpSocket>, graceMs: number): Promise<void> {
   if (!server.listening) return;
-  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
   await acceptWaiting(server);
   const closed = new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
+  // Only now, or it would send clients to connect again just as the port closes.
+  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
 
   // A connection in use is told to close by its next reply; the sweep takes those that stay quiet.
-  let bytesSeen = -1;
+  const bytesSeen = new WeakMap<Socket, number>();
   const sweep = setInterval(() => {
-    let bytes = 0;
-    for (const socket of sockets) bytes += socket.bytesRead + socket.bytesWritten;
-    if (bytes === bytesSeen) sockets.forEach(dismissIfIdle);
-    bytesSeen = bytes;
+    for (const socket of sockets) {
+      const bytes = socket.bytesRead + socket.bytesWritten;
+      if (bytes === bytesSeen.get(socket)) dismissIfIdle(socket);
+      bytesSeen.set(socket, bytes);
+    }
   }, LAST_CALL_MS);
   const cutOff = setTimeout(() => sockets.forEach((socket) => socket.destroy()), graceMs);
 
@@ -38,17 +41,22 @@ export async function drain(server: Server, sockets: ReadonlySet<HttpSocket>, gr
   server.close();
 }
 
-/** The kernel resets the connections that still wait when the port closes, and Node takes one in each turn. */
+/**
+ * The kernel resets the connections that still wait when the port closes. Node takes one in each turn of its loop, so
+ * this waits for a turn that took none, and was too short for one to have come since.
+ */
 async function acceptWaiting(server: Server): Promise<void> {
-  let hasAccepted = true;
-  const note = (): void => void (hasAccepted = true);
-  server.on('connection', note);
+  const deadline = performance.now() + ACCEPTING_MS;
+  let accepted = 0;
+  const count = (): void => void accepted++;
+  server.on('connection', count);
   await setImmediate();
-  for (let turn = 0; hasAccepted && turn < MOST_WAITING; turn++) {
-    hasAccepted = false;
+  for (let isClear = false; !isClear && performance.now() < deadline;) {
+    const [acceptedBefore, began] = [accepted, performance.now()];
     await setImmediate();
+    isClear = accepted === acceptedBefore && performance.now() - began < SHORT_TURN_MS;
   }
-  server.off('connection', note);
+  server.off('connection', count);
 }
 
 /** A request that crosses the farewell is never parsed, and its client reads the farewell as the reply. */

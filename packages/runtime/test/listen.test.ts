@@ -15,7 +15,7 @@ it('answers a running request while it drains, and takes no new one', async () =
   const [, response] = await once(server, 'request');
 
   const drained = listener.drain();
-  await vi.waitFor(() => expect(server.listening).toBe(false));
+  await vi.waitFor(() => expect(server.listening).toBe(false), 10_000);
   await expect(fetch(listener.origin)).rejects.toThrow('fetch failed');
   response.end('done');
 

@@ -23,7 +23,7 @@ export class InvalidationFeed {
   /** Connects if need be. A feed that is lost is opened again by the next request that wants it. */
   open(path: string): void {
     if (this.#client || performance.now() < this.#nextTry) return;
-    const { origin } = this.subgraph.anyReplica();
+    const [{ origin }] = this.subgraph.replicasToTry();
     const client = new Client(origin, {
       connectTimeout: SILENCE_MS,
       headersTimeout: SILENCE_MS,

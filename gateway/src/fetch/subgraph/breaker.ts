@@ -2,6 +2,8 @@
 export class Breaker {
   #failures = 0;
   #nextTrial = 0;
+  /** The last request never reached the replica, so finding out whether it is back costs it nothing. */
+  wasAway = false;
 
   constructor(private readonly settings: { failures: number; openMs: number }) {}
 
@@ -18,10 +20,12 @@ export class Breaker {
   }
 
   succeeded(): void {
+    this.wasAway = false;
     this.#failures = 0;
   }
 
-  failed(): void {
+  failed(wasAway = false): void {
+    this.wasAway = wasAway;
     if (++this.#failures === this.settings.failures) this.#nextTrial = performance.now() + this.settings.openMs;
   }
 }

@@ -18,9 +18,9 @@ export interface Route {
   readonly slowDispatcher: Dispatcher;
   readonly settings: GatewayConfig['fetch'];
   readonly budget: RetryBudget;
-  /** The next replica whose breaker admits a request; `avoid` only if there is no other. */
+  /** The next replica whose breaker admits a request; `avoid`, which has just failed, only if there is no other. */
   choose(avoid?: Replica): Replica | undefined;
-  anyReplica(): Replica;
+  replicasToTry(): Replica[];
 }
 
 export type Listener = (outcome: Reply | Fault) => void;
@@ -85,7 +85,7 @@ export class Call {
       breaker.succeeded();
       return this.#end(outcome);
     }
-    breaker.failed();
+    breaker.failed(!outcome.wasSent);
 
     // A request that never left is no load on the subgraph, and cannot take effect twice.
     const { settings, budget } = this.route;

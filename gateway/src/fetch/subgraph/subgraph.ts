@@ -96,14 +96,16 @@ export class Subgraph implements Route {
       const replica = replicas[(this.#turn = (this.#turn + 1) % replicas.length)];
       if (replica !== avoid && replica?.breaker.admits()) return replica;
     }
-    return avoid?.breaker.admits() ? avoid : undefined;
+    // In a rolling restart one replica leaves as soon as another is back, before that one's next trial.
+    const returning = avoid?.breaker.wasAway && replicas.find((each) => each !== avoid && each.breaker.wasAway);
+    return returning || (avoid?.breaker.admits() ? avoid : undefined);
   }
 
-  /** A replica for a request that will not report to its breaker, and so must not use up a trial. */
-  anyReplica(): Replica {
-    const sound = this.replicas.filter(({ breaker }) => !breaker.isOpen);
-    const choices = sound.length > 0 ? sound : this.replicas;
-    return choices[Math.floor(Math.random() * choices.length)] as Replica;
+  /** For a request that will not report to a breaker, and so must not use up a trial. The sound ones come first. */
+  replicasToTry(): [Replica, ...Replica[]] {
+    const first = Math.floor(Math.random() * this.replicas.length);
+    const turned = [...this.replicas.slice(first), ...this.replicas.slice(0, first)];
+    return turned.sort((a, b) => Number(a.breaker.isOpen) - Number(b.breaker.isOpen)) as [Replica, ...Replica[]];
   }
 
   /** Keeps later queries from joining those that are in flight. */

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type { MultipartBody } from '../../uploads/forward.js';
 import { UploadFault } from '../../uploads/upload.js';
 import { Attempt, type Reply } from './attempt.js';
-import type { Listener, Route } from './call.js';
+import type { Listener, Replica, Route } from './call.js';
 import { Fault } from './fault.js';
 
 /**
@@ -15,15 +15,32 @@ export function sendUpload(
   { contentType, chunks }: MultipartBody,
   listener: Listener,
 ): void {
-  const replica = route.anyReplica();
+  const replicas = route.replicasToTry();
   const { uploadTimeoutMs, maxReplyBytes } = route.settings;
-  const body = Readable.from(chunks, { objectMode: false });
-  const attempt = new Attempt(maxReplyBytes, end);
   const deadline = setTimeout(
     () => end(new Fault('SUBGRAPH_TIMEOUT', `no reply in ${uploadTimeoutMs} ms`)),
     uploadTimeoutMs,
   );
+  let attempt: Attempt;
+  let hasBegun = false;
   let isOver = false;
+
+  // A failed attempt destroys its body, which must leave `chunks` whole if none was read.
+  async function* lend(): AsyncGenerator<Buffer> {
+    hasBegun = true;
+    yield* chunks;
+  }
+
+  function send({ origin, path }: Replica): void {
+    const body = Readable.from(lend(), { objectMode: false });
+    body.on('error', (error) => error instanceof UploadFault && end(new Fault(error.code, error.message)));
+    attempt = new Attempt(maxReplyBytes, (outcome) => {
+      const next = outcome instanceof Fault && !outcome.wasSent && !hasBegun && replicas.shift();
+      if (next) send(next);
+      else end(outcome);
+    });
+    route.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body }, attempt);
+  }
 
   function end(outcome: Reply | Fault): void {
     if (isOver) return;
@@ -33,7 +50,6 @@ export function sendUpload(
     listener(outcome);
   }
 
-  body.on('error', (error) => error instanceof UploadFault && end(new Fault(error.code, error.message)));
   headers.push('content-type', contentType, 'apollo-require-preflight', 'true');
-  route.slowDispatcher.dispatch({ origin: replica.origin, path: replica.path, method: 'POST', headers, body }, attempt);
+  send(replicas.shift() as Replica);
 }
