@@ -20,6 +20,8 @@ export interface DatabaseOptions {
   readonly url?: string | undefined;
   /** The folder of the embedded database. With neither this nor `url`, the data lives in memory. */
   readonly dataDir?: string | undefined;
+  /** What a new embedded database starts from, as PGlite's `dumpDataDir` gives it. */
+  readonly archive?: Blob | undefined;
   readonly logger: Logger;
   readonly onStatement?: ((statement: Statement) => void) | undefined;
 }

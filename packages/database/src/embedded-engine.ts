@@ -8,12 +8,17 @@ import type { Engine } from './engine.js';
 import { lockFolder } from './folder-lock.js';
 import { SharedConnection } from './shared-connection.js';
 
-export async function startEmbedded(dataDir: string | undefined): Promise<Engine> {
+/** With no folder, it lives in memory. */
+export function openEmbedded(folder?: string, archive?: Blob): Promise<PGlite> {
   // By default V8 checks all of PostgreSQL's code up front, and optimises much that runs only while it starts.
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=200000000');
 
-  if (dataDir === undefined) return new SharedConnection(await PGlite.create());
+  return PGlite.create({ dataDir: folder, loadDataDir: archive });
+}
+
+export async function startEmbedded(dataDir: string | undefined, archive: Blob | undefined): Promise<Engine> {
+  if (dataDir === undefined) return new SharedConnection(await openEmbedded(undefined, archive));
 
   const folder = resolve(dataDir);
   await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: NodeJS.ErrnoException) => {
@@ -21,7 +26,7 @@ export async function startEmbedded(dataDir: string | undefined): Promise<Engine
   });
   const unlock = await lockFolder(folder);
   try {
-    const connection = new SharedConnection(await openCluster(folder));
+    const connection = new SharedConnection(await openCluster(folder, archive));
     return {
       driverFor: (schema) => connection.driverFor(schema),
       listen: (schema, listener) => connection.listen(schema, listener),
@@ -33,14 +38,14 @@ export async function startEmbedded(dataDir: string | undefined): Promise<Engine
   }
 }
 
-async function openCluster(folder: string): Promise<PGlite> {
+async function openCluster(folder: string, archive: Blob | undefined): Promise<PGlite> {
   const cluster = join(folder, 'pglite');
   // A half-made cluster never opens. The marker exists only while one is being made, so no data is ever removed.
   const marker = join(folder, 'pglite.unfinished');
   if (existsSync(marker)) await rm(cluster, { recursive: true, force: true });
   if (!existsSync(cluster)) await writeFile(marker, '');
 
-  const pglite = await PGlite.create(cluster).catch((error: Error) => {
+  const pglite = await openEmbedded(cluster, archive).catch((error: Error) => {
     throw new Refusal(
       `Cannot open the database in ${cluster} (${error.message}). Restore it from a backup, or choose another folder.`,
     );

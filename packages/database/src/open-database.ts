@@ -45,7 +45,7 @@ function checked(owner: string): string {
 }
 
 // Loaded on demand, so that a process pays only for the engine that it uses.
-async function startEngine({ url, dataDir, logger }: DatabaseOptions): Promise<Engine> {
+async function startEngine({ url, dataDir, archive, logger }: DatabaseOptions): Promise<Engine> {
   if (url) return (await import('./server/server-engine.js')).connectToServer(url, logger);
-  return (await import('./embedded-engine.js')).startEmbedded(dataDir);
+  return (await import('./embedded-engine.js')).startEmbedded(dataDir, archive);
 }

@@ -1,2 +1,2 @@
-export { createScratchDatabase, openTestDatabase } from './scratch-database.js';
+export { createScratchDatabase, openTestDatabase, prepareDataFolder } from './scratch-database.js';
 export { testServerUrl } from './test-server.js';
