@@ -11,6 +11,7 @@ export { refuse, type Refused, type UserError, type UserErrorCode } from './inpu
 export { searchText } from './input/search-text.js';
 export { idempotencyKeyRule, lineRule, textRule, wellFormedRule } from './input/text-rules.js';
 export type { LiveEvents } from './live-events.js';
+export { jointRead } from './joint-reads.js';
 export { batchLoader, countLoader, type Load } from './loader.js';
 export { metricsText } from './observe/metrics.js';
 export type { Connection } from './paging/connection.js';

@@ -12,6 +12,7 @@ import { compilingExecutor } from './execute/compiled-queries.js';
 import { createAdmission } from './identity/caller.js';
 import { keySourceOf } from './identity/key-source.js';
 import { createTokenVerifier } from './identity/verify-token.js';
+import { joinReadsOn } from './joint-reads.js';
 import { LiveEvents } from './live-events.js';
 import { metricsRoute } from './observe/metrics-route.js';
 import { ServiceMetrics } from './observe/metrics.js';
@@ -69,6 +70,8 @@ async function start<Tables>(
 
   const handle = { statementTimeoutMs, keepPlans: isTuned, watch: tracing?.watchStatement };
   const db = await openServiceTables<Tables>(service, database, handle);
+  // A statement's span can stand under only one request.
+  if (isTuned && !tracing) joinReadsOn(db);
   const outbox = startOutbox({ db, bus, logger });
   const live = new LiveEvents(bus);
   onStop(outbox.stop, () => live.close());

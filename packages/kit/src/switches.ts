@@ -3,7 +3,7 @@ import { Refusal } from '@braid/runtime';
 /** What the environment can turn off in a service, wherever it runs. */
 export interface Switches {
   readonly isRateLimited: boolean;
-  /** False for a plain Apollo subgraph: graphql-js, no kept plans and no cache tags. It is what benchmarks compare with. */
+  /** False for a plain Apollo subgraph: graphql-js, no kept plans, joint reads or cache tags. Benchmarks compare with it. */
   readonly isTuned: boolean;
   readonly statementTimeoutMs: number;
 }

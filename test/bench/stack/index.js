@@ -10,8 +10,8 @@ import { workloadOf } from './workload.js';
 const MEMBERS = 20;
 const COMPARED = 100;
 
-/** Races whole stacks on one database. Options: --posts=10000 --rounds=3 --seconds=10 --warm-up=20 --connections=32 */
-export async function run({ posts = 10_000, rounds = 3, seconds = 10, 'warm-up': warmUp = 20, connections = 32 }) {
+/** Races whole stacks on one database. Options: --posts=10000 --rounds=5 --seconds=10 --warm-up=20 --connections=32 */
+export async function run({ posts = 10_000, rounds = 5, seconds = 10, 'warm-up': warmUp = 20, connections = 32 }) {
   const adminUrl = process.env.TEST_DATABASE_URL;
   if (!adminUrl) return [{ text: 'set TEST_DATABASE_URL to a PostgreSQL superuser to race the stacks', isMet: false }];
 

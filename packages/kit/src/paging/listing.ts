@@ -7,7 +7,7 @@ type Rows<Row> = Expression<Row & Position>;
 
 /** A family of lists, one for each owner: the comments of a post, say. A list at the root ignores its owner. */
 export interface Listing<Row> {
-  /** Listings with the same key are read together, so it must hold everything that `rows` depends on. */
+  /** Listings with the same key are read together, whoever asks, so it must hold everything that `rows` depends on. */
   readonly key: string;
   readonly ids: IdKind;
   readonly order: 'newest first' | 'oldest first';

@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely';
+import { jointRead } from '../joint-reads.js';
 import { batchLoader, countLoader, type Load } from '../loader.js';
 import { connectionOf, type Connection } from './connection.js';
 import type { Position } from './cursor.js';
@@ -27,19 +28,19 @@ export class Pager<Tables> {
   }
 
   #pages<Row>(listing: Listing<Row>, request: PageRequest) {
-    return this.#shared(`page ${JSON.stringify(request)} ${listing.key}`, () =>
-      batchLoader(anyOwner, async (owners) => {
-        const pages = new Map(owners.map((id) => [id, { id, rows: [] as (Row & Position)[] }]));
-        for (const row of await readPages(this.#db, listing, request, owners)) pages.get(row.listOwner)?.rows.push(row);
-        return [...pages.values()];
-      }),
-    );
+    const name = `page ${JSON.stringify(request)} ${listing.key}`;
+    const read = async (owners: string[]) => {
+      const pages = new Map(owners.map((id) => [id, { id, rows: [] as (Row & Position)[] }]));
+      for (const row of await readPages(this.#db, listing, request, owners)) pages.get(row.listOwner)?.rows.push(row);
+      return [...pages.values()];
+    };
+    return this.#shared(name, () => batchLoader(anyOwner, jointRead(this.#db, name, read)));
   }
 
   #counts<Row>(listing: Listing<Row>) {
-    return this.#shared(`count ${listing.key}`, () =>
-      countLoader(anyOwner, (owners) => readCounts(this.#db, listing, owners)),
-    );
+    const name = `count ${listing.key}`;
+    const read = (owners: string[]) => readCounts(this.#db, listing, owners);
+    return this.#shared(name, () => countLoader(anyOwner, jointRead(this.#db, name, read)));
   }
 
   #shared<Value>(key: string, create: () => Load<Value>): Load<Value> {

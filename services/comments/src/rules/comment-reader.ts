@@ -1,5 +1,5 @@
 import { commentAdded } from '@braid/events';
-import { batchLoader, commentIds, countLoader, Pager, postIds, readCounter } from '@braid/kit';
+import { batchLoader, commentIds, countLoader, jointRead, Pager, postIds, readCounter } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts } from '@braid/kit';
 import type { CommentConnectionModel } from '../models.js';
 import { findComments } from '../store/comments.js';
@@ -18,8 +18,14 @@ export class CommentReader {
     this.#db = db;
     this.#live = live;
     this.#pager = new Pager(db);
-    this.byId = batchLoader(commentIds, (ids) => findComments(db, ids));
-    this.countOn = countLoader(postIds, (ids) => readCounter(db, 'comment_counts', ids));
+    this.byId = batchLoader(
+      commentIds,
+      jointRead(db, 'comments', (ids) => findComments(db, ids)),
+    );
+    this.countOn = countLoader(
+      postIds,
+      jointRead(db, 'comment counts', (ids) => readCounter(db, 'comment_counts', ids)),
+    );
   }
 
   list(list: CommentList, ownerId: string, page: PageArgs): CommentConnectionModel {

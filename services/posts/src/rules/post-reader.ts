@@ -1,5 +1,5 @@
 import { postPublished } from '@braid/events';
-import { batchLoader, countLoader, Pager, pageSize, postIds, readCounter, userIds } from '@braid/kit';
+import { batchLoader, countLoader, jointRead, Pager, pageSize, postIds, readCounter, userIds } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts, Viewer } from '@braid/kit';
 import type { PostFilter, Tag } from '../generated/resolvers.js';
 import type { PostConnectionModel, UserModel } from '../models.js';
@@ -29,12 +29,21 @@ export class PostReader {
     this.#live = live;
     this.#viewer = viewer;
     this.#pager = new Pager(db);
-    this.likeCount = countLoader(postIds, (ids) => readCounter(db, 'like_counts', ids));
-    this.#byId = batchLoader(postIds, (ids) => findPosts(db, 'id', ids));
+    this.likeCount = countLoader(
+      postIds,
+      jointRead(db, 'like counts', (ids) => readCounter(db, 'like_counts', ids)),
+    );
+    this.#byId = batchLoader(
+      postIds,
+      jointRead(db, 'posts', (ids) => findPosts(db, 'id', ids)),
+    );
     this.#bySlug = batchLoader(slugs, async (keys) =>
       (await findPosts(db, 'slug', keys)).map((post) => ({ id: post.slug, post })),
     );
-    this.#body = batchLoader(postIds, (ids) => findBodies(db, ids));
+    this.#body = batchLoader(
+      postIds,
+      jointRead(db, 'bodies', (ids) => findBodies(db, ids)),
+    );
     this.#liked = batchLoader(postIds, async (ids) => (viewer ? findLikedAmong(db, viewer.id, ids) : []));
   }
 

@@ -1,4 +1,4 @@
-import { batchLoader, Pager, searchText, userIds } from '@braid/kit';
+import { batchLoader, jointRead, Pager, searchText, userIds } from '@braid/kit';
 import type { Load, PageArgs, Viewer } from '@braid/kit';
 import { avatarUrlOf } from '../avatar-route.js';
 import type { UserConnectionModel, UserModel } from '../models.js';
@@ -25,7 +25,10 @@ export class UserReader {
     this.#db = db;
     this.#viewer = viewer;
     this.#pager = new Pager(db);
-    this.byId = batchLoader(userIds, (ids) => findUsers(db, ids));
+    this.byId = batchLoader(
+      userIds,
+      jointRead(db, 'users', (ids) => findUsers(db, ids)),
+    );
     this.#byUsername = batchLoader(usernames, async (names) =>
       (await findUsersByUsername(db, names)).map((user) => ({ id: user.username.toLowerCase(), user })),
     );
@@ -33,7 +36,10 @@ export class UserReader {
       const follower = await viewer();
       return follower ? findFollowedAmong(db, follower.id, ids) : [];
     });
-    this.#avatar = batchLoader(userIds, (ids) => findAvatarDigests(db, ids));
+    this.#avatar = batchLoader(
+      userIds,
+      jointRead(db, 'avatars', (ids) => findAvatarDigests(db, ids)),
+    );
   }
 
   async byUsername(username: string): Promise<UserRow | null> {
