@@ -18,7 +18,7 @@ const AWAY_MS = {
 
 /**
  * A rolling restart, then kills and freezes in a seeded order. The full schedule does each to every part. The short
- * one takes one replica of each pair, and kills or freezes it.
+ * one takes one replica of each pair, kills half of those and freezes the others.
  */
 export function scheduleOf({ servers, pairs }: Deployment, length: keyof typeof AWAY_MS, random: Random): Fault[] {
   const faults = (part: Part, ...kinds: Fault['kind'][]) =>
@@ -26,8 +26,8 @@ export function scheduleOf({ servers, pairs }: Deployment, length: keyof typeof 
   const replicas = length === 'full' ? pairs.flat() : pairs.map((pair) => pick(random, pair));
   const sudden = [
     ...servers.flatMap((part) => faults(part, 'SIGKILL', 'SIGSTOP')),
-    ...replicas.flatMap((part) =>
-      length === 'full' ? faults(part, 'SIGKILL', 'SIGSTOP') : faults(part, pick(random, ['SIGKILL', 'SIGSTOP'])),
+    ...shuffled(random, replicas).flatMap((part, at) =>
+      length === 'full' ? faults(part, 'SIGKILL', 'SIGSTOP') : faults(part, at % 2 ? 'SIGKILL' : 'SIGSTOP'),
     ),
   ];
   return [...replicas.flatMap((part) => faults(part, 'SIGTERM')), ...shuffled(random, sudden)];

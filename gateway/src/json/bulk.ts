@@ -13,13 +13,20 @@ export function refuseBulk(json: string, limits: Limits): void {
   // There are no fewer values than either count.
   let commas = 0;
   let openings = 0;
-  let inString = false;
   for (let at = 0; at < json.length; at++) {
     const code = json.charCodeAt(at);
-    if (code === BACKSLASH) at++;
-    else if (code === QUOTE) inString = !inString;
-    else if (inString) continue;
+    if (code === QUOTE) at = endOfString(json, at);
     else if (code === COMMA ? ++commas > most : (code === BRACKET || code === BRACE) && ++openings > most)
       throw Rejection.overLimit('MAX_VARIABLES_LIMIT', 'The request holds more values than', limits, 'variableValues');
   }
+}
+
+/** The place of the next quote that no backslash escapes. */
+function endOfString(json: string, opening: number): number {
+  for (let at = json.indexOf('"', opening + 1); at !== -1; at = json.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (json.charCodeAt(at - backslashes - 1) === BACKSLASH) backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return json.length;
 }

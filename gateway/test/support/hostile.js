@@ -25,7 +25,7 @@ export const HOSTILE = {
     'limits.variableValues',
   ],
   '2 MB of empty objects in a variable': [
-    { query: '{ user { id } }', variables: { a: Array(690_000).fill({}) } },
+    { query: '{ user { id } }', variables: { text: '\\', a: Array(690_000).fill({}) } },
     'MAX_VARIABLES_LIMIT',
     'limits.variableValues',
   ],
