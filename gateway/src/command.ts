@@ -55,7 +55,7 @@ async function serve(file: string | undefined, flags: GatewayConfigInput): Promi
   if (config.workers > 1 && cluster.isPrimary) return await superviseWorkers(config.workers, logger);
 
   // Under load most of a request's objects outlive one collection. V8 then takes them for long-lived, and makes later
-  // ones in the old generation, where they cost a third more memory and more time to collect.
+  // ones in the old generation, where they take more memory and more time to collect.
   setFlagsFromString('--no-allocation-site-pretenuring');
 
   // Apollo's packages take a while to load, and neither help nor a supervisor needs them.
