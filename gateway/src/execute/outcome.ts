@@ -31,9 +31,19 @@ export interface EventSink {
   end(errors?: readonly GraphQLFormattedError[]): void;
 }
 
+export interface Answer {
+  readonly result: ExecutionResult;
+  /** The result as JSON, when it has no errors and has been written already. */
+  readonly text?: string;
+}
+
+/** It spares a written answer from being parsed. */
+export function hasErrors(answer: Answer): boolean {
+  return answer.text === undefined && answer.result.errors !== undefined;
+}
+
 export type Outcome =
-  /** `text` is the result as JSON, when it has no errors and has been written already. */
-  | { readonly kind: 'result'; readonly result: ExecutionResult; readonly text?: string }
+  | ({ readonly kind: 'result' } & Answer)
   | {
       readonly kind: 'parts';
       readonly result: ExecutionResult;

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requestIdOf } from '@braid/runtime';
 import { asRejection } from '../errors/mask.js';
 import { Rejection } from '../errors/rejection.js';
-import type { ExecutionResult, Outcome } from '../execute/outcome.js';
+import { hasErrors, type Answer, type ExecutionResult, type Outcome } from '../execute/outcome.js';
 import { readRequest, type Channel } from '../execute/request.js';
 import { UNCACHEABLE } from '../fetch/cache/policy.js';
 import { Caller } from '../identify/caller.js';
@@ -90,17 +90,17 @@ function receiveUploads(
 function sendResult(
   { config }: Service,
   response: ServerResponse,
-  outcome: { readonly result: ExecutionResult; readonly text?: string },
+  answer: Answer,
   accepted: Accepted,
   caller: Caller,
 ): void {
   if (accepted.json) {
-    const text = outcome.text ?? stringifyJson(outcome.result);
+    const text = answer.text ?? stringifyJson(answer.result);
     if (!caller.cachePolicy) return sendJsonText(response, 200, text, caller.replyHeaders, accepted.json);
-    if (outcome.text === undefined && outcome.result.errors) caller.cachePolicy = UNCACHEABLE;
+    if (hasErrors(answer)) caller.cachePolicy = UNCACHEABLE;
     return sendCacheable(response, text, accepted.json, caller, config);
   }
-  const { result } = outcome;
+  const { result } = answer;
   if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', caller.replyHeaders);
   const sink = openEventStream(response, accepted.events, caller, config.subscriptions);
   sink.next(result, stringifyJson(result));

@@ -2,6 +2,7 @@ import type { Logger } from '@braid/runtime';
 import type { Span, Tracer } from '@braid/tracing';
 import { Rejection } from '../errors/rejection.js';
 import type { Executor } from '../execute/executor.js';
+import { hasErrors } from '../execute/outcome.js';
 import type { FetchWatcher } from '../identify/caller.js';
 import type { Metrics } from './metrics.js';
 
@@ -24,12 +25,12 @@ export function watched(execute: Executor, observers: Observers): Executor {
     try {
       const outcome = await execute(graph, request, channel, caller);
       const { kind, name } = caller.operation ?? { kind: 'query', name: undefined };
-      const hasErrors = outcome.kind !== 'events' && !('text' in outcome) && outcome.result.errors !== undefined;
+      const failed = outcome.kind !== 'events' && hasErrors(outcome);
       const ms = performance.now() - began;
-      metrics?.operation(kind, name, hasErrors, ms);
-      logger.debug({ requestId, kind, operation: name, hasErrors, ms: Math.round(ms) }, 'answered');
+      metrics?.operation(kind, name, failed, ms);
+      logger.debug({ requestId, kind, operation: name, hasErrors: failed, ms: Math.round(ms) }, 'answered');
       span?.set({ 'graphql.operation.type': kind, 'graphql.operation.name': name });
-      span?.end(hasErrors ? 'errors' : undefined);
+      span?.end(failed ? 'errors' : undefined);
       return outcome;
     } catch (error) {
       const code = error instanceof Rejection ? error.code : 'INTERNAL_SERVER_ERROR';
