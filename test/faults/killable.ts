@@ -5,12 +5,15 @@ import { createServer } from 'node:http';
 import { listen } from '@braid/runtime';
 
 const LOG_CHARACTERS = 8000;
+const PORTS_PER_WORKER = 1500;
+/** Each of vitest's workers has a range of its own, as a port is unbound while its process is down. */
+const FIRST_PORT = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 8) * PORTS_PER_WORKER;
 const given = new Set<number>();
 
 /** A port below those that outgoing connections take, so that it is still free when its process starts again. */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = randomInt(20_000, 32_000);
+    const port = FIRST_PORT + randomInt(PORTS_PER_WORKER);
     if (given.has(port)) continue;
     given.add(port);
     const listener = await listen(createServer(), { host: '127.0.0.1', port }).catch(() => undefined);
@@ -90,14 +93,20 @@ export class Killable {
     const child = this.#child;
     if (!child || !this.isRunning) return;
     if (signal === 'SIGSTOP') child.kill(signal);
-    // A stopped parent neither forks nor reaps, so the list of its children stays true.
-    if (this.#program.forks && signal !== 'SIGTERM') for (const pid of childrenOf(child)) process.kill(pid, signal);
+    if (this.#program.forks && signal !== 'SIGTERM') signalChildren(child, signal);
     child.kill(signal);
   }
 }
 
-function childrenOf({ pid }: ChildProcess): number[] {
+function signalChildren({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   const { stdout, error } = spawnSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' });
   if (error) throw new Error('pgrep is needed to find the processes of PostgreSQL.', { cause: error });
-  return stdout.split('\n').filter(Boolean).map(Number);
+  for (const listed of stdout.split('\n').filter(Boolean)) {
+    try {
+      process.kill(Number(listed), signal);
+    } catch (failure) {
+      // A child may end between the listing and the signal.
+      if ((failure as NodeJS.ErrnoException).code !== 'ESRCH') throw failure;
+    }
+  }
 }
