@@ -1,14 +1,17 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
+import { isRecord } from './record.js';
 
 // Node 20 can neither read a number's source text nor write raw JSON. So a long number crosses JSON.parse and
 // JSON.stringify as a string with a mark that no peer can guess.
-const MARK = randomUUID();
+const MARK = randomBytes(12).toString('base64url');
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 // Every reply is tested with this. Written out, rather than with {16}, it lets V8 skip through the text.
 const MANY_DIGITS = new RegExp('[\\d.]'.repeat(16));
 const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d[\d.]{15}/;
 const QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:[eE][+-]?\d+)?/g;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+// A double prints with 17 significant digits at most, and printing one is slow.
+const OVER_17_DIGITS = /^-?[1-9][\d.]{17,}[1-9]/;
 
 let writing = false;
 let wroteMark = false;
@@ -25,13 +28,28 @@ export class ExactNumber {
 }
 
 export function losesDigits(digits: string): boolean {
-  return digits.length > 15 && String(Number(digits)) !== digits;
+  return digits.length > 15 && (OVER_17_DIGITS.test(digits) || String(Number(digits)) !== digits);
 }
 
 /** `JSON.parse`, but a number that would lose digits becomes an `ExactNumber`. */
 export function parseJson(text: string): unknown {
   const marked = markText(text);
-  return marked === text ? JSON.parse(text) : JSON.parse(marked, reviveMarked);
+  return marked === text ? JSON.parse(text) : revive(JSON.parse(marked));
+}
+
+/** Several times as fast as a reviver. */
+function revive(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(revive);
+  if (isRecord(value)) for (const key of Object.keys(value)) value[key] = revive(value[key]);
+  return reviveMarked('', value);
+}
+
+/** A copy in which each `ExactNumber` is the nearest double. */
+export function withDoubles(value: unknown): unknown {
+  if (value instanceof ExactNumber) return Number(value.digits);
+  if (Array.isArray(value)) return value.map(withDoubles);
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withDoubles(inner)]));
 }
 
 /** `JSON.stringify`, but an `ExactNumber` keeps its digits. */
@@ -46,7 +64,7 @@ export function stringifyJson(value: unknown): string {
   }
 }
 
-// The halves of the two functions above, for a library that calls JSON.parse and JSON.stringify itself.
+// The halves of `parseJson` and `stringifyJson`, for a library that calls JSON.parse and JSON.stringify itself.
 
 export function markText(text: string): string {
   if (!MANY_DIGITS.test(text) || !MAY_HOLD_LONG_NUMBER.test(text)) return text;

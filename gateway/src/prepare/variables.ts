@@ -1,7 +1,7 @@
 import { getVariableValues, type GraphQLSchema, type OperationDefinitionNode } from 'graphql';
 import type { GatewayConfig, Limits } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
-import { ExactNumber } from '../json/exact.js';
+import { ExactNumber, withDoubles } from '../json/exact.js';
 import type { JsonRecord } from '../json/record.js';
 
 export interface Variables {
@@ -22,10 +22,8 @@ export function coerceVariables(
   config: GatewayConfig,
 ): Variables {
   if (!variableDefinitions?.length) return NONE;
-  // graphql-js does not know an `ExactNumber`, which a trip through JSON turns into the nearest double.
-  const plain = survey(given, config.limits).hasExactNumbers
-    ? (JSON.parse(JSON.stringify(given)) as JsonRecord)
-    : given;
+  // graphql-js does not know an `ExactNumber`.
+  const plain = survey(given, config.limits).hasExactNumbers ? (withDoubles(given) as JsonRecord) : given;
   const options = { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection };
   const result = getVariableValues(schema, variableDefinitions, plain, options);
   if (result.errors) throw Rejection.from('BAD_USER_INPUT', result.errors);
