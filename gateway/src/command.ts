@@ -51,7 +51,7 @@ export const runGatewayCommand = defineCommand(
 async function serve(file: string | undefined, flags: GatewayConfigInput): Promise<void> {
   const config = await loadConfig({ file, flags });
   const logger = createLogger('gateway');
-  const source = sourceOf(config, flags, logger);
+  const source = sourceOf(config, flags, file ?? process.env.BRAID_CONFIG, logger);
   if (config.workers > 1 && cluster.isPrimary) return await superviseWorkers(config.workers, logger);
 
   // Under load most of a request's objects outlive one collection. V8 then takes them for long-lived, and makes later
@@ -69,11 +69,15 @@ async function serve(file: string | undefined, flags: GatewayConfigInput): Promi
 function sourceOf(
   config: GatewayConfig,
   flags: GatewayConfigInput,
+  file: string | undefined,
   logger: Logger,
 ): Pick<GatewayOptions, 'supergraph' | 'reportUsage'> {
   const { url, token, cacheFile } = config.registry;
   if (config.supergraph && !flags.registry?.url) return { supergraph: polledSource(config.supergraph, config.pollMs) };
-  if (!url) throw new UsageError('The gateway needs a supergraph. Pass --supergraph FILE|URL or --registry URL.');
+  if (!url) {
+    const cause = file ? `, and ${file} sets neither "supergraph" nor "registry.url"` : '';
+    throw new UsageError(`The gateway needs a supergraph${cause}. Pass --supergraph FILE|URL or --registry URL.`);
+  }
   const client = new RegistryClient(url, token);
   return { supergraph: registrySource(client, cacheFile, logger), reportUsage: (report) => client.report(report) };
 }

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { devNull } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -48,6 +49,7 @@ it.each([
   [['--workers', '257'], 2, '--workers is "257"'],
   [['--supergraph', 'a', '--registry', 'b'], 2, 'not both'],
   [[], 2, 'needs a supergraph'],
+  [['--config', devNull], 2, `${devNull} sets neither`],
   [['--supergraph', 'absent.graphql', '--workers', '2'], 1, 'Cannot read absent.graphql'],
 ])('refuses %j with a message and no stack', async (args, status, message) => {
   const child = start(...args);
