@@ -27,4 +27,19 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
     },
   },
+  {
+    files: ['**/src/**/*.ts'],
+    ignores: ['**/src/testing/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "CallExpression[callee.name='fetch']:not(:has(Property[key.name='redirect'][value.value='manual']))",
+          message:
+            "Pass redirect: 'manual'. A redirect leads to a host that nobody configured, and with 'error' Node 20 can lose the timeout to a garbage collection (nodejs/undici#4627).",
+        },
+      ],
+    },
+  },
 );

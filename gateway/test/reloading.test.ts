@@ -71,6 +71,14 @@ it('keeps the last good supergraph, and says why', async () => {
   expect(await query('{ reviewCount }')).toEqual({ data: { reviewCount: 3 } });
 });
 
+it('follows no redirect from the URL of a supergraph', async () => {
+  const answer = vi.fn((_, response) => response.writeHead(302, { location: '/elsewhere' }).end());
+  const { origin, drain } = await listen(createServer(answer), { host: '127.0.0.1', port: 0 });
+  onTestFinished(() => drain(0));
+  await expect(serve(polledSource(origin, 10))).rejects.toThrow('status 302, and redirects are not followed');
+  expect(answer).toHaveBeenCalledOnce();
+});
+
 it('starts on what it kept when the registry is away', async () => {
   const { sdl } = await startSubgraphs(shop().definitions);
   const server = createServer(({ headers }, response) =>

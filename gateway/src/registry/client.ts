@@ -45,7 +45,7 @@ export class RegistryClient {
       response = await fetch(this.origin + path, {
         ...request,
         headers,
-        redirect: 'error',
+        redirect: 'manual',
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
       bytes = new Uint8Array(await response.arrayBuffer());

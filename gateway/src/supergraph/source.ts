@@ -35,10 +35,11 @@ export function polledSource(location: string, pollMs: number): SupergraphSource
 async function download(url: string, origin: string): Promise<string> {
   let reason: string;
   try {
-    const response = await fetch(url, { signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS) });
+    const response = await fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS) });
     const bytes = new Uint8Array(await response.arrayBuffer());
     if (response.ok) return decodeText(bytes, origin);
     reason = `it answered with status ${response.status}`;
+    if (response.headers.has('location')) reason += ', and redirects are not followed';
   } catch (error) {
     const { cause, message } = error as Error;
     reason = cause instanceof Error ? cause.message : message;

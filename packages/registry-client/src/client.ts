@@ -96,7 +96,7 @@ export class RegistryClient {
       method,
       headers: { authorization: `Bearer ${this.#token}`, ...(body && { 'content-type': 'application/json' }) },
       body: body && JSON.stringify(body),
-      redirect: 'error',
+      redirect: 'manual',
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }).catch(({ cause, message }: Error) => {
       const reason = (cause instanceof Error && cause.message) || message;

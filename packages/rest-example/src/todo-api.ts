@@ -16,7 +16,7 @@ export async function fetchTodos({ baseUrl, timeoutMs }: TodoApiOptions, userIds
   const query = new URLSearchParams(userIds.map((userId): [string, string] => ['userId', userId]));
   const response = await fetch(`${baseUrl.replace(/\/+$/, '')}/todos?${query}`, {
     headers: { accept: 'application/json' },
-    redirect: 'error',
+    redirect: 'manual',
     signal: AbortSignal.timeout(timeoutMs),
   });
   const body = await response.text();

@@ -15,8 +15,10 @@ export function remoteKeys(url: string, logger: Logger, unavailable: (message: s
 
   async function download(): Promise<boolean> {
     try {
-      const response = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(TIMEOUT_MS) });
-      known = createLocalJWKSet((await response.json()) as JSONWebKeySet);
+      const response = await fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+      const body = await response.text();
+      if (!response.ok) throw new Error(`It answered with status ${response.status}.`);
+      known = createLocalJWKSet(JSON.parse(body) as JSONWebKeySet);
       return true;
     } catch (error) {
       logger.warn({ url, reason: String(error) }, 'could not fetch the keys that verify tokens');

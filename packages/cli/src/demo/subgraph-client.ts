@@ -12,6 +12,7 @@ export class SubgraphClient {
       method: 'POST',
       headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
       body: JSON.stringify({ query, variables }),
+      redirect: 'manual',
     });
     const { data, errors } = (await response.json()) as Reply<Field>;
     const [field] = Object.values(data ?? {});

@@ -70,7 +70,7 @@ function withKeys(jwksUrl: string, rest: RequestListener): RequestListener {
 
 async function relay(url: string, response: ServerResponse): Promise<void> {
   try {
-    const reply = await fetch(url, { signal: AbortSignal.timeout(5_000) });
+    const reply = await fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(5_000) });
     const body = await reply.text();
     response.writeHead(reply.status, { 'content-type': 'application/json' }).end(body);
   } catch {

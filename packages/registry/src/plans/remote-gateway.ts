@@ -27,7 +27,7 @@ export function remoteGateway({ url, token }: GatewayAddress): Explain {
       method: 'POST',
       headers: { 'content-type': 'application/json', authorization: `Bearer ${token}` },
       body: JSON.stringify(request),
-      redirect: 'error',
+      redirect: 'manual',
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }).catch(() => Promise.reject(failed('did not answer', 'that it is up, and BRAID_GATEWAY_ADMIN_URL')));
 
