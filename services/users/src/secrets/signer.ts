@@ -4,7 +4,7 @@ import type { JSONWebKeySet, JWK } from 'jose';
 import { findOrCreateKeys, type StoredKey } from '../store/signing-keys.js';
 import type { Db } from '../store/tables.js';
 
-const ACCESS_TOKEN_LIFETIME = '15 minutes';
+const ACCESS_TOKEN_SECONDS = 15 * 60;
 
 export interface Signer {
   readonly publicKeys: JSONWebKeySet;
@@ -18,12 +18,14 @@ export async function loadSigner(db: Db): Promise<Signer> {
   const privateKey = await importJWK(JSON.parse(newest.privateJwk) as JWK, TOKEN_ALGORITHM);
   return {
     publicKeys: { keys: keys.map(publicHalf) },
-    sign: (viewer) =>
-      new SignJWT(claimsOf(viewer))
+    sign(viewer) {
+      const now = Math.floor(Date.now() / 1000);
+      return new SignJWT(claimsOf(viewer))
         .setProtectedHeader({ alg: TOKEN_ALGORITHM, kid: newest.id, typ: 'JWT' })
-        .setIssuedAt()
-        .setExpirationTime(ACCESS_TOKEN_LIFETIME)
-        .sign(privateKey),
+        .setIssuedAt(now)
+        .setExpirationTime(now + ACCESS_TOKEN_SECONDS)
+        .sign(privateKey);
+    },
   };
 }
 
