@@ -9,6 +9,7 @@ const FAREWELL = `HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-l
 const LAST_CALL_MS = 100;
 const ACCEPTING_MS = 1000;
 const SHORT_TURN_MS = 0.2;
+const LONG_TURN_MS = 100;
 
 /** What node:http keeps on a socket: the parser until an upgrade, and the response until it is sent. */
 type HttpSocket = Socket & { parser?: unknown; _httpMessage?: unknown };
@@ -46,15 +47,17 @@ export async function drain(server: Server, sockets: ReadonlySet<HttpSocket>, gr
  * this waits for a turn that took none, and was too short for one to have come since.
  */
 async function acceptWaiting(server: Server): Promise<void> {
-  const deadline = performance.now() + ACCEPTING_MS;
   let accepted = 0;
   const count = (): void => void accepted++;
   server.on('connection', count);
   await setImmediate();
-  for (let isClear = false; !isClear && performance.now() < deadline;) {
+  for (let spentMs = 0; spentMs < ACCEPTING_MS;) {
     const [acceptedBefore, began] = [accepted, performance.now()];
     await setImmediate();
-    isClear = accepted === acceptedBefore && performance.now() - began < SHORT_TURN_MS;
+    const turnMs = performance.now() - began;
+    if (accepted === acceptedBefore && turnMs < SHORT_TURN_MS) break;
+    // One stall, in which the queue only grows, must not use up the time.
+    spentMs += Math.min(turnMs, LONG_TURN_MS);
   }
   server.off('connection', count);
 }
