@@ -1,7 +1,7 @@
 import { connect, createServer } from 'node:net';
 import { createLogger } from '@braid/runtime';
 import { sql } from 'kysely';
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { DatabaseUnavailable, openDatabase } from '../src/index.js';
 import { createScratchDatabase, testServerUrl } from '../src/testing/index.js';
 
@@ -17,6 +17,7 @@ async function startRelay(target) {
     for (const socket of [near, far])
       socket.on('error', () => {}).on('close', () => [near, far].map((end) => end.destroy()));
     far.pipe(near);
+    far.on('data', () => relay.onReply?.());
     near.on('data', (bytes) => {
       if (relay.onData === 'pass') far.write(bytes);
       if (relay.onData !== 'cut once') return;
@@ -49,6 +50,9 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
   const read = async (runner = db) => (await sql`select * from notes where n = ${1}`.execute(runner)).rows;
 
   it('waits for a server that restarts, with a read or a transaction that found its connection dead', async () => {
+    // Its patience is counted on the clock, which a stall of this process would use up.
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
     Object.assign(relay, { onData: 'cut once', refusals: 2 });
     await db.transaction().execute(write);
     Object.assign(relay, { onData: 'cut once', refusals: 2 });
@@ -75,6 +79,16 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
     relay.onData = 'drop';
     await expect(read(hasty)).rejects.toThrow(DatabaseUnavailable);
     expect(await losing).toContain('timeout');
+  });
+
+  it('keeps listening when it was too busy to read the reply to a ping', async () => {
+    const [hear, lost] = [vi.fn(), vi.fn()];
+    onTestFinished(await database.listen('notes', { hear, lost }));
+    await new Promise((resolve) => (relay.onReply = resolve));
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2_100);
+    await sql`notify notes, 'news'`.execute(db);
+    await vi.waitFor(() => expect(hear.mock.calls.length + lost.mock.calls.length).toBe(1), 30_000);
+    expect([hear.mock.calls, lost.mock.calls]).toEqual([[['news']], []]);
   });
 
   it('plans a statement once, and again after a migration changes what it returns', async () => {

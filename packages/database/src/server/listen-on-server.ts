@@ -11,7 +11,7 @@ export async function listenOnServer(
   schema: string,
   listener: NoticeListener,
 ): Promise<StopListening> {
-  const client = new pg.Client({ ...config, application_name: `braid ${schema} notices`, query_timeout: SILENCE_MS });
+  const client = new pg.Client({ ...config, application_name: `braid ${schema} notices` });
   let isListening = false;
   let timer: NodeJS.Timeout | undefined;
 
@@ -28,14 +28,14 @@ export async function listenOnServer(
   }
 
   function pingSoon(): void {
-    if (isListening) timer = setTimeout(() => client.query('').then(pingSoon, fail), PING_MS);
+    if (isListening) timer = setTimeout(() => inTime(client.query('')).then(pingSoon, fail), PING_MS);
   }
 
   client.on('error', fail);
   client.on('notification', ({ payload = '' }) => isListening && listener.hear(payload));
   try {
     await client.connect();
-    await client.query(`listen "${schema}"`);
+    await inTime(client.query(`listen "${schema}"`));
   } catch (error) {
     stop();
     throw new DatabaseUnavailable(error);
@@ -43,4 +43,12 @@ export async function listenOnServer(
   isListening = true;
   pingSoon();
   return stop;
+}
+
+/** pg's own `query_timeout` would blame the server when this process was too busy to read a reply that had come. */
+function inTime(reply: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => setImmediate(() => reject(new Error('Query read timeout'))), SILENCE_MS);
+    void reply.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
