@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { listen } from '@braid/runtime';
 import { expect, onTestFinished, it, vi } from 'vitest';
 import { faults, hold, serve, startGraph, startSubgraphs } from './support/graph.js';
+import { listenApart } from './support/ports.js';
 import { shop } from './support/shop.js';
 import { startSubgraph } from './support/subgraph.js';
 
@@ -125,7 +126,7 @@ it('takes a mutation to another replica when one refuses the connection', async 
 it('goes back to a replica that has restarted as soon as the other leaves, whatever its breaker says', async () => {
   const { sdl, subgraphs } = await startSubgraphs(shop().definitions);
   const server = createServer((_, response) => response.end('{"data":{"star":{"stars":9}}}'));
-  const first = await listen(server, { host: '127.0.0.1', port: 0 });
+  const first = await listenApart(server);
   await first.drain();
   const { query } = await serve(sdl, {
     subgraphs: { reviews: { url: [`${first.origin}/graphql`, subgraphs.reviews.url] } },

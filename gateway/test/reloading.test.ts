@@ -37,7 +37,7 @@ async function swappable() {
 
 it('ends a request on the version that it began with, and has the busiest operations planned', async () => {
   const { query, swap, products, gateway } = await swappable();
-  await query('{ reviewCount }');
+  for (let uses = 0; uses < 2; uses++) await query('{ reviewCount }');
   const held = hold(products);
   const running = query('mutation { rename(id: "p1", title: "A") { stars } }');
   await held.arrived;

@@ -1,12 +1,12 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import { listen } from '@braid/runtime';
 import { execute, parse, validate } from 'graphql';
 import { createHandler } from 'graphql-sse/lib/use/http';
 import processRequest from 'graphql-upload/processRequest.mjs';
 import { useServer } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
+import { listenApart } from './ports.js';
 
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: [
   "@key", "@requires", "@provides", "@external", "@shareable", "@inaccessible", "@interfaceObject", "@override",
@@ -45,7 +45,7 @@ export async function startSubgraph(name, { sdl, resolvers = {}, fieldResolver, 
   const sockets = new WebSocketServer({ server });
   useServer({ schema, context: ({ connectionParams }) => ({ headers: connectionParams }) }, sockets);
 
-  const listener = await listen(server, { host: '127.0.0.1', port: 0 });
+  const listener = await listenApart(server);
   const subgraph = {
     name,
     typeDefs,
