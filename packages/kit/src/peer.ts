@@ -1,3 +1,4 @@
+import { UNREAD_HEADER } from '@braid/runtime';
 import { request } from 'undici';
 import { z } from 'zod';
 import { serviceUnavailable } from './errors.js';
@@ -56,8 +57,14 @@ export class Peer {
       body,
       signal: AbortSignal.timeout(TIMEOUT_MS),
     };
+    const ask = async (): Promise<unknown> => {
+      const response = await request(this.#url, options);
+      if (response.statusCode !== 408 || !(UNREAD_HEADER in response.headers)) return await response.body.json();
+      // A stopping replica says this once on each of its idle connections, so it does not count as a try.
+      await response.body.dump();
+      return await ask();
+    };
     // A pooled socket may lead to a replica that has just stopped, and a query is safe to send twice.
-    const ask = async (): Promise<unknown> => (await request(this.#url, options)).body.json();
     return ask().catch(ask);
   }
 }
