@@ -21,7 +21,8 @@ export interface Rig {
 
 /** It is taken down when the test ends. */
 export async function startRig(redisUrl: string, options: ProxyOptions): Promise<Rig> {
-  const redis = { url: redisUrl, keyPrefix: `braid-test-${randomUUID()}:` };
+  // The promise under test holds while both gateways have Redis, so a stall of this process must not cut one off.
+  const redis = { url: redisUrl, keyPrefix: `braid-test-${randomUUID()}:`, timeoutMs: 60_000 };
   onTestFinished(() => removeKeys(redis));
   const bed = await openTestBed();
   onTestFinished(bed.close);
