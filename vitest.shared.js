@@ -10,6 +10,8 @@ export default defineConfig({
     env: { NODE_ENV: 'production', APOLLO_TELEMETRY_DISABLED: 'true', TURBO_TELEMETRY_DISABLED: '1' },
     // turbo runs two packages at a time, and a worker may hold an embedded database of 300 MB.
     maxWorkers: 2,
+    // Planning and validation make much short-lived garbage.
+    execArgv: ['--max-semi-space-size=32'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
