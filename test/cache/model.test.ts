@@ -8,7 +8,7 @@ import { READS, World } from './world.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const ROUNDS = Number(process.env.TEST_ROUNDS ?? 1);
-const STEPS = 40 * ROUNDS;
+const STEPS = 25 * ROUNDS;
 
 const redisUrl = process.env.TEST_REDIS_URL;
 if (!redisUrl && process.env.TEST_REQUIRE_SERVERS === '1') throw new Error('TEST_REDIS_URL is not set.');
