@@ -15,6 +15,7 @@ const START_TRIES = 1200;
 
 const running = new Set();
 const folders = [];
+const givenPorts = new Set();
 process.on('exit', () => {
   running.forEach((child) => child.kill('SIGKILL'));
   folders.forEach((folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
@@ -32,6 +33,8 @@ export async function freePort() {
   await once(server, 'listening');
   const { port } = server.address();
   await once(server.close(), 'close');
+  if (givenPorts.has(port)) return await freePort();
+  givenPorts.add(port);
   return port;
 }
 
