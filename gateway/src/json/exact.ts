@@ -37,7 +37,7 @@ export function parseJson(text: string): unknown {
   return marked === text ? JSON.parse(text) : revive(JSON.parse(marked));
 }
 
-/** Several times as fast as a reviver. */
+/** `JSON.parse` is slow when it is given a reviver. */
 function revive(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(revive);
   if (isRecord(value)) for (const key of Object.keys(value)) value[key] = revive(value[key]);
