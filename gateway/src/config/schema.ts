@@ -36,6 +36,7 @@ const subgraph = z.strictObject({
       url: urlOf(/^(http|ws)s?$/, 'ws://host:4001/graphql')
         .optional()
         .describe('Where subscriptions are served, if not at `url`.'),
+      share: z.boolean().optional().describe('Whether identical subscriptions share one upstream. Off unless set.'),
     })
     .optional(),
 });
@@ -54,7 +55,7 @@ const fetch = z.strictObject({
   shareInFlight: z.boolean().default(true).describe('Whether identical queries that overlap share one request.'),
   breaker: z
     .strictObject({
-      failures: count(10, 'Failures in a row after which a replica is left alone.'),
+      failures: count(10, 'Failures in a row after which a replica is left alone, unless it answers others.'),
       openMs: count(1000, 'How long it is left alone before one request tries it again.'),
     })
     .prefault({}),
@@ -185,7 +186,14 @@ export const configSchema = z.strictObject({
         .describe('The tabs that GraphiQL opens on.'),
     })
     .prefault({}),
-  plugins: z.array(z.string()).default([]).describe('Modules whose default export is an Apollo Server plugin.'),
+  plugins: z
+    .array(z.string())
+    .default([])
+    .describe('Modules whose default export is an Apollo Server plugin, or a list.'),
+  deferWithPlugins: z
+    .boolean()
+    .default(false)
+    .describe('Whether `@defer` is honoured under a plugin that reads responses.'),
   overrideLabels: z.array(z.string()).default([]).describe('`@override` labels to turn on, besides `percent(n)`.'),
   planCacheBytes: count(32 * MEGABYTE, 'The estimated memory that prepared operations may hold.'),
   cors: z
@@ -200,7 +208,15 @@ export const configSchema = z.strictObject({
         .describe('Web origins that may call the gateway, or `*` for any.'),
     })
     .prefault({}),
-  headers: headerRules.extend({ forward: headerRules.shape.forward.default(['authorization']) }).prefault({}),
+  headers: headerRules
+    .extend({
+      forward: headerRules.shape.forward.default(['authorization']),
+      fromConnectionParams: z
+        .array(headerName)
+        .default([])
+        .describe('Headers besides `authorization` that a WebSocket client may put in `connectionParams`.'),
+    })
+    .prefault({}),
   subgraphs: z.record(z.string(), subgraph).default({}).describe('Settings for one subgraph, by its name.'),
   routes: z.array(route).default([]).describe('Paths that subgraphs serve through the gateway.'),
   auth: z
