@@ -4,6 +4,7 @@ import { listen } from '@braid/runtime';
 import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './engine.js';
 import { explain } from './explain/explain.js';
 import { adminRoutes, type GatewayStatus } from './http/admin-routes.js';
+import { connectionParamsReader } from './http/connection-params.js';
 import { OriginPolicy } from './http/origins.js';
 import { publicRoutes } from './http/routes.js';
 import type { Service } from './http/service.js';
@@ -60,6 +61,7 @@ async function servePublic(
     logger,
     load,
     origins: new OriginPolicy(config),
+    readConnectionParams: connectionParamsReader(config, logger),
     addressOf: addressReader(config.trustedProxies),
     subgraph: (name) => live.current.subgraphs.get(name),
     execute: (request, channel, caller) => execute(live.current, request, channel, caller),

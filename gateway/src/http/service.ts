@@ -6,6 +6,7 @@ import type { Channel, GraphQLRequest } from '../execute/request.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
 import type { Caller } from '../identify/caller.js';
 import type { Load } from '../limit/load.js';
+import type { ConnectionParamsReader } from './connection-params.js';
 import type { OriginPolicy } from './origins.js';
 
 /** What the transports need of the rest of the gateway. */
@@ -14,6 +15,7 @@ export interface Service {
   readonly logger: Logger;
   readonly load: Load;
   readonly origins: OriginPolicy;
+  readonly readConnectionParams: ConnectionParamsReader;
   addressOf(request: IncomingMessage): string;
   subgraph(name: string): Subgraph | undefined;
   execute(request: GraphQLRequest, channel: Channel, caller: Caller): Promise<Outcome>;

@@ -1,4 +1,4 @@
-import { validateHeaderName, validateHeaderValue, type IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders } from 'node:http';
 import { requestIdOf } from '@braid/runtime';
 import { CloseCode, MessageType, parseMessage, type Message, type SubscribeMessage } from 'graphql-ws';
 import type { WebSocket } from 'ws';
@@ -9,7 +9,6 @@ import { readRequest, type Channel } from '../execute/request.js';
 import { Caller } from '../identify/caller.js';
 import { refuseBulk } from '../json/bulk.js';
 import { markText, reviveMarked, stringifyJson } from '../json/exact.js';
-import { isRecord } from '../json/record.js';
 import { tooSlow } from '../subscribe/endings.js';
 import type { Service } from './service.js';
 
@@ -70,7 +69,7 @@ export class SocketSession {
         if (this.#isInitialised)
           return socket.close(CloseCode.TooManyInitialisationRequests, 'Too many initialisation requests');
         this.#isInitialised = true;
-        this.headers = { ...this.headers, ...this.#headersIn(message.payload) };
+        this.headers = this.service.readConnectionParams(this.headers, message.payload ?? {});
         return this.#send('{"type":"connection_ack"}');
       case MessageType.Ping:
         return this.#send('{"type":"pong"}');
@@ -137,31 +136,5 @@ export class SocketSession {
       caller.leave();
     }
     this.socket.close(TRY_AGAIN_LATER, 'The client is too slow');
-  }
-
-  /**
-   * A browser cannot set headers on a WebSocket, so clients put them in `connectionParams`, at its top or under
-   * `headers`. They never replace a header of the upgrade request, which a proxy may have set, except the token.
-   */
-  #headersIn(payload: Record<string, unknown> | null | undefined): IncomingHttpHeaders {
-    const { headers, token, authToken = token, ...top } = payload ?? {};
-    const bearer =
-      typeof authToken === 'string' ? { authorization: authToken.replace(/^(bearer +)?/i, 'Bearer ') } : {};
-    const entries = Object.entries({ ...bearer, ...top, ...(isRecord(headers) ? headers : {}) });
-    return Object.fromEntries(
-      entries
-        .map(([name, value]) => [name.toLowerCase(), value] as [string, string])
-        .filter(([name, value]) => isHeader(name, value) && (name === 'authorization' || !(name in this.headers))),
-    );
-  }
-}
-
-function isHeader(name: string, value: unknown): boolean {
-  try {
-    validateHeaderName(name);
-    validateHeaderValue(name, value as string);
-    return typeof value === 'string' && value !== '';
-  } catch {
-    return false;
   }
 }

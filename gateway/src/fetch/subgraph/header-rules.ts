@@ -58,6 +58,11 @@ export class HeaderRules {
     }
   }
 
+  /** Whether any rule passes headers up. */
+  get returnsAny(): boolean {
+    return this.#returned !== undefined;
+  }
+
   returns(name: string): boolean {
     return this.#returned !== undefined && this.#returned.test(name) && !NEVER_PASSED.test(name);
   }
@@ -76,7 +81,8 @@ export function forwardsCookies(config: GatewayConfig): boolean {
   return patternOf(forwardedHeaders(config))?.test('cookie') ?? false;
 }
 
-function patternOf(names: readonly string[]): RegExp | undefined {
+/** Matches any of the names, in which `*` stands for any run of characters. */
+export function patternOf(names: readonly string[]): RegExp | undefined {
   const alternatives = names.map((name) => name.replace(/[$+.^|]/g, '\\$&').replaceAll('*', '.*'));
   return names.length > 0 ? new RegExp(`^(${alternatives.join('|')})$`) : undefined;
 }
