@@ -9,6 +9,13 @@ rateLimit:
   enabled: true
 cache:
   enabled: true
+subgraphs:
+  users:
+    subscriptions: { share: true }
+  posts:
+    subscriptions: { share: true }
+  comments:
+    subscriptions: { share: true }
 routes:
   - { path: /avatars/, subgraph: users }
 graphiql:

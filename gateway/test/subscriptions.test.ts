@@ -8,6 +8,7 @@ import { shop } from './support/shop.js';
 import { CLIENT_NAMES, subscribe } from './support/subscribers.js';
 
 const RENAMED = 'subscription { renamed { title maker { seenBy } } }';
+const SHARED = { subgraphs: { products: { subscriptions: { share: true } } } };
 const eventually = (check) => vi.waitFor(check, 20_000);
 
 async function liveShop(settings) {
@@ -51,7 +52,7 @@ describe.each(CLIENT_NAMES)('%s', (client) => {
 
 describe.each(['ws', 'sse'])('a subgraph reached over %s', (transport) => {
   it('serves all anonymous subscribers with one upstream and one join, and each user with their own', async () => {
-    const { url, users, listeners, subscribers, emit } = await liveShop({ subscriptions: { transport } });
+    const { url, users, listeners, subscribers, emit } = await liveShop({ subscriptions: { transport }, ...SHARED });
     const anonymous = [
       subscribe(url, RENAMED),
       subscribe(url, RENAMED),
@@ -117,6 +118,7 @@ it('ends a stream when its token expires', async () => {
 it.each(['ws', 'sse'])('drops a %s client that has stopped reading, and keeps the others', async (way) => {
   const { url, listeners, subscribers, emit } = await liveShop({
     subscriptions: { bufferBytes: 2 ** 21, heartbeatMs: 600_000 },
+    ...SHARED,
   });
   const query = 'subscription { renamed { title } }';
   const keen = subscribe(url, query);

@@ -38,7 +38,9 @@ export async function startServices(bed: TestBed): Promise<ServiceUrls> {
 
 /** Starts a gateway for those services in this process. */
 export async function startGatewayFor(urls: ServiceUrls, settings?: GatewayConfigInput): Promise<RunningGateway> {
-  const defaults = { port: 0, auth: trusting(urls.users), fetch: { timeoutMs: DEADLINE_MS } };
+  const shared = { subscriptions: { share: true } };
+  const subgraphs = { users: shared, posts: shared, comments: shared };
+  const defaults = { port: 0, subgraphs, auth: trusting(urls.users), fetch: { timeoutMs: DEADLINE_MS } };
   const config = await loadConfig({ env: {}, defaults, flags: settings });
   const logger = createLogger('gateway', { BRAID_LOG_LEVEL: 'error' });
   return startGateway({ supergraph: composeServices(urls), config, logger });

@@ -121,10 +121,10 @@ export class Feed {
     if (!result) throw new Error(`An event from the subgraph "${subgraph}" is not a GraphQL result.`);
 
     // The subscriber who opened the feed may have left, and a caller lasts for one request only.
-    const { requestId, headers, identity, watchFetch } = this.admitted.caller;
+    const { requestId, headers, address, identity, watchFetch } = this.admitted.caller;
     const admitted = {
       ...this.admitted,
-      caller: Object.assign(new Caller(requestId, headers), { identity, watchFetch }),
+      caller: Object.assign(new Caller(requestId, headers, address), { identity, watchFetch }),
     };
     const execution = new Execution(admitted, this.logger);
     await new Run(planOf(admitted), execution, result).fetched();

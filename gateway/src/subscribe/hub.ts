@@ -14,9 +14,9 @@ import { onTokenExpiry } from './token-expiry.js';
 
 const ANY_STREAM: Channel = { method: 'POST', canMutate: false, canDefer: false, canSubscribe: true };
 
-/** All open subscriptions. Those that the subgraphs could not tell apart share one feed. */
+/** All open subscriptions. Where a subgraph allows it, those that it could not tell apart share one feed. */
 export class Hub {
-  readonly #feeds = new Map<string, { feed: Feed; request: GraphQLRequest }>();
+  readonly #feeds = new Map<string | symbol, { feed: Feed; request: GraphQLRequest }>();
   #isClosed = false;
 
   constructor(
@@ -61,15 +61,8 @@ export class Hub {
   }
 
   #feedFor(request: GraphQLRequest, admitted: Admitted): Feed {
-    const { caller, graph, variables } = admitted;
-    const headers = [...graph.subgraphs.values()].map(({ headerRules }) => headerRules.down(caller.headers));
-    const key = stringifyJson([
-      request.query,
-      request.operationName,
-      variables.given,
-      caller.headers.authorization,
-      [...new Set(headers.map((each) => each.join('\n')))],
-    ]);
+    const { graph } = admitted;
+    const key = this.#mayShare(admitted) ? sharingKey(request, admitted) : Symbol();
     const running = this.#feeds.get(key)?.feed;
     if (running) return running;
 
@@ -79,6 +72,12 @@ export class Hub {
     // The supergraph may have been swapped while this one was being planned.
     if (graph !== this.live.current) void this.#carryOver(feed, request, this.live.current);
     return feed;
+  }
+
+  /** A subscriber who joins a running stream misses whatever it opened with, so the operator must allow that. */
+  #mayShare({ variant }: Admitted): boolean {
+    const subgraph = variant.plans?.[0]?.steps[0]?.subgraph;
+    return subgraph !== undefined && this.config.subgraphs[subgraph]?.subscriptions?.share === true;
   }
 
   async #carryOver(feed: Feed, request: GraphQLRequest, graph: Graph): Promise<void> {
@@ -93,4 +92,18 @@ export class Hub {
       feed.end(schemaChanged(asRejection(error, this.logger, caller.requestId).message));
     }
   }
+}
+
+function sharingKey(request: GraphQLRequest, { caller, graph, variables }: Admitted): string {
+  const headers = [...graph.subgraphs.values()].map(({ headerRules }) => headerRules.down(caller.headers).join('\n'));
+  // A plugin may give two users the same `Authorization`, and their identities still decide which fields they get.
+  const { identity } = caller;
+  return stringifyJson([
+    request.query,
+    request.operationName,
+    variables.given,
+    caller.headers.authorization,
+    identity && [identity.issuer, identity.subject, ...identity.scopes],
+    [...new Set(headers)],
+  ]);
 }

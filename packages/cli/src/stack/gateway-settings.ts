@@ -2,7 +2,7 @@ import type { GatewayConfig, GatewayConfigInput } from '@braid/gateway';
 import { TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import { AVATARS_PATH } from '@braid/users';
 import { EXAMPLES } from './examples.js';
-import { jwksUrlAmong } from './services.js';
+import { jwksUrlAmong, SERVICES } from './services.js';
 
 /** Where `braid up` differs from a bare gateway. deploy/gateway.yaml does the same for compose. */
 export const STACK_DEFAULTS: GatewayConfigInput = {
@@ -10,6 +10,8 @@ export const STACK_DEFAULTS: GatewayConfigInput = {
   graphiql: { examples: EXAMPLES },
   rateLimit: { enabled: true },
   cache: { enabled: true },
+  // No built-in subscription opens with current state, so a subscriber loses nothing by joining a running one.
+  subgraphs: Object.fromEntries(SERVICES.map(({ name }) => [name, { subscriptions: { share: true } }])),
 };
 
 /** Adds what the built-in subgraphs need, whatever else is configured: their tokens are verified, and their avatars served. */
