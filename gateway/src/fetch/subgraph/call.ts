@@ -1,7 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { GatewayConfig } from '../../config/schema.js';
 import { Attempt, type Reply } from './attempt.js';
-import type { Breaker } from './breaker.js';
+import type { Breaker, RequestKey } from './breaker.js';
 import { Fault } from './fault.js';
 import type { RetryBudget } from './retry-budget.js';
 
@@ -19,7 +19,7 @@ export interface Route {
   readonly settings: GatewayConfig['fetch'];
   readonly budget: RetryBudget;
   /** The next replica whose breaker admits a request; `avoid`, which has just failed, only if there is no other. */
-  choose(avoid?: Replica): Replica | undefined;
+  choose(keyOf: () => RequestKey, avoid?: Replica): Replica | undefined;
   replicasToTry(): Replica[];
 }
 
@@ -42,6 +42,8 @@ export class Call {
     private readonly headers: string[],
     private readonly body: string,
     private readonly isMutation: boolean,
+    /** Called only when a replica is failing, since the key takes a hash. */
+    private readonly keyOf: () => RequestKey,
     /** Runs before any listener. */
     private readonly willEnd: () => void,
   ) {}
@@ -63,14 +65,14 @@ export class Call {
   }
 
   timeOut(): void {
-    this.#replica?.breaker.failed();
+    this.#replica?.breaker.failed(this.keyOf());
     this.#end(new Fault('SUBGRAPH_TIMEOUT', `no reply in ${this.route.settings.timeoutMs} ms`));
   }
 
   #send(earlier: Fault | undefined): void {
     if (this.#isOver) return;
     const { dispatcher, settings } = this.route;
-    const replica = this.route.choose(this.#replica);
+    const replica = this.route.choose(this.keyOf, this.#replica);
     if (!replica) return this.#end(earlier ?? new Fault('SUBGRAPH_CIRCUIT_OPEN', 'the breaker is open', false));
 
     this.#replica = replica;
@@ -85,7 +87,7 @@ export class Call {
       breaker.succeeded();
       return this.#end(outcome);
     }
-    breaker.failed(!outcome.wasSent);
+    breaker.failed(this.keyOf(), !outcome.wasSent);
 
     // A request that never left is no load on the subgraph, and cannot take effect twice.
     const { settings, budget } = this.route;

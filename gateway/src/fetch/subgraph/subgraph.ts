@@ -1,8 +1,11 @@
+import { hash, randomUUID } from 'node:crypto';
 import type { Dispatcher } from 'undici';
 import type { GatewayConfig } from '../../config/schema.js';
+import { networkOf } from '../../identify/address.js';
 import type { Caller } from '../../identify/caller.js';
 import { multipartBody } from '../../uploads/forward.js';
-import { Breaker } from './breaker.js';
+import { Attempt, type Reply } from './attempt.js';
+import { Breaker, type RequestKey } from './breaker.js';
 import { Call, type Listener, type Replica, type Route } from './call.js';
 import { Fault } from './fault.js';
 import { HeaderRules } from './header-rules.js';
@@ -20,6 +23,7 @@ export interface Sending {
 
 const ACCEPT = 'application/graphql-response+json, application/json';
 const JSON_BODY = ['content-type', 'application/json'];
+const PROBE = JSON.stringify({ query: '{__typename}' });
 
 /** The way to one subgraph. */
 export class Subgraph implements Route {
@@ -45,10 +49,12 @@ export class Subgraph implements Route {
     this.headerRules = new HeaderRules(config, name);
     this.replicas = urls.map((url) => {
       const { origin, pathname, search } = new URL(url);
-      return { url, origin, path: pathname + search, breaker: new Breaker(config.fetch.breaker) };
+      const path = pathname + search;
+      const breaker = new Breaker(config.fetch.breaker, (report) => this.#probe(origin, path, report));
+      return { url, origin, path, breaker };
     });
-    // A cookie in a shared reply would give two strangers one session.
-    this.#shares = config.fetch.shareInFlight && !this.headerRules.returns('set-cookie');
+    // A header that is passed up may be a session, and a shared reply would give it to two strangers.
+    this.#shares = config.fetch.shareInFlight && !this.headerRules.returnsAny;
   }
 
   /** Calls `listener` once, with the reply or with why there is none. */
@@ -64,11 +70,11 @@ export class Subgraph implements Route {
     const running = key === undefined ? undefined : this.#inFlight.get(key);
     const call: Call =
       running ??
-      new Call(this, withOwnHeaders(headers, sending, JSON_BODY), body, false, () => {
+      new Call(this, withOwnHeaders(headers, sending, JSON_BODY), body, false, this.#keyOf(sending), () => {
         if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
       });
 
-    call.join(listener);
+    call.join(this.headerRules.returnsAny ? (outcome) => listener(this.#keptFromCaches(outcome)) : listener);
     caller.onLeave(() => call.leave());
     if (running) return;
     if (key !== undefined) this.#inFlight.set(key, call);
@@ -85,20 +91,29 @@ export class Subgraph implements Route {
         listener(outcome);
       });
     }
-    const call = new Call(this, withOwnHeaders(headers, sending, JSON_BODY), body, true, this.didWrite);
+    const call = new Call(
+      this,
+      withOwnHeaders(headers, sending, JSON_BODY),
+      body,
+      true,
+      this.#keyOf(sending),
+      this.didWrite,
+    );
     call.join(listener);
     call.start();
   }
 
-  choose(avoid?: Replica): Replica | undefined {
+  choose(keyOf: () => RequestKey, avoid?: Replica): Replica | undefined {
     const { replicas } = this;
     for (let tries = 0; tries < replicas.length; tries++) {
-      const replica = replicas[(this.#turn = (this.#turn + 1) % replicas.length)];
-      if (replica !== avoid && replica?.breaker.admits()) return replica;
+      const replica = replicas[(this.#turn = (this.#turn + 1) % replicas.length)] as Replica;
+      if (replica !== avoid && admits(replica, keyOf)) return replica;
     }
     // In a rolling restart one replica leaves as soon as another is back, before that one's next trial.
     const returning = avoid?.breaker.wasAway && replicas.find((each) => each !== avoid && each.breaker.wasAway);
-    return returning || (avoid?.breaker.admits() ? avoid : undefined);
+    if (returning) return returning;
+    if (avoid && admits(avoid, keyOf)) return avoid;
+    return this.replicasToTry().find(({ breaker }) => breaker.admitsAsLastResort(keyOf()));
   }
 
   /** For a request that will not report to a breaker, and so must not use up a trial. The sound ones come first. */
@@ -112,6 +127,44 @@ export class Subgraph implements Route {
   stopSharing(): void {
     this.#inFlight.clear();
   }
+
+  /** A reply with a header that is passed up belongs to one client, whatever its `Cache-Control` allows. */
+  #keptFromCaches(outcome: Reply | Fault): Reply | Fault {
+    if (outcome instanceof Fault) return outcome;
+    const { headers } = outcome;
+    const control = headers['cache-control'];
+    if (control === undefined || !Object.keys(headers).some((name) => this.headerRules.returns(name))) return outcome;
+    return { ...outcome, headers: { ...headers, 'cache-control': `private, ${control}` } };
+  }
+
+  #keyOf({ body, caller }: Sending): () => RequestKey {
+    let key: RequestKey | undefined;
+    return () => {
+      if (key) return key;
+      const { identity, address, headers } = caller;
+      const client = identity?.subject === undefined ? networkOf(address) : `${identity.issuer} ${identity.subject}`;
+      const text = [client, ...this.headerRules.down(headers), body].join('\n');
+      return (key = { client, request: hash('sha256', text, 'base64url') });
+    };
+  }
+
+  /** The probe has no client's headers, and avoids the pool for queries, which one client's slow requests can fill. */
+  #probe(origin: string, path: string, report: (answered: boolean) => void): void {
+    const attempt = new Attempt(this.settings.maxReplyBytes, (outcome) => {
+      clearTimeout(deadline);
+      report(!(outcome instanceof Fault));
+    });
+    const deadline = setTimeout(() => {
+      attempt.abandon();
+      report(false);
+    }, this.settings.timeoutMs).unref();
+    const headers = [...this.headerRules.down({}), 'accept', ACCEPT, 'x-request-id', randomUUID(), ...JSON_BODY];
+    this.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body: PROBE }, attempt);
+  }
+}
+
+function admits({ breaker }: Replica, keyOf: () => RequestKey): boolean {
+  return !breaker.isTripped || breaker.admits(keyOf());
 }
 
 function withOwnHeaders(headers: string[], { caller, traceparent }: Sending, more: readonly string[]): string[] {
