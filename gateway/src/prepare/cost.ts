@@ -1,72 +1,179 @@
 import {
   getNamedType,
   getNullableType,
-  isCompositeType,
+  isAbstractType,
   isInputObjectType,
+  isInterfaceType,
   isListType,
+  isObjectType,
+  isUnionType,
   OperationTypeNode,
   valueFromASTUntyped,
+  type GraphQLCompositeType,
   type GraphQLInputType,
+  type GraphQLNamedType,
+  type GraphQLSchema,
 } from 'graphql';
 import { Rejection } from '../errors/rejection.js';
 import type { JsonRecord } from '../json/record.js';
 import type { CostHints, ListSize } from '../supergraph/cost-hints.js';
 import { argumentOf } from './normalise/collect.js';
-import type { Wanted } from './normalise/wanted.js';
+import type { Field, Wanted } from './normalise/wanted.js';
 
 export type CostEstimator = (variables: JsonRecord) => number;
 
-/** `size` is the length that the parent's `@listSize` gives to its sized fields. */
-type FieldCost = (variables: JsonRecord, size: number | undefined) => number;
+/** The length that an ancestor's `@listSize` gives to the list at `path`. With no length, the list sizes itself. */
+interface SizedField {
+  readonly path: string;
+  readonly size: number | undefined;
+}
+
+type FieldCost = (variables: JsonRecord, sized: readonly SizedField[]) => number;
+
+/** The hints that apply to a field on one of the types that it may be resolved on. */
+interface Pricing {
+  readonly field: Field;
+  readonly weight: number;
+  readonly listSize: ListSize | undefined;
+  readonly sizedFields: readonly string[];
+  /** For each argument that is given, the coordinate that has its weight, if one does. */
+  readonly argumentCoordinates: readonly (string | undefined)[];
+}
 
 const MUTATION_COST = 10;
+const NONE_SIZED: readonly SizedField[] = [];
 
-/** Compiles the estimate as Apollo Router makes it: an object is 1, a scalar 0, and a list multiplies what it holds. */
+/**
+ * Compiles the estimate as Apollo Router makes it: an object is 1, a scalar 0, and a list multiplies what it holds.
+ * Which type is behind an interface or a union is not known in advance, so the most expensive one is assumed.
+ */
 export function compileCost(
   kind: OperationTypeNode,
   wanted: readonly Wanted[],
   hints: CostHints,
   defaultListSize: number,
+  schema: GraphQLSchema,
 ): CostEstimator {
-  function compile(each: Wanted, sizedFields: readonly string[]): FieldCost | undefined {
-    const { on, field, children } = each;
-    const coordinate = `${on.name}.${field.name}`;
-    const named = getNamedType(field.type);
-    const weight = hints.weights.get(coordinate) ?? hints.weights.get(named.name) ?? Number(isCompositeType(named));
-    const hint = hints.listSizes.get(coordinate);
-    const argumentCosts = compileArguments(each, hints);
-    if (weight === 0 && children.length === 0 && argumentCosts.length === 0) return undefined;
+  const pricingsOf = pricingFinder(schema, hints);
+
+  function compile(each: Wanted, parent: GraphQLNamedType): FieldCost | undefined {
+    const { field, children } = each;
+    const pricings = pricingsOf(each, parent).map((pricing) => ({
+      ...pricing,
+      argumentCosts: compileArguments(each, pricing, hints),
+    }));
+    const isFree = pricings.every(({ weight, argumentCosts }) => weight === 0 && argumentCosts.length === 0);
+    if (isFree && children.length === 0) return undefined;
 
     const isList = isListType(getNullableType(field.type));
-    const isSizedByParent = sizedFields.some((path) => path === field.name);
-    const passesSizeOn = sizedFields.some((path) => path.startsWith(`${field.name}.`));
-    const sizedBelow = passesSizeOn
-      ? sizedFields.map((path) => path.slice(field.name.length + 1))
-      : (hint?.sizedFields?.map((path) => path.replace(/\s*\{\s*/g, '.').replace(/[\s}]/g, '')) ?? []);
-    const below = children.flatMap((child) => compile(child, sizedBelow) ?? []);
+    const paths = [...new Set(pricings.flatMap(({ sizedFields }) => sizedFields))];
+    const prefix = `${field.name}.`;
+    const below = children.flatMap((child) => compile(child, getNamedType(field.type)) ?? []);
 
-    return (variables, inherited) => {
-      const own = hint && sizeFrom(hint, each, variables);
-      let cost = weight;
-      for (const child of below) cost += child(variables, passesSizeOn ? inherited : own);
-      if (isList) cost *= (isSizedByParent ? inherited : undefined) ?? own ?? defaultListSize;
-      for (const argument of argumentCosts) cost += argument(variables);
-      // Zero times an overflow is NaN, which would pass any limit.
-      return Math.min(Math.max(cost, 0), Number.MAX_SAFE_INTEGER);
+    return (variables, sized) => {
+      const sizes = pricings.map((pricing) => sizeFrom(pricing, each, variables));
+      const sizedBelow: SizedField[] = [];
+      for (const { path, size } of sized) {
+        if (path.startsWith(prefix)) sizedBelow.push({ path: path.slice(prefix.length), size });
+      }
+      for (const path of paths) {
+        if (sizedBelow.some((inherited) => inherited.path === path && inherited.size !== undefined)) continue;
+        pricings.forEach(({ sizedFields }, at) =>
+          sizedBelow.push({ path, size: sizedFields.includes(path) ? sizes[at] : undefined }),
+        );
+      }
+      // The selections are estimated once for all pricings, or nested interfaces would take exponential time.
+      let inner = 0;
+      for (const child of below) inner += child(variables, sizedBelow);
+
+      let highest = 0;
+      pricings.forEach(({ weight, argumentCosts }, at) => {
+        let cost = weight + inner;
+        if (isList) cost *= lengthOf(field.name, sized, sizes[at] ?? defaultListSize);
+        for (const argument of argumentCosts) cost += argument(variables);
+        if (cost > highest) highest = cost;
+      });
+      // An estimate that overflowed would become NaN when a parent multiplies it by zero.
+      return Math.min(highest, Number.MAX_SAFE_INTEGER);
     };
   }
 
-  const fields = wanted.flatMap((each) => compile(each, []) ?? []);
+  const fields = wanted.flatMap((each) => compile(each, each.on) ?? []);
   return (variables) => {
     let cost = kind === OperationTypeNode.MUTATION ? MUTATION_COST : 0;
-    for (const field of fields) cost += field(variables, undefined);
+    for (const field of fields) cost += field(variables, NONE_SIZED);
     return cost;
   };
 }
 
-function sizeFrom(hint: ListSize, wanted: Wanted, variables: JsonRecord): number | undefined {
-  const { slicingArguments = [], requireOneSlicingArgument = true } = hint;
-  const { on, field } = wanted;
+/** Gives the function that finds a field's distinct pricings. A type with no hint of its own has its interfaces'. */
+function pricingFinder(
+  schema: GraphQLSchema,
+  { weights, listSizes }: CostHints,
+): (wanted: Wanted, parent: GraphQLNamedType) => Pricing[] {
+  const typeWeights = new Map<GraphQLNamedType, number>();
+
+  /** The coordinate that gives a type, or a member of it, its weight. */
+  function weighted(type: GraphQLNamedType, member: string): string | undefined {
+    if (weights.has(type.name + member)) return type.name + member;
+    const inherited = interfacesOf(type).flatMap(({ name }) => (weights.has(name + member) ? name + member : []));
+    return inherited.sort((a, b) => (weights.get(b) as number) - (weights.get(a) as number))[0];
+  }
+
+  function weightOf(type: GraphQLNamedType): number {
+    let weight = typeWeights.get(type);
+    if (weight !== undefined) return weight;
+    const possible = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
+    weight =
+      possible.length > 0
+        ? Math.max(...possible.map(weightOf))
+        : (weights.get(weighted(type, '') ?? '') ?? Number(isObjectType(type) || isAbstractType(type)));
+    typeWeights.set(type, weight);
+    return weight;
+  }
+
+  function listSizesOf(type: GraphQLCompositeType, { on, field }: Wanted): (ListSize | undefined)[] {
+    const hintOn = ({ name }: GraphQLNamedType): ListSize | [] => listSizes.get(`${name}.${field.name}`) ?? [];
+    const owners = listSizes.has(`${type.name}.${field.name}`) ? [type, on] : interfacesOf(type);
+    const found = owners.flatMap(hintOn);
+    return found.length > 0 ? found : [undefined];
+  }
+
+  return (wanted, parent) => {
+    const { on } = wanted;
+    const member = `.${wanted.field.name}`;
+    const possible = (isInterfaceType(on) ? schema.getPossibleTypes(on) : []).filter(
+      (type) => !isAbstractType(parent) || schema.isSubType(parent, type),
+    );
+    const distinct = new Map<string, Pricing>();
+    for (const type of possible.length > 0 ? possible : [on]) {
+      const field = (type !== on && !isUnionType(type) && type.getFields()[wanted.field.name]) || wanted.field;
+      const weight = weights.get(weighted(type, member) ?? '') ?? weightOf(getNamedType(field.type));
+      const argumentCoordinates = wanted.arguments.map(({ name }) => weighted(type, `${member}(${name.value}:)`));
+      for (const listSize of listSizesOf(type, wanted)) {
+        const sizedFields = listSize?.sizedFields?.map((path) => path.replace(/\s*\{\s*/g, '.').replace(/[\s}]/g, ''));
+        const defaults = listSize && field.args.map(({ name, defaultValue }) => [name, defaultValue]);
+        const key = JSON.stringify([weight, listSize, defaults, argumentCoordinates]);
+        distinct.set(key, { field, weight, listSize, sizedFields: sizedFields ?? [], argumentCoordinates });
+      }
+    }
+    return [...distinct.values()];
+  };
+}
+
+function interfacesOf(type: GraphQLNamedType): readonly GraphQLNamedType[] {
+  return isObjectType(type) || isInterfaceType(type) ? type.getInterfaces() : [];
+}
+
+function lengthOf(name: string, sized: readonly SizedField[], own: number): number {
+  let length: number | undefined;
+  for (const { path, size = own } of sized) if (path === name) length = Math.max(length ?? 0, size);
+  return length ?? own;
+}
+
+function sizeFrom({ field, listSize }: Pricing, wanted: Wanted, variables: JsonRecord): number | undefined {
+  if (!listSize) return undefined;
+  const { slicingArguments = [], requireOneSlicingArgument = true } = listSize;
   let size: number | undefined;
   let given = 0;
   for (const path of slicingArguments) {
@@ -79,19 +186,19 @@ function sizeFrom(hint: ListSize, wanted: Wanted, variables: JsonRecord): number
     const length: unknown = Array.isArray(value) ? value.length : value;
     if (typeof length !== 'number') continue;
     given++;
-    size = Math.max(size ?? 0, length);
+    size = Math.min(Math.max(size ?? 0, length), Number.MAX_SAFE_INTEGER);
   }
   if (requireOneSlicingArgument && slicingArguments.length > 0 && given !== 1) {
-    const message = `${on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
+    const message = `${wanted.on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
     throw Rejection.of('COST_INVALID_SLICING_ARGUMENTS', message);
   }
-  return size ?? hint.assumedSize;
+  return size ?? listSize.assumedSize;
 }
 
-function compileArguments({ on, field, arguments: given }: Wanted, hints: CostHints): CostEstimator[] {
-  return given.flatMap(({ name, value }) => {
+function compileArguments(wanted: Wanted, { field, argumentCoordinates }: Pricing, hints: CostHints): CostEstimator[] {
+  return wanted.arguments.flatMap(({ name, value }, at) => {
     const type = field.args.find((argument) => argument.name === name.value)?.type;
-    const coordinate = `${on.name}.${field.name}(${name.value}:)`;
+    const coordinate = argumentCoordinates[at] ?? `${wanted.on.name}.${field.name}(${name.value}:)`;
     const named = type && getNamedType(type);
     if (!named || !(isInputObjectType(named) || hints.weights.has(coordinate) || hints.weights.has(named.name)))
       return [];

@@ -87,7 +87,7 @@ export class Operation {
     const variant: Variant = {
       shape,
       isGuarded,
-      estimateCost: compileCost(this.kind, wanted, supergraph.costHints, config.limits.listSize),
+      estimateCost: compileCost(this.kind, wanted, supergraph.costHints, config.limits.listSize, supergraph.api),
       planningCost: Math.max(0, Math.round(effortOf(wanted) - MOST_EFFORT_IN_LINE)) * POINTS_PER_EFFORT,
       plans: undefined,
       plan: () =>
