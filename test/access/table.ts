@@ -110,6 +110,11 @@ export const MUTATIONS: Row[] = [
     async (s) => `issuePasswordToken(id: "${await aStranger(s)}") { token userErrors { code } }`,
   ),
   row(
+    'issuePasswordToken, for a user with a password',
+    ADMIN,
+    (s) => `issuePasswordToken(id: "${s.member.id}") { token userErrors { code } }`,
+  ),
+  row(
     'setPassword',
     ANYONE,
     async (s) => `setPassword(token: "${await aPasswordToken(s)}", password: "${PASSWORD}") ${SESSION}`,

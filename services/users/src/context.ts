@@ -1,9 +1,9 @@
 import type { Caller, ServiceParts, Viewer } from '@braid/kit';
 import { Accounts } from './rules/accounts.js';
 import { Avatars } from './rules/avatars.js';
-import { FirstPasswords } from './rules/first-passwords.js';
 import { Follows } from './rules/follows.js';
 import { PasswordCheck } from './rules/password-check.js';
+import { PasswordResets } from './rules/password-resets.js';
 import { Sessions } from './rules/sessions.js';
 import { UserReader } from './rules/user-reader.js';
 import type { Signer } from './secrets/signer.js';
@@ -18,7 +18,7 @@ export interface Context {
   readonly sessions: Sessions;
   readonly follows: Follows;
   readonly avatars: Avatars;
-  readonly firstPasswords: FirstPasswords;
+  readonly passwordResets: PasswordResets;
 }
 
 export function createContext(parts: ServiceParts<Tables>, signer: Signer, caller: Caller): Context {
@@ -35,6 +35,6 @@ export function createContext(parts: ServiceParts<Tables>, signer: Signer, calle
     sessions,
     follows: new Follows(db, outdate),
     avatars: new Avatars(db, outdate),
-    firstPasswords: new FirstPasswords(db, sessions),
+    passwordResets: new PasswordResets(db, sessions),
   };
 }

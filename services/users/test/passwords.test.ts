@@ -63,7 +63,7 @@ describe('guessing', () => {
   });
 });
 
-describe('a user without a password', () => {
+describe('a password token', () => {
   let admin;
   beforeAll(async () => {
     admin = await users.signUp({ username: 'boss' });
@@ -83,7 +83,7 @@ describe('a user without a password', () => {
   const set = (token, password = PASSWORD) =>
     users.ask(null, `mutation { setPassword(token: "${token}", password: "${password}") { ${SESSION} } }`);
 
-  it('signs in only once a token has been spent, which one of two can do', async () => {
+  it('lets a user without a password sign in only once it has been spent, which one of two can do', async () => {
     const id = await imported('grace');
     expect(await users.signIn('grace', '')).toMatchObject(refusal('BAD_CREDENTIALS', null));
     const { token } = await issue(admin, id);
@@ -95,7 +95,7 @@ describe('a user without a password', () => {
     expect((await users.signIn('grace')).user.id).toBe(id);
   });
 
-  it('refuses a token that was replaced or has expired', async () => {
+  it('is refused once it was replaced or has expired', async () => {
     const id = await imported('alan');
     const [replaced, expired] = [await issue(admin, id), await issue(admin, id)];
     expect(await set(replaced.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
@@ -103,11 +103,48 @@ describe('a user without a password', () => {
     expect(await set(expired.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
   });
 
-  it('gets a token only from an admin, and a user with a password gets none', async () => {
+  it('replaces a forgotten password and ends the sessions of that account alone, but only when spent', async () => {
+    const [user, bystander] = [await users.signUp(), await users.signUp()];
+    const { token } = await issue(admin, user.id);
+    const second = await users.signIn(user.email);
+    expect(await Promise.all([user, second].map(users.me))).toEqual([{ id: user.id }, { id: user.id }]);
+
+    const fresh = await set(token, 'a new password');
+    const viewers = await Promise.all([user, second, fresh, bystander].map(users.me));
+    expect(viewers).toEqual([null, null, { id: user.id }, { id: bystander.id }]);
+    expect(
+      await users.ask(null, `mutation { refreshSession(refreshToken: "${second.refreshToken}") { ${SESSION} } }`),
+    ).toMatchObject(refusal('BAD_CREDENTIALS', 'refreshToken'));
+    expect(await users.signIn(user.email)).toMatchObject(refusal('BAD_CREDENTIALS', null));
+    expect((await users.signIn(user.email, 'a new password')).user.id).toBe(user.id);
+  });
+
+  const change = (viewer, current) =>
+    users.ask(viewer, `mutation { changePassword(current: "${current}", new: "a third password") { ${SESSION} } }`);
+
+  it('lifts the throttles that wrong guesses have set', async () => {
+    const user = await users.signUp();
+    await Promise.all([users.signIn(user.email, 'wrong'), change(user, 'wrong')]);
+    await db.updateTable('passwordAttempts').set({ attempts: 10 }).where('account', 'like', `${user.id}%`).execute();
+    await expect(users.signIn(user.email)).rejects.toThrow('RATE_LIMITED');
+
+    await set((await issue(admin, user.id)).token);
+    expect((await change(await users.signIn(user.email), PASSWORD)).userErrors).toEqual([]);
+  });
+
+  it('is cancelled when its user changes the password', async () => {
+    const user = await users.signUp();
+    const { token } = await issue(admin, user.id);
+    await change(user, PASSWORD);
+    expect(await set(token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+  });
+
+  it('comes only from an admin, for any account that exists', async () => {
     const [id, member] = [await imported('edsger'), await users.signUp()];
     await expect(issue(null, id)).rejects.toThrow('UNAUTHENTICATED');
     expect(await issue(member, id)).toMatchObject(refusal('FORBIDDEN', null));
-    expect(await issue(admin, member.id)).toMatchObject(refusal('CONFLICT', 'id'));
+    expect(await issue(member, member.id)).toMatchObject(refusal('FORBIDDEN', null));
+    for (const user of [member, admin]) expect((await issue(admin, user.id)).token).toEqual(expect.any(String));
     expect(await issue(admin, userIds.create())).toMatchObject(refusal('NOT_FOUND', 'id'));
   });
 });

@@ -4,12 +4,13 @@ import { checkInput, lockIds, refuse, requireViewer, userIds } from '@braid/kit'
 import type { Outdate, Refused, Role, ServiceParts, Viewer } from '@braid/kit';
 import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js';
 import { hashPassword } from '../secrets/passwords.js';
+import { deletePasswordTokenOf } from '../store/password-tokens.js';
 import { deleteOtherSessions, extendSession } from '../store/sessions.js';
 import type { Db, Tables } from '../store/tables.js';
 import { deleteUser, findLogin, insertUser, lockLogin, lockUsers, updateUser, type Login } from '../store/users.js';
 import { FOLLOWS, SEARCHES, tagsOfPresence, userTag } from './cache-tags.js';
 import { newPasswordRules, profileRules, signUpRules } from './input.js';
-import type { PasswordCheck } from './password-check.js';
+import { signedInAccount, type PasswordCheck } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
 
@@ -79,6 +80,7 @@ export class Accounts {
       if (!(await extendSession(tx, self.sessionId))) throw sessionEnded();
       await updateUser(tx, self.id, { passwordHash });
       await deleteOtherSessions(tx, self);
+      await deletePasswordTokenOf(tx, self.id);
       return this.#sessions.issueTokens(tx, user, self.sessionId);
     });
   }
@@ -116,7 +118,6 @@ export class Accounts {
   }
 
   async #confirm({ id }: Viewer, password: string): Promise<Login | undefined> {
-    // Throttled apart from signing in, so that a stranger's guesses cannot stop the owner from changing the password.
-    return this.#passwords.passes(`${id} signed in`, await findLogin(this.#db, 'id', id), password);
+    return this.#passwords.passes(signedInAccount(id), await findLogin(this.#db, 'id', id), password);
   }
 }

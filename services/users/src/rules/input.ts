@@ -24,4 +24,4 @@ export const profileRules = z.object({ name: name.optional(), bio: wellFormedRul
 
 export const newPasswordRules = z.object({ new: password });
 
-export const firstPasswordRules = z.object({ password });
+export const resetPasswordRules = z.object({ password });

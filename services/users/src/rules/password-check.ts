@@ -7,6 +7,11 @@ import type { Login } from '../store/users.js';
 const MOST_ATTEMPTS = 10;
 const WINDOW_SECONDS = 300;
 
+/** Throttled apart from signing in, so that a stranger's guesses cannot stop the owner from changing the password. */
+export function signedInAccount(userId: string): string {
+  return `${userId} signed in`;
+}
+
 /** The one place where a password is tried, so that no account can be guessed at faster than this allows. */
 export class PasswordCheck {
   readonly #db: Db;

@@ -23,6 +23,10 @@ export async function findUserIdOfPasswordToken(db: Db, hash: string): Promise<s
   return token?.userId;
 }
 
+export async function deletePasswordTokenOf(tx: Db, userId: string): Promise<void> {
+  await tx.deleteFrom('passwordTokens').where('userId', '=', userId).execute();
+}
+
 /** False if the token has been spent or replaced. */
 export async function spendPasswordToken(tx: Db, hash: string): Promise<boolean> {
   return (await tx.deleteFrom('passwordTokens').where('hash', '=', hash).executeTakeFirst()).numDeletedRows > 0n;

@@ -47,6 +47,10 @@ export async function deleteSession(db: Db, id: string): Promise<void> {
   await db.deleteFrom('sessions').where('id', '=', id).execute();
 }
 
+export async function deleteSessionsOf(db: Db, userId: string): Promise<void> {
+  await db.deleteFrom('sessions').where('userId', '=', userId).execute();
+}
+
 export async function deleteOtherSessions(db: Db, { id, sessionId }: Viewer): Promise<void> {
   await db.deleteFrom('sessions').where('userId', '=', id).where('id', '<>', sessionId).execute();
 }

@@ -3,18 +3,19 @@ import { hashPassword } from '../secrets/passwords.js';
 import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
 import { forgetAttempts } from '../store/password-attempts.js';
 import { findUserIdOfPasswordToken, replacePasswordToken, spendPasswordToken } from '../store/password-tokens.js';
+import { deleteSessionsOf } from '../store/sessions.js';
 import type { Db } from '../store/tables.js';
-import { findLogin, lockUsers, updateUser } from '../store/users.js';
-import { firstPasswordRules } from './input.js';
+import { lockUsers, updateUser } from '../store/users.js';
+import { resetPasswordRules } from './input.js';
+import { signedInAccount } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 import { NO_SUCH_USER } from './user-result.js';
 
 const ADMINS_ONLY = refuse('FORBIDDEN', null, 'Only an admin may issue a password token.');
-const HAS_PASSWORD = refuse('CONFLICT', 'id', 'This user has a password already.');
 const DEAD_TOKEN = refuse('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
 
-/** How a user who was imported gets a password. An account that has one cannot be taken over this way. */
-export class FirstPasswords {
+/** Sets a password by a token, for a user who has forgotten theirs or was imported without one. */
+export class PasswordResets {
   readonly #db: Db;
   readonly #sessions: Sessions;
 
@@ -23,25 +24,27 @@ export class FirstPasswords {
     this.#sessions = sessions;
   }
 
+  /** The password and the sessions stay as they are until the token is spent. */
   async issueToken(
     viewer: Viewer | null,
     id: string,
   ): Promise<{ token: string; expiresAt: Date; userErrors: [] } | Refused> {
-    if (requireViewer(viewer).role !== 'ADMIN') return ADMINS_ONLY;
+    const admin = requireViewer(viewer);
+    if (admin.role !== 'ADMIN') return ADMINS_ONLY;
     if (!userIds.matches(id)) return NO_SUCH_USER;
 
     return this.#db.transaction().execute(async (tx) => {
-      await lockUsers(tx, [id]);
-      const login = await findLogin(tx, 'id', id);
-      if (!login) return NO_SUCH_USER;
-      if (login.passwordHash !== null) return HAS_PASSWORD;
+      // Checked again under a lock, or an admin who is being demoted could still take over another admin's account.
+      const locked = await lockUsers(tx, [admin.id, id]);
+      if (locked.find((user) => user.id === admin.id)?.role !== 'ADMIN') return ADMINS_ONLY;
+      if (!locked.some((user) => user.id === id)) return NO_SUCH_USER;
       const token = createRandomToken();
       return { token, expiresAt: await replacePasswordToken(tx, id, hashRandomToken(token)), userErrors: [] };
     });
   }
 
   async set(input: { token: string; password: string }): Promise<SessionResult> {
-    const checked = checkInput(firstPasswordRules, input);
+    const checked = checkInput(resetPasswordRules, input);
     if ('userErrors' in checked) return checked;
     const hash = hashRandomToken(input.token);
     const id = await findUserIdOfPasswordToken(this.#db, hash);
@@ -52,7 +55,9 @@ export class FirstPasswords {
       const [user] = await lockUsers(tx, [id]);
       if (!user || !(await spendPasswordToken(tx, hash))) return DEAD_TOKEN;
       await updateUser(tx, id, { passwordHash });
-      await forgetAttempts(tx, id);
+      // Whoever knew the old password may still be signed in, and may have used up the account's attempts.
+      await deleteSessionsOf(tx, id);
+      for (const account of [id, signedInAccount(id)]) await forgetAttempts(tx, account);
       return this.#sessions.start(tx, user);
     });
   }
