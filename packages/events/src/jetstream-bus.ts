@@ -1,24 +1,29 @@
-import type { Logger } from '@braid/runtime';
-import { AckPolicy, DeliverPolicy } from '@nats-io/jetstream';
+import { Refusal, type Logger } from '@braid/runtime';
+import { AckPolicy, DeliverPolicy, JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus, Receiver } from './bus.js';
 import { JetStreamLink, type Session } from './jetstream-link.js';
 import { startReader } from './jetstream-reader.js';
 import { Listeners } from './listeners.js';
-import { parseNatsUrls } from './nats-address.js';
+import type { NatsSettings } from './nats-settings.js';
 import { backoffMs } from './worker.js';
 
 const ACK_WAIT_MS = 5_000;
+/** How long the server keeps a live reader's consumer after the reader has left it. */
+const ABANDONED_MS = 30_000;
 
 export function streamOf(namespace: string): string {
   return `${namespace}_events`;
 }
 
-/** Opens even while the broker is away: events wait in their outboxes until it is back. */
-export async function openJetStreamBus(url: string, namespace: string, logger: Logger): Promise<Bus> {
-  const stream = streamOf(namespace);
-  const link = new JetStreamLink(parseNatsUrls(url), stream, logger);
-  await link.session().catch((error) => logger.warn({ reason: String(error) }, 'cannot reach NATS JetStream yet'));
+/** Opens even while the broker is down, as events wait in their outboxes. Settings that cannot work stop it. */
+export async function openJetStreamBus(url: string, settings: NatsSettings, logger: Logger): Promise<Bus> {
+  const stream = streamOf(settings.namespace ?? 'braid');
+  const link = new JetStreamLink(url, settings, stream, logger);
+  await link.session().catch((error: unknown) => {
+    if (error instanceof Refusal) throw error;
+    logger.warn({ reason: String(error) }, 'cannot reach NATS JetStream yet');
+  });
 
   const listeners = new Listeners(logger);
   const readers = new Set([tail(link, stream, listeners, logger)]);
@@ -46,6 +51,11 @@ function consumeDurably(link: JetStreamLink, stream: string, name: string, recei
     task: `consume events as ${name}`,
     logger,
     async attach({ manager, client }) {
+      // Adding a consumer that exists would undo an operator's edits of it.
+      const existing = await client.consumers.get(stream, name).catch((error: unknown) => {
+        if (!(error instanceof JetStreamApiError) || error.code !== JetStreamApiCodes.ConsumerNotFound) throw error;
+      });
+      if (existing) return existing;
       await manager.consumers.add(stream, {
         durable_name: name,
         ack_policy: AckPolicy.Explicit,
@@ -81,6 +91,7 @@ function tail(link: JetStreamLink, stream: string, listeners: Listeners, logger:
       return session.client.consumers.get(stream, {
         deliver_policy: DeliverPolicy.StartSequence,
         opt_start_seq: sequence + 1,
+        inactive_threshold: ABANDONED_MS,
       });
     },
     read(event, message) {

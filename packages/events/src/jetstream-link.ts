@@ -1,10 +1,13 @@
-import type { Logger } from '@braid/runtime';
+import { Refusal, type Logger } from '@braid/runtime';
 import { jetstreamManager, JetStreamApiCodes, JetStreamApiError, StorageType } from '@nats-io/jetstream';
 import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
-import { connect, nanos, type NatsConnection, type NodeConnectionOptions } from '@nats-io/transport-node';
+import { AuthorizationError, connect, nanos, type NatsConnection } from '@nats-io/transport-node';
+import { connectionOptions } from './nats-address.js';
+import type { NatsSettings } from './nats-settings.js';
 
 const RETENTION_MS = 7 * 24 * 60 * 60 * 1_000;
 const TIMEOUT_MS = 2_000;
+const NOT_CLUSTERED = 10074;
 
 export interface Session {
   readonly connection: NatsConnection;
@@ -19,14 +22,16 @@ export interface Session {
  * a session makes a new one, so a first start, a restart and a broker that lost its data all take the same path.
  */
 export class JetStreamLink {
-  readonly #options: NodeConnectionOptions;
+  readonly #url: string;
+  readonly #settings: NatsSettings;
   readonly #stream: string;
   readonly #logger: Logger;
   #session: Promise<Session> | undefined;
   #closed = false;
 
-  constructor(options: NodeConnectionOptions, stream: string, logger: Logger) {
-    this.#options = { ...options, reconnect: false, timeout: TIMEOUT_MS, pingInterval: 5_000 };
+  constructor(url: string, settings: NatsSettings, stream: string, logger: Logger) {
+    this.#url = url;
+    this.#settings = settings;
     this.#stream = stream;
     this.#logger = logger;
   }
@@ -48,23 +53,40 @@ export class JetStreamLink {
   }
 
   async #open(): Promise<Session> {
-    const connection = await connect(this.#options);
+    const { credentials, replicas } = this.#settings;
+    const options = connectionOptions(this.#url, credentials);
+    const connection = await connect({ ...options, reconnect: false, timeout: TIMEOUT_MS, pingInterval: 5_000 }).catch(
+      (error: unknown) => {
+        if (!(error instanceof AuthorizationError)) throw error;
+        throw new Refusal(
+          `NATS rejected the login (${error.message}). ` +
+            'Check NATS_USER and NATS_PASSWORD, NATS_TOKEN, NATS_CREDS or NATS_NKEY.',
+        );
+      },
+    );
     try {
       const manager = await jetstreamManager(connection, { timeout: TIMEOUT_MS });
-      const { state } = await manager.streams.info(this.#stream).catch((error: unknown) => {
+      // A stream that exists is never updated: its limits, replicas and placement are the operator's.
+      const { state, config } = await manager.streams.info(this.#stream).catch((error: unknown) => {
         if (!(error instanceof JetStreamApiError) || error.code !== JetStreamApiCodes.StreamNotFound) throw error;
         return manager.streams.add({
           name: this.#stream,
           subjects: [`${this.#stream}.>`],
           storage: StorageType.File,
+          num_replicas: replicas ?? 1,
           max_age: nanos(RETENTION_MS),
         });
       });
+      if (replicas && replicas > config.num_replicas) {
+        const fix = `nats stream edit ${this.#stream} --replicas ${replicas}`;
+        this.#logger.warn({ replicas: config.num_replicas, fix }, 'the stream has fewer replicas than NATS_REPLICAS');
+      }
       this.#logger.debug({ server: connection.getServer() }, 'connected to NATS');
       return { connection, manager, client: manager.jetstream(), lastSequence: state.last_seq };
     } catch (error) {
       await connection.close();
-      throw error;
+      if (!(error instanceof JetStreamApiError) || error.code !== NOT_CLUSTERED) throw error;
+      throw new Refusal(`NATS_REPLICAS is ${replicas}, but NATS is not a cluster. Unset it, or run that many nodes.`);
     }
   }
 }

@@ -1,8 +1,14 @@
 import type { Logger } from '@braid/runtime';
 import type { Consumer, ConsumerMessages, JsMsg } from '@nats-io/jetstream';
+import { millis } from '@nats-io/transport-node';
 import { envelopeSchema, type Envelope } from './event.js';
 import type { JetStreamLink, Session } from './jetstream-link.js';
 import { startWorker } from './worker.js';
+
+const BATCH_SIZE = 100;
+const PULL_MS = 10_000;
+// After two missed heartbeats the reader attaches again. The client's default would take half a minute to notice.
+const HEARTBEAT_MS = 1_000;
 
 interface ReaderOptions {
   readonly task: string;
@@ -33,10 +39,19 @@ export function startReader(link: JetStreamLink, { task, logger, attach, read }:
     async round() {
       const session = await link.session();
       const consumer = await attach(session);
-      const current = await consumer.consume({ max_messages: 100, abort_on_missing_resource: true });
+      // The server turns down a pull that is beyond the limits that an operator gave the consumer.
+      const { max_batch, max_expires } = (await consumer.info(true)).config;
+      const expires = Math.min(PULL_MS, millis(max_expires ?? 0) || Infinity);
+      const current = await consumer.consume({
+        max_messages: Math.min(BATCH_SIZE, max_batch || Infinity),
+        expires,
+        idle_heartbeat: Math.min(HEARTBEAT_MS, expires / 2),
+        abort_on_missing_resource: true,
+      });
       messages = current;
       if (stopped) current.stop();
-      void session.connection.closed().then(() => current.stop());
+      if (session.connection.isClosed()) current.stop();
+      void stopWhenSilent(current);
       for await (const message of current) await read(decode(message), message);
       return false;
     },
@@ -47,4 +62,11 @@ export function startReader(link: JetStreamLink, { task, logger, attach, read }:
     messages?.stop();
     return worker.stop();
   };
+}
+
+/** In a cluster, the node that serves a consumer can die while the connection, to another node, lives on. */
+async function stopWhenSilent(messages: ConsumerMessages): Promise<void> {
+  for await (const status of messages.status()) {
+    if (status.type === 'heartbeats_missed' && status.count >= 2) messages.stop();
+  }
 }

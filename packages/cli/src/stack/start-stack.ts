@@ -1,4 +1,4 @@
-import { openBus } from '@braid/events';
+import { openBus, readNatsSettings } from '@braid/events';
 import { startGateway, type GatewayConfig, type RunningGateway } from '@braid/gateway';
 import { metricsText, startService, type RunningService } from '@braid/kit';
 import { fillWithDemo } from '../demo/fill.js';
@@ -35,8 +35,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     const stores = openStores(storeOptions);
     stops.push(() => stores.close());
     const bus = await openBus({
-      natsUrl: env.NATS_URL?.trim(),
-      namespace: env.NATS_NAMESPACE?.trim() || undefined,
+      ...readNatsSettings(env),
       consumers: SERVICES.map(({ name }) => name),
       logger,
     });
