@@ -11,6 +11,10 @@ export interface Database {
   open<Tables>(owner: string, migrations: readonly Migration[], options?: HandleOptions): Promise<Kysely<Tables>>;
   /** Resolves once `listener` hears every notice that is committed for `owner`, by any process. */
   listen(owner: string, listener: NoticeListener): Promise<StopListening>;
+  /** False behind a pooler in transaction mode with no `directUrl`, where `listen` always rejects. */
+  readonly canListen?: boolean;
+  /** How many statements a read-only server has answered. It may be a standby or a former primary, and so behind. */
+  readOnlyStatements?(): number;
   /** Waits for running statements, then ends every handle. */
   close(): Promise<void>;
 }
@@ -18,6 +22,8 @@ export interface Database {
 export interface DatabaseOptions {
   /** A PostgreSQL URL. It wins over `dataDir`. */
   readonly url?: string | undefined;
+  /** The same database without its pooler, for `listen` and for handles that need a session. */
+  readonly directUrl?: string | undefined;
   /** The folder of the embedded database. With neither this nor `url`, the data lives in memory. */
   readonly dataDir?: string | undefined;
   /** What a new embedded database starts from, as PGlite's `dumpDataDir` gives it. */
@@ -32,6 +38,8 @@ export interface HandleOptions {
   readonly statementTimeoutMs?: number | undefined;
   /** Plans each statement once a connection. For the same short statements over and over, not for bulk work. */
   readonly keepPlans?: boolean | undefined;
+  /** For temporary tables, settings or locks that outlast a transaction, which a pooler would hand to others. */
+  readonly needsSession?: boolean | undefined;
   readonly watch?: StatementWatcher | undefined;
 }
 

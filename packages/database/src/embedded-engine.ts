@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Refusal } from '@braid/runtime';
@@ -7,6 +7,9 @@ import { PGlite } from '@electric-sql/pglite';
 import type { Engine } from './engine.js';
 import { lockFolder } from './folder-lock.js';
 import { SharedConnection } from './shared-connection.js';
+
+/** The major version of PostgreSQL in the pinned PGlite, which opens no other version's files. */
+export const POSTGRES_MAJOR = 19;
 
 /** With no folder, it lives in memory. */
 export function openEmbedded(folder?: string, archive?: Blob): Promise<PGlite> {
@@ -44,6 +47,7 @@ async function openCluster(folder: string, archive: Blob | undefined): Promise<P
   const marker = join(folder, 'pglite.unfinished');
   if (existsSync(marker)) await rm(cluster, { recursive: true, force: true });
   if (!existsSync(cluster)) await writeFile(marker, '');
+  await checkVersion(folder, cluster);
 
   const pglite = await openEmbedded(cluster, archive).catch((error: Error) => {
     throw new Refusal(
@@ -52,4 +56,18 @@ async function openCluster(folder: string, archive: Blob | undefined): Promise<P
   });
   await rm(marker, { force: true });
   return pglite;
+}
+
+async function checkVersion(folder: string, cluster: string): Promise<void> {
+  // A file that is missing or holds no number is damage, which opening the database reports.
+  const major = Number(await readFile(join(cluster, 'PG_VERSION'), 'utf8').catch(() => ''));
+  if (!major || major === POSTGRES_MAJOR) return;
+  const [age, alternative] =
+    major < POSTGRES_MAJOR ? ['older', ''] : ['newer', ' Or go on using the folder with that release.'];
+  throw new Refusal(
+    `The data folder ${folder} was made by PostgreSQL ${major}, and this release of Braid embeds PostgreSQL ` +
+      `${POSTGRES_MAJOR}. The data is unchanged. With the ${age} release that made the folder, run ` +
+      `"braid export backup.jsonl --data ${folder}". Then, with this release, run ` +
+      `"braid import backup.jsonl --data NEW_FOLDER".${alternative}`,
+  );
 }

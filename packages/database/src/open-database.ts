@@ -35,6 +35,8 @@ export async function openDatabase(options: DatabaseOptions): Promise<Database> 
       return handleOn<Tables>(owner, handle);
     },
     listen: async (owner, listener) => engine.listen(checked(owner), listener),
+    canListen: engine.canListen,
+    readOnlyStatements: engine.readOnlyStatements,
     close: () => engine.close(),
   };
 }
@@ -45,7 +47,7 @@ function checked(owner: string): string {
 }
 
 // Loaded on demand, so that a process pays only for the engine that it uses.
-async function startEngine({ url, dataDir, archive, logger }: DatabaseOptions): Promise<Engine> {
-  if (url) return (await import('./server/server-engine.js')).connectToServer(url, logger);
+async function startEngine({ url, directUrl, dataDir, archive, logger }: DatabaseOptions): Promise<Engine> {
+  if (url) return (await import('./server/server-engine.js')).connectToServer(url, directUrl, logger);
   return (await import('./embedded-engine.js')).startEmbedded(dataDir, archive);
 }

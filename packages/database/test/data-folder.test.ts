@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createLogger } from '@braid/runtime';
 import { expect, it, onTestFinished } from 'vitest';
+import { POSTGRES_MAJOR } from '../src/embedded-engine.js';
 import { lockFolder } from '../src/folder-lock.js';
 import { openDatabase } from '../src/index.js';
 
@@ -37,6 +38,7 @@ it(
     const db = await database.open('app', []);
     expect(await db.selectFrom('notes').selectAll().execute()).toEqual([{ text: 'acknowledged' }]);
     await database.close();
+    expect(await readFile(join(dataDir, 'pglite', 'PG_VERSION'), 'utf8')).toBe(`${POSTGRES_MAJOR}\n`);
   },
 );
 
@@ -56,4 +58,20 @@ it('names a data folder that is a file', async () => {
   const dataDir = join(await scratchFolder(), 'file');
   await writeFile(dataDir, '');
   await expect(openDatabase({ dataDir, logger })).rejects.toThrow(`Cannot use ${dataDir} as the data folder`);
+});
+
+it.each([
+  [17, 'older'],
+  [99, 'newer'],
+])('says how to move the data out of a folder of PostgreSQL %i, and leaves it unchanged', async (major, age) => {
+  const dataDir = await scratchFolder();
+  await mkdir(join(dataDir, 'pglite'));
+  await writeFile(join(dataDir, 'pglite', 'PG_VERSION'), `${major}\n`);
+
+  const { message } = await openDatabase({ dataDir, logger }).catch((error) => error);
+  expect(message).toContain(`was made by PostgreSQL ${major}, and this release of Braid embeds PostgreSQL`);
+  expect(message).toContain(
+    `the ${age} release that made the folder, run "braid export backup.jsonl --data ${dataDir}"`,
+  );
+  expect(await readdir(join(dataDir, 'pglite'))).toEqual(['PG_VERSION']);
 });

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { readNatsSettings, type NatsCredentials } from '@braid/events';
 import { Refusal } from '@braid/runtime';
 import type { ServiceDefinition } from './service.js';
 
@@ -6,9 +7,12 @@ export interface Settings {
   readonly host: string;
   readonly port: number;
   readonly databaseUrl: string | undefined;
+  readonly directDatabaseUrl: string | undefined;
   readonly dataDir: string;
   readonly natsUrl: string | undefined;
   readonly natsNamespace: string | undefined;
+  readonly natsReplicas: number | undefined;
+  readonly natsCredentials: NatsCredentials | undefined;
   readonly jwksUrl: string | undefined;
   readonly peers: Record<string, string>;
 }
@@ -34,18 +38,17 @@ export function readSettings(service: ServiceDefinition, env: NodeJS.ProcessEnv)
   if (!/^\d+$/.test(port) || Number(port) > 65_535)
     throw new Refusal(`PORT is "${port}". Use a number from 0 to 65535.`);
 
-  const natsNamespace = read('NATS_NAMESPACE');
-  if (natsNamespace && !/^[\w-]+$/.test(natsNamespace)) {
-    throw new Refusal(`NATS_NAMESPACE is "${natsNamespace}". Use only letters, digits, "_" and "-".`);
-  }
-
+  const nats = readNatsSettings(env);
   return {
     host: read('HOST') ?? '127.0.0.1',
     port: Number(port),
     databaseUrl: read('DATABASE_URL'),
+    directDatabaseUrl: read('DIRECT_DATABASE_URL'),
     dataDir: read('BRAID_DATA') ?? join('.braid', service.name),
-    natsUrl: read('NATS_URL'),
-    natsNamespace,
+    natsUrl: nats.natsUrl,
+    natsNamespace: nats.namespace,
+    natsReplicas: nats.replicas,
+    natsCredentials: nats.credentials,
     jwksUrl: httpUrl('JWKS_URL'),
     peers: Object.fromEntries(service.peers.map(peerUrl)),
   };

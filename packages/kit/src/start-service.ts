@@ -1,12 +1,13 @@
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import type { Database, HandleOptions } from '@braid/database';
+import { checkWritable, type Database, type HandleOptions } from '@braid/database';
 import { eventMigrations, readBacklog, startInbox, startOutbox } from '@braid/events';
 import { Refusal } from '@braid/runtime';
 import { startTracer } from '@braid/tracing';
 import { parse } from 'graphql';
-import { sql, type Kysely } from 'kysely';
+import type { Kysely } from 'kysely';
 import { applySharing } from './cache/apply-sharing.js';
 import { InvalidationFeed } from './cache/invalidation-feed.js';
+import { Ledger } from './cache/ledger.js';
 import { FEED_PATH } from './cache/sharing.js';
 import { compilingExecutor } from './execute/compiled-queries.js';
 import { createAdmission } from './identity/caller.js';
@@ -96,6 +97,12 @@ async function start<Tables>(
   if (sharing) {
     applySharing(schema, sharing);
     routes[FEED_PATH] = (_, response) => feed.serve(response);
+    if (database.canListen === false) {
+      logger.warn(
+        'nothing will be cached, because invalidations cannot pass a pooler in transaction mode, such as PgBouncer; ' +
+          'set DIRECT_DATABASE_URL to PostgreSQL itself',
+      );
+    }
   }
 
   const listener = await startServer(
@@ -107,9 +114,9 @@ async function start<Tables>(
       metrics,
       tracing,
       executor: isTuned ? compilingExecutor(schema) : undefined,
-      isShared: sharing !== undefined,
+      createLedger: sharing && (() => new Ledger(database)),
       uploads: assembly.uploads,
-      checkReady: () => sql`select 1`.execute(db),
+      checkReady: () => checkWritable(db),
     },
   );
   onStop(listener.drain, () => feed.stop());

@@ -20,6 +20,10 @@ it.each([
   [{ POSTS_URL: 'posts:4102' }, 'POSTS_URL is "posts:4102"'],
   [{ POSTS_URL, PORT: '70000' }, 'PORT is "70000"'],
   [{ POSTS_URL, NATS_NAMESPACE: 'a.b' }, 'NATS_NAMESPACE is "a.b"'],
+  [{ POSTS_URL, NATS_REPLICAS: '0' }, 'NATS_REPLICAS is "0"'],
+  [{ POSTS_URL, NATS_USER: 'ada' }, 'Set both NATS_USER and NATS_PASSWORD'],
+  [{ POSTS_URL, NATS_KEY: 'key.pem' }, 'Set both NATS_CERT and NATS_KEY'],
+  [{ POSTS_URL, NATS_TOKEN: 't', NATS_CREDS: 'a.creds' }, 'NATS_TOKEN and NATS_CREDS are set'],
 ])('names the variable at fault in %j', (env, message) => {
   expect(() => readSettings(service, env)).toThrow(message);
 });

@@ -1,9 +1,8 @@
 import type { RequestListener } from 'node:http';
 import { serveConsole } from '@braid/console';
-import type { Database } from '@braid/database';
+import { checkWritable, type Database } from '@braid/database';
 import type { ProposedSubgraph, Report } from '@braid/registry-client';
 import type { Logger } from '@braid/runtime';
-import { sql } from 'kysely';
 import { Tokens, type TokenOptions } from './access/tokens.js';
 import { Assessor } from './assess/assessor.js';
 import { Catalogue } from './browse/catalogue.js';
@@ -17,6 +16,9 @@ import { Publishing } from './publish/publishing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 import { UsageLog } from './usage/usage-log.js';
+
+// With a limit of its own, a handle also gives up on a connection to a server that has gone silent.
+const STATEMENT_TIMEOUT_MS = 30_000;
 
 export interface RegistryOptions extends TokenOptions {
   /** Whoever opened it closes it, after `close`. */
@@ -42,7 +44,7 @@ export interface OpenRegistry {
 
 export async function openRegistry(options: RegistryOptions): Promise<OpenRegistry> {
   const { logger, explain, now = () => new Date() } = options;
-  const db = await options.database.open<Tables>('registry', migrations);
+  const db = await options.database.open<Tables>('registry', migrations, { statementTimeoutMs: STATEMENT_TIMEOUT_MS });
   const addresses = new Addresses(options.localSubgraphs ?? {});
   const assessor = new Assessor();
   const usage = new UsageLog(db, now);
@@ -56,7 +58,7 @@ export async function openRegistry(options: RegistryOptions): Promise<OpenRegist
     handle: createRouter({
       routes: routesOf({ current, publishing, history, catalogue, usage, tokens, explain }),
       identify: (token) => tokens.identify(token),
-      checkReady: () => sql`select 1`.execute(db),
+      checkReady: () => checkWritable(db),
       servePage: serveConsole,
       logger,
     }),

@@ -18,18 +18,29 @@ export function dataDirFrom(flag: string | undefined, env: NodeJS.ProcessEnv): s
 
 /** The PostgreSQL server that holds a service's tables, or undefined if the embedded database does. */
 export function serverUrlOf(service: string, env: NodeJS.ProcessEnv): string | undefined {
-  const own = env[`${service.toUpperCase().replaceAll('-', '_')}_DATABASE_URL`];
-  return own?.trim() || env.DATABASE_URL?.trim() || undefined;
+  return ownSetting(service, 'DATABASE_URL', env) || env.DATABASE_URL?.trim() || undefined;
+}
+
+/** The same server without its pooler. The shared direct URL goes only with the shared database URL. */
+export function directUrlOf(service: string, env: NodeJS.ProcessEnv): string | undefined {
+  const shared = ownSetting(service, 'DATABASE_URL', env) ? undefined : env.DIRECT_DATABASE_URL?.trim();
+  return ownSetting(service, 'DIRECT_DATABASE_URL', env) || shared || undefined;
+}
+
+function ownSetting(service: string, variable: string, env: NodeJS.ProcessEnv): string | undefined {
+  return env[`${service.toUpperCase().replaceAll('-', '_')}_${variable}`]?.trim();
 }
 
 /** Opens each database on first use, and once however many services share it. */
 export function openStores({ env, ...options }: StoreOptions): Stores {
-  const opened = new Map<string | undefined, Promise<Database>>();
+  const opened = new Map<string, Promise<Database>>();
   return {
     databaseOf(service) {
       const url = serverUrlOf(service, env);
-      const database = opened.get(url) ?? openDatabase({ ...options, url });
-      opened.set(url, database);
+      const directUrl = url && directUrlOf(service, env);
+      const key = JSON.stringify([url, directUrl]);
+      const database = opened.get(key) ?? openDatabase({ ...options, url, directUrl });
+      opened.set(key, database);
       return database;
     },
     async close() {

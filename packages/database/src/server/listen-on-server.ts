@@ -1,24 +1,35 @@
-import pg from 'pg';
+import type pg from 'pg';
 import type { NoticeListener, StopListening } from '../notices.js';
+import { DatabaseReadOnly, READ_ONLY_SETTING } from '../read-only.js';
 import { DatabaseUnavailable } from '../unavailable.js';
+import type { Endpoint } from './endpoint.js';
+import { Echo, inTime } from './pooler.js';
 
 const PING_MS = 500;
-const SILENCE_MS = 2_000;
 
-/** Listens on a connection of its own. It is pinged, because a dead connection is as quiet as an idle one. */
+export interface ListenOptions {
+  readonly endpoint: Endpoint;
+  /** Where writes go, if that is a pooler or another URL. The listener must then keep hearing an echo from there. */
+  readonly echoFrom: Endpoint | undefined;
+}
+
+/**
+ * Listens on a connection of its own. It is checked twice a second, because a connection that is dead, or that is left
+ * on a former primary, is as quiet as an idle one.
+ */
 export async function listenOnServer(
-  config: pg.ClientConfig,
+  { endpoint, echoFrom }: ListenOptions,
   schema: string,
   listener: NoticeListener,
 ): Promise<StopListening> {
-  const client = new pg.Client({ ...config, application_name: `braid ${schema} notices` });
+  const clients: pg.Client[] = [];
   let isListening = false;
   let timer: NodeJS.Timeout | undefined;
 
   function stop(): void {
     isListening = false;
     clearTimeout(timer);
-    client.end().catch(() => {});
+    for (const client of clients.splice(0)) client.end().catch(() => {});
   }
 
   function fail(error: Error): void {
@@ -27,28 +38,42 @@ export async function listenOnServer(
     listener.lost(error.message);
   }
 
-  function pingSoon(): void {
-    if (isListening) timer = setTimeout(() => inTime(client.query('')).then(pingSoon, fail), PING_MS);
+  async function connect(to: Endpoint): Promise<pg.Client> {
+    const client = await to.connect(`braid ${schema} notices`);
+    clients.push(client.on('error', fail));
+    return client;
   }
 
-  client.on('error', fail);
-  client.on('notification', ({ payload = '' }) => isListening && listener.hear(payload));
+  function checkSoon(check: () => Promise<void>): void {
+    if (isListening) timer = setTimeout(() => inTime(check()).then(() => checkSoon(check), fail), PING_MS);
+  }
+
   try {
-    await client.connect();
-    await inTime(client.query(`listen "${schema}"`));
+    const client = await connect(endpoint);
+    client.on('notification', ({ channel, payload = '' }) => {
+      if (isListening && channel === schema) listener.hear(payload);
+    });
+    const check = echoFrom ? await echoCheck(client, await connect(echoFrom)) : () => checkPrimary(client);
+    await inTime(client.query(`listen "${schema}"`).then(check));
+    isListening = true;
+    checkSoon(check);
   } catch (error) {
     stop();
     throw new DatabaseUnavailable(error);
   }
-  isListening = true;
-  pingSoon();
   return stop;
 }
 
-/** pg's own `query_timeout` would blame the server when this process was too busy to read a reply that had come. */
-function inTime(reply: Promise<unknown>): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => setImmediate(() => reject(new Error('Query read timeout'))), SILENCE_MS);
-    void reply.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
+async function checkPrimary(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ read_only: boolean }>(`select ${READ_ONLY_SETTING} as read_only`);
+  if (rows[0]?.read_only) throw new DatabaseReadOnly();
+}
+
+async function echoCheck(client: pg.Client, sender: pg.Client): Promise<() => Promise<void>> {
+  const echo = new Echo(client);
+  await inTime(echo.listen());
+  return async () => {
+    if (await echo.sendFrom(sender)) return;
+    throw new Error('The database is read-only, or its pooler has changed to transaction mode.');
+  };
 }

@@ -1,10 +1,12 @@
 import { CompiledQuery } from 'kysely';
 import type { DatabaseConnection, Driver, QueryResult, TransactionSettings } from 'kysely';
 import { beginStatement } from '../begin-statement.js';
-import type { ConnectionPool } from './connection-pool.js';
+import { DatabaseReadOnly } from '../read-only.js';
+import { PATIENCE_MS, type ConnectionPool } from './connection-pool.js';
 import type { Session } from './session.js';
 
 const CHANGES_NOTHING = /^\s*(select|begin)\b/;
+const BEGINS = /^begin( isolation level [a-z ]+| read only| read write)?$/;
 // A connection that was dead already fails at once. After a longer wait, the caller's own time is nearly spent.
 const QUICK_FAILURE_MS = 1_000;
 
@@ -24,8 +26,8 @@ class Loan implements DatabaseConnection {
   }
 
   async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    const { rows, rowCount } = await this.#run(sql, [...parameters]);
-    return { rows: (rows ?? []) as Row[], numAffectedRows: BigInt(rowCount ?? 0) };
+    const result = await this.#run(sql, [...parameters]);
+    return { rows: (result?.rows ?? []) as Row[], numAffectedRows: BigInt(result?.rowCount ?? 0) };
   }
 
   streamQuery(): never {
@@ -37,22 +39,43 @@ class Loan implements DatabaseConnection {
     this.#session = undefined;
   }
 
-  /** A first statement that changes nothing moves to another connection if its own turns out to be dead. */
-  async #run(sql: string, parameters: unknown[]): ReturnType<Session['run']> {
-    const mayRepeat = this.#isFirst && CHANGES_NOTHING.test(sql);
+  /**
+   * A first statement moves to another connection when it is certain to have changed nothing: a read that finds its
+   * connection dead, or a write that a read-only server rejects.
+   */
+  async #run(sql: string, parameters: unknown[]): ReturnType<typeof dispatch> {
+    const isFirst = this.#isFirst;
     const started = Date.now();
     this.#isFirst = false;
     for (;;) {
       if (!this.#session) throw new Error('This connection has been given back.');
       try {
-        return await this.#session.run(sql, parameters);
+        return await dispatch(this.#session, sql, parameters);
       } catch (error) {
-        if (!mayRepeat || !this.isBroken || Date.now() - started > QUICK_FAILURE_MS) throw error;
+        const waitedMs = Date.now() - started;
+        const isRejected = error instanceof DatabaseReadOnly && waitedMs < PATIENCE_MS;
+        const isCut = this.isBroken && CHANGES_NOTHING.test(sql) && waitedMs <= QUICK_FAILURE_MS;
+        if (!isFirst || !(isRejected || isCut)) throw error;
         this.release();
-        this.#session = await this.#pool.take();
+        this.#session = await (isRejected ? this.#pool.take('write', started + PATIENCE_MS) : this.#pool.take());
       }
     }
   }
+}
+
+async function dispatch(
+  session: Session,
+  sql: string,
+  parameters: unknown[],
+): Promise<Awaited<ReturnType<Session['run']>> | void> {
+  if (sql === 'commit' || sql === 'rollback') return session.end(sql);
+  if (!BEGINS.test(sql)) return session.run(sql, parameters);
+
+  // A transaction cannot move once its work has begun, so one that may write does not begin on a read-only server.
+  await session.begin(sql);
+  if (!session.isReadOnly || sql.endsWith('read only')) return;
+  await session.end('rollback');
+  throw new DatabaseReadOnly();
 }
 
 export function serverDriver(pool: ConnectionPool): Driver {

@@ -1,44 +1,49 @@
 import { Refusal, type Logger } from '@braid/runtime';
-import pg from 'pg';
 import type { Engine } from '../engine.js';
+import { DatabaseUnavailable } from '../unavailable.js';
 import { ConnectionPool } from './connection-pool.js';
+import { Endpoint } from './endpoint.js';
 import { listenOnServer } from './listen-on-server.js';
+import { checkDirect, inspect, POOLER } from './pooler.js';
 import { serverDriver } from './server-driver.js';
 
-const CONNECT_TIMEOUT_MS = 5_000;
+export async function connectToServer(url: string, directUrl: string | undefined, logger: Logger): Promise<Engine> {
+  const main = new Endpoint(url, process.env);
+  const direct = directUrl ? new Endpoint(directUrl, process.env) : undefined;
+  const pooling = await inspect(main);
+  if (direct) await checkDirect(direct, main);
 
-export async function connectToServer(url: string, logger: Logger): Promise<Engine> {
-  const config = { connectionString: url, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true };
-  await checkReachable(url, config);
+  const sslmode = main.unverifiedMode ?? direct?.unverifiedMode;
+  if (sslmode) logger.warn({ sslmode }, "the database's certificate is not checked; sslmode=verify-full checks it");
+  if (pooling === 'transaction') logger.info({ server: main.name }, `the database is behind ${POOLER}`);
+
+  /** Where a connection keeps its session. */
+  const steady = direct ?? (pooling === 'transaction' ? undefined : main);
+  const lacksSession = (what: string) =>
+    `${what} needs a session of its own, but ${main.name} is ${POOLER}. ` +
+    'Set DIRECT_DATABASE_URL, or SERVICE_DIRECT_DATABASE_URL with the name of the service, to PostgreSQL itself.';
 
   const pools: ConnectionPool[] = [];
+  let readOnlyStatements = 0;
+  const onReadOnlyStatement = () => void readOnlyStatements++;
   return {
-    driverFor(schema, options) {
-      const pool = new ConnectionPool(config, schema, options, logger);
+    canListen: steady !== undefined,
+    readOnlyStatements: () => readOnlyStatements,
+    driverFor(schema, handle) {
+      const endpoint = handle.needsSession ? steady : main;
+      if (!endpoint) throw new Refusal(lacksSession(`This work on ${schema}`));
+      const isPooled = endpoint === main && pooling === 'transaction';
+      const pool = new ConnectionPool({ endpoint, schema, handle, isPooled, logger, onReadOnlyStatement });
       pools.push(pool);
       return serverDriver(pool);
     },
-    listen: (schema, listener) => listenOnServer(config, schema, listener),
+    async listen(schema, listener) {
+      if (!steady) throw new DatabaseUnavailable(new Error(lacksSession('LISTEN')));
+      const echoFrom = direct || pooling !== 'none' ? main : undefined;
+      return listenOnServer({ endpoint: steady, echoFrom }, schema, listener);
+    },
     async close() {
       await Promise.all(pools.splice(0).map((pool) => pool.end()));
     },
   };
-}
-
-async function checkReachable(url: string, config: pg.ClientConfig): Promise<void> {
-  if (!/^postgres(ql)?:\/\//.test(url)) {
-    throw new Refusal('The database URL must look like postgres://user:password@host:5432/database.');
-  }
-  const client = new pg.Client(config);
-  try {
-    await client.connect();
-  } catch (error) {
-    const { message, code } = error as NodeJS.ErrnoException;
-    throw new Refusal(
-      `Cannot connect to PostgreSQL at ${client.host}:${client.port}/${client.database} (${message || code}). ` +
-        'Check the database URL, and that the server is up.',
-    );
-  } finally {
-    await client.end();
-  }
 }

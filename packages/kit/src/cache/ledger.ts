@@ -1,3 +1,4 @@
+import type { Database } from '@braid/database';
 import type { GraphQLResolveInfo } from 'graphql';
 import { FEED_PATH, type Tags } from './sharing.js';
 
@@ -23,6 +24,13 @@ export class Ledger {
   readonly #read = new Set<string>();
   readonly #readByEntity = new Map<string, Set<string>[]>();
   readonly #outdated = new Set<string>();
+  readonly #database: Database;
+  readonly #readOnlyStatementsBefore: number | undefined;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.#readOnlyStatementsBefore = database.readOnlyStatements?.();
+  }
 
   /** From now on, what is read under the root field `key` counts for one of its entities. */
   beginEntities(key: string, length: number): void {
@@ -45,7 +53,9 @@ export class Ledger {
 
   /** For a query that had no errors. */
   adviceOnQuery(): CacheAdvice {
-    if (this.isPrivate) return { control: PRIVATE };
+    // A read-only server may be behind the primary, and the invalidation of what it answered may have come already.
+    const mayBeStale = this.#database.readOnlyStatements?.() !== this.#readOnlyStatementsBefore;
+    if (this.isPrivate || mayBeStale || this.#database.canListen === false) return { control: PRIVATE };
     const entities = [...this.#readByEntity].map(([key, sets]) => [key, sets.map((set) => [...set])]);
     return {
       control: PUBLIC,

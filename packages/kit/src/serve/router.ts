@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { DatabaseReadOnly } from '@braid/database';
 import type { Logger } from '@braid/runtime';
 import { refusedRequest, serviceUnavailable } from '../errors.js';
 import type { Visit } from '../observe/visit.js';
@@ -21,7 +22,10 @@ export function createRouter({ json, sse, routes, checkReady, logger }: RouterOp
   pages.set('/health/live', (_, response) => sendJson(response, 200, { status: 'live' }));
   pages.set('/health/ready', async (_, response) => {
     await checkReady().catch((cause: unknown) => {
-      throw serviceUnavailable('The database does not answer.', cause);
+      throw serviceUnavailable(
+        cause instanceof DatabaseReadOnly ? cause.message : 'The database does not answer.',
+        cause,
+      );
     });
     sendJson(response, 200, { status: 'ready' });
   });

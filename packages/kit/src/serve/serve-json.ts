@@ -1,5 +1,5 @@
 import { HeaderMap } from '@apollo/server';
-import { LEDGER, Ledger } from '../cache/ledger.js';
+import { LEDGER, type Ledger } from '../cache/ledger.js';
 import type { Executor } from '../execute/compiled-queries.js';
 import { startApollo } from '../execute/start-apollo.js';
 import { isMultipart, readMultipartBody, type UploadLimits } from '../uploads/read-multipart.js';
@@ -10,15 +10,15 @@ import type { Transport } from './router.js';
 
 export interface JsonOptions {
   readonly executor: Executor | undefined;
-  /** Whether replies say what they have read. */
-  readonly isShared: boolean;
+  /** Given if replies say what they have read. */
+  readonly createLedger: (() => Ledger) | undefined;
   readonly uploads: UploadLimits | undefined;
 }
 
 /** Queries and mutations, through Apollo Server. */
 export async function serveJson(
   { schema, admit, logger }: Endpoint,
-  { executor, isShared, uploads }: JsonOptions,
+  { executor, createLedger, uploads }: JsonOptions,
 ): Promise<{ handle: Transport; stop(): Promise<void> }> {
   const apollo = await startApollo({ schema, executor, plugin: replyPlugin(logger), logger });
 
@@ -26,7 +26,7 @@ export async function serveJson(
     const body = await (uploads && isMultipart(request)
       ? readMultipartBody(request, response, uploads)
       : readJsonBody(request));
-    const ledger = isShared ? new Ledger() : undefined;
+    const ledger = createLedger?.();
     const { context } = await admit(visit, ledger);
     Object.assign(context, { [VISIT]: visit, [LEDGER]: ledger } satisfies KitContext);
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { DatabaseReadOnly, DatabaseUnavailable } from '@braid/database';
 import type { Bearer } from '@braid/registry-client';
 import { Refusal, requestIdOf, type Logger } from '@braid/runtime';
 import { Rejection } from '../rejection.js';
@@ -33,7 +34,8 @@ async function answer({ routes, identify, checkReady }: RouterParts, request: In
   if (path === '/health/ready') {
     return await checkReady().then(
       () => json(200, { status: 'ready' }),
-      () => json(503, { error: 'The database does not answer.' }),
+      (error) =>
+        json(503, { error: error instanceof DatabaseReadOnly ? error.message : 'The database does not answer.' }),
     );
   }
 
@@ -56,6 +58,10 @@ async function answer({ routes, identify, checkReady }: RouterParts, request: In
 function replyTo(error: unknown, request: IncomingMessage, logger: Logger): Reply {
   if (error instanceof Refusal) return json(error instanceof Rejection ? error.status : 400, { error: error.message });
   const requestId = requestIdOf(request.headers);
+  if (error instanceof DatabaseUnavailable) {
+    logger.warn({ reason: error.message, requestId }, 'the database did not answer');
+    return json(503, { error: "The registry's database is down or read-only. Try again." });
+  }
   logger.error({ err: error, requestId }, 'a registry request failed');
   return json(500, { error: `The registry failed. Its log has the cause, under the request id ${requestId}.` });
 }

@@ -26,7 +26,7 @@ async function withSession<Result>(place: Place, work: (session: Session) => Pro
   const { transfer, database, isEmbedded } = place;
   const { service } = transfer;
   const migrations = [...service.migrations, ...transferMigrations];
-  const pool = await openServiceTables({ ...service, migrations }, database);
+  const pool = await openServiceTables({ ...service, migrations }, database, { needsSession: true });
   const on = (db: Kysely<unknown>) => work({ kind: service.name, transfer, db, isEmbedded });
 
   // The embedded database has one connection for all services: it need not be held, and must not be.
