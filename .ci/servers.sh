@@ -11,6 +11,8 @@ as_postgres() { if ((EUID == 0)); then (cd / && runuser -u postgres -- env PATH=
 install_missing() {
   local missing=()
   hash initdb 2>/dev/null || missing+=(postgresql)
+  hash pgbouncer 2>/dev/null || missing+=(pgbouncer)
+  hash openssl 2>/dev/null || missing+=(openssl)
   hash nats-server 2>/dev/null || missing+=(nats-server)
   hash redis-server 2>/dev/null || missing+=(redis-server)
   [[ -n ${TEST_CHROMIUM:-} ]] || hash chromium 2>/dev/null || hash google-chrome 2>/dev/null || missing+=(chromium)

@@ -3,6 +3,8 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 
 export interface Balancer {
   readonly port: number;
+  /** Sends new connections elsewhere. Those that are open stay where they are, as when a DNS name changes. */
+  pointAt(ports: readonly number[]): void;
   close(): void;
 }
 
@@ -27,5 +29,9 @@ export async function startBalancer(ports: readonly number[]): Promise<Balancer>
     pass(client, [...ports.slice(first), ...ports.slice(0, first)]);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { port: (server.address() as AddressInfo).port, close: () => void server.close() };
+  return {
+    port: (server.address() as AddressInfo).port,
+    pointAt: (others) => void (ports = others),
+    close: () => void server.close(),
+  };
 }

@@ -5,6 +5,7 @@ import { sql, type Kysely } from 'kysely';
 import { expect, it, onTestFinished } from 'vitest';
 import { audit } from '../faults/audit.js';
 import { seededRandom } from '../faults/seeded-random.js';
+import { USES_SERVERS } from '../faults/servers.js';
 import { postQuery, signUp } from '../support/post-query.js';
 import { prepareDeployment, type Deployment } from './deployment.js';
 import { inflict, scheduleOf, type Fault } from './faults.js';
@@ -16,8 +17,7 @@ const SEED = Number(process.env.TEST_SEED ?? 1);
 const LENGTH = process.env.TEST_CHAOS === 'full' ? 'full' : 'short';
 const CALM_REQUESTS = 8;
 
-// It starts servers of its own, but belongs with the tests that need them.
-it.runIf(process.env.TEST_DATABASE_URL || process.env.TEST_REQUIRE_SERVERS === '1')(
+it.runIf(USES_SERVERS)(
   `loses and repeats no write while each part fails in turn, and restarts without a failure (seed ${SEED})`,
   { timeout: LENGTH === 'full' ? 1_800_000 : 600_000 },
   async ({ skip }) => {
@@ -62,7 +62,7 @@ async function endure(deployment: Deployment, load: Load, fault: Fault, prober: 
   const token = await signUp(gatewayUrls[0]!, prober);
   const [requestsBefore, failuresBefore] = [load.requests, load.failures.length];
 
-  const restoredAt = await inflict(fault);
+  const restoredAt = await inflict(deployment, fault);
   await Promise.all(gatewayUrls.map((url) => untilWhole(url, token)));
   const wholeAt = performance.now();
   await eventually(async () => {

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import type { GatewayConfigInput } from '@braid/gateway';
 import { serviceProcess, urlAt, workspaceProcess } from '../faults/cluster.js';
 import { freePort, type Killable } from '../faults/killable.js';
-import { findServer, natsProcess, postgresProcess, redisProcess } from '../faults/servers.js';
+import { findServer, natsProcess, redisProcess } from '../faults/servers.js';
+import { prepareReplicatedPostgres, type ReplicatedPostgres } from '../faults/replicated-postgres.js';
 import { composeServices, SERVICE_NAMES, trusting } from '../support/own-graph.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 import { startBalancer } from './balancer.js';
@@ -15,6 +16,7 @@ export interface Part {
 
 export interface Deployment {
   readonly databaseUrl: string;
+  readonly postgres: ReplicatedPostgres;
   readonly gatewayUrls: readonly string[];
   /** PostgreSQL, NATS and Redis. */
   readonly servers: readonly Part[];
@@ -29,10 +31,10 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
   const [initdb, natsServer, redisServer] = (['initdb', 'nats-server', 'redis-server'] as const).map(findServer);
   if (!initdb || !natsServer || !redisServer) return undefined;
 
-  const [folder, databaseFolder] = [await scratchFolder(), await scratchFolder()];
-  const [postgres, broker, redis] = await Promise.all([freePort(), freePort(), freePort()]);
+  const [folder, postgres] = [await scratchFolder(), await prepareReplicatedPostgres(initdb)];
+  const [broker, redis] = await Promise.all([freePort(), freePort()]);
   const servers = [
-    { name: 'PostgreSQL', process: await postgresProcess(initdb, postgres, databaseFolder.path) },
+    { name: 'PostgreSQL', process: postgres.primary },
     { name: 'NATS', process: natsProcess(natsServer, broker, folder.path) },
     { name: 'Redis', process: redisProcess(redisServer, redis, folder.path) },
   ];
@@ -40,7 +42,7 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
   const two = () => Promise.all([freePort(), freePort()]);
   const ports = { users: await two(), posts: await two(), comments: await two(), gateway: await two() };
   const [users, posts] = [await startBalancer(ports.users), await startBalancer(ports.posts)];
-  const databaseUrl = `postgres://postgres@127.0.0.1:${postgres}/postgres`;
+  const databaseUrl = postgres.url;
   const around = { databaseUrl, broker, users: users.port, posts: posts.port };
 
   const [supergraph, config] = [join(folder.path, 'supergraph.graphql'), join(folder.path, 'gateway.json')];
@@ -68,6 +70,7 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
 
   return {
     databaseUrl,
+    postgres,
     gatewayUrls: ports.gateway.map(urlAt),
     servers,
     pairs,
@@ -76,11 +79,11 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
     },
     async remove() {
       await Promise.all(pairs.flat().map(({ process }) => process.kill()));
-      // Killed outright, PostgreSQL would leave its shared memory behind.
+      await postgres.remove();
       servers.forEach(({ process }) => process.thaw());
       await Promise.all(servers.map(({ process }) => process.kill('SIGTERM')));
       [users, posts].forEach((balancer) => balancer.close());
-      await Promise.all([folder.remove(), databaseFolder.remove()]);
+      await folder.remove();
     },
   };
 }

@@ -9,7 +9,7 @@ export interface Outcome {
   readonly recoveryMs: number;
 }
 
-const COLUMNS = { Part: 10, Signal: 7, Requests: 8, Failed: 6, 'Recovery, s': 11, 'Failed with': 44 };
+const COLUMNS = { Part: 10, Fault: 8, Requests: 8, Failed: 6, 'Recovery, s': 11, 'Failed with': 44 };
 const WIDTHS = Object.values(COLUMNS);
 
 const seconds = (ms: number) => (ms / 1000).toFixed(1);

@@ -78,7 +78,7 @@ export class Killable {
   }
 
   /** Resolves to the exit status, which is null if the signal ended the process outright. */
-  async kill(signal: 'SIGKILL' | 'SIGTERM' = 'SIGKILL'): Promise<number | null> {
+  async kill(signal: 'SIGKILL' | 'SIGTERM' | 'SIGINT' = 'SIGKILL'): Promise<number | null> {
     const child = this.#child;
     if (child && this.isRunning) {
       // Or it could fork again before the signal reaches it.
@@ -93,7 +93,7 @@ export class Killable {
     const child = this.#child;
     if (!child || !this.isRunning) return;
     if (signal === 'SIGSTOP') child.kill(signal);
-    if (this.#program.forks && signal !== 'SIGTERM') signalChildren(child, signal);
+    if (this.#program.forks && signal !== 'SIGTERM' && signal !== 'SIGINT') signalChildren(child, signal);
     child.kill(signal);
   }
 }
