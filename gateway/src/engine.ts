@@ -11,6 +11,7 @@ import { Load } from './limit/load.js';
 import { Metrics } from './observe/metrics.js';
 import { watched } from './observe/watch.js';
 import { loadPlugins } from './plugins/load.js';
+import type { TransportHooks } from './plugins/pipeline.js';
 import { PersistedDocuments } from './prepare/persisted.js';
 import { UsageReporter, type UsageReport } from './registry/usage.js';
 import { openSharedState } from './shared-state.js';
@@ -36,6 +37,7 @@ export interface Engine {
   /** Kept only when there is an admin port to show them on. */
   readonly metrics: Metrics | undefined;
   readonly execute: Executor;
+  readonly plugins: TransportHooks | undefined;
 }
 
 /** Registers a clean-up. They run in reverse order. */
@@ -44,7 +46,7 @@ export type OnStop = (cleanUp: () => unknown) => void;
 export async function assembleEngine(options: EngineOptions, onStop: OnStop): Promise<Engine> {
   const { supergraph, config, logger } = options;
   const documents = await PersistedDocuments.open(config.persistedQueries);
-  const plugins = [...(await loadPlugins(config.plugins)), ...(options.plugins ?? [])];
+  const extensions = await loadPlugins(config.plugins, options.plugins);
   const tracer = await startTracer('gateway', process.env, config.tracing.endpoint);
   onStop(() => tracer?.stop());
   const { redis, buckets, cache, close } = await openSharedState(config, logger);
@@ -69,11 +71,13 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   });
 
   // With no plugin, Apollo Server's pipeline would change no reply and only slow each one; see docs/executor.md.
-  if (plugins.length > 0) {
+  let plugins: TransportHooks | undefined;
+  if (extensions.plugins.length > 0 || extensions.validationRules.length > 0) {
     const { startPipeline } = await import('./plugins/pipeline.js');
-    const pipeline = await startPipeline(plugins, execute, live, config, logger);
+    const pipeline = await startPipeline(extensions, execute, live, config, logger);
     onStop(() => pipeline.stop());
     execute = pipeline.execute;
+    plugins = pipeline;
   }
 
   const tokens = config.auth.jwt.length > 0 ? new TokenVerifier(config.auth.jwt, logger) : undefined;
@@ -82,5 +86,5 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   }
   const metrics = config.adminPort === undefined ? undefined : new Metrics({ live, hub, load, cache, redis });
   execute = watched(behindEntrance(execute, { load, tokens, documents }), { metrics, tracer, logger });
-  return { live, hub, load, metrics, execute };
+  return { live, hub, load, metrics, execute, plugins };
 }

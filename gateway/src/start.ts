@@ -52,7 +52,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
 }
 
 async function servePublic(
-  { live, hub, load, execute }: Engine,
+  { live, hub, load, execute, plugins }: Engine,
   { config, logger }: GatewayOptions,
   onStop: OnStop,
 ): Promise<string> {
@@ -60,6 +60,7 @@ async function servePublic(
     config,
     logger,
     load,
+    plugins,
     origins: new OriginPolicy(config),
     readConnectionParams: connectionParamsReader(config, logger),
     addressOf: addressReader(config.trustedProxies),

@@ -10,6 +10,8 @@ export class Rejection extends Error {
     readonly headers: Readonly<Record<string, string>> = {},
     /** Replaces the catalogue's status. */
     readonly status?: number,
+    /** Those of the response, which a plugin may add. */
+    readonly extensions?: Record<string, unknown>,
   ) {
     super(errors[0]?.message);
   }

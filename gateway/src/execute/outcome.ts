@@ -50,6 +50,8 @@ export type Outcome =
       readonly announced: readonly Announcement[];
       readonly deliveries: AsyncIterable<Delivery>;
     }
+  /** Parts that have been through plugins, and so are already in the client's format. */
+  | { readonly kind: 'incremental'; readonly result: ExecutionResult; readonly payloads: AsyncIterable<object> }
   /** The events flow from `start` until the sink is ended or the caller leaves. */
   | { readonly kind: 'events'; start(sink: EventSink): void };
 

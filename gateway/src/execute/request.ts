@@ -1,5 +1,6 @@
 import { Rejection } from '../errors/rejection.js';
 import { isRecord, type JsonRecord } from '../json/record.js';
+import type { DeferFormat } from './incremental.js';
 
 /** A GraphQL request, from whichever transport. */
 export interface GraphQLRequest {
@@ -13,8 +14,11 @@ export interface GraphQLRequest {
 
 /** What the transport that carries a request can do. */
 export interface Channel {
-  /** The HTTP method, for plugins. */
+  /** The first four describe the HTTP request to plugins. */
   readonly method: string;
+  readonly search?: string;
+  readonly isBatched?: boolean;
+  readonly deferFormat?: DeferFormat | undefined;
   /** False for a GET or a form, which any web page can send. */
   readonly canMutate: boolean;
   readonly canDefer: boolean;

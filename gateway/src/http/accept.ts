@@ -1,4 +1,4 @@
-export type DeferFormat = '20220824' | 'v0.2';
+import type { DeferFormat } from '../execute/incremental.js';
 
 /** The forms of reply that a client takes. */
 export interface Accepted {

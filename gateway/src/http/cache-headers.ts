@@ -18,7 +18,7 @@ export function sendCacheable(
   caller: Caller,
   config: GatewayConfig,
 ): void {
-  const { replyHeaders, headers } = caller;
+  const { replyHeaders, receivedHeaders, replyStatus = 200 } = caller;
   const { scope, maxAge } = caller.cachePolicy ?? UNCACHEABLE;
   const forwarded = forwardedHeaders(config);
   const varies = new Set([
@@ -28,17 +28,19 @@ export function sendCacheable(
     ...[replyHeaders.vary ?? []].flat(),
   ]);
   replyHeaders.vary = [...varies].join(', ');
-  if (scope === 'none') return sendJsonText(response, 200, text, replyHeaders, type);
+  // Only a plugin can have set `Cache-Control` by now, and its word stands.
+  const isUnstorable = scope === 'none' || replyStatus !== 200 || replyHeaders['cache-control']?.includes('no-store');
+  if (isUnstorable) return sendJsonText(response, replyStatus, text, replyHeaders, type);
 
   // `Vary` cannot name a pattern, so a shared cache could not tell apart the requests that one forwards.
   const isPersonal =
     scope === 'private' || 'set-cookie' in replyHeaders || forwarded.some((name) => name.includes('*'));
   const seconds = config.httpCache.passLifetimes && maxAge !== Infinity ? maxAge : 0;
   const etag = `"${hash('sha256', `${type}${text}`, 'base64url').slice(0, 27)}"`;
-  replyHeaders['cache-control'] = `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
+  replyHeaders['cache-control'] ??= `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
   replyHeaders.etag = etag;
 
-  const held = headers['if-none-match'];
+  const held = receivedHeaders['if-none-match'];
   if (held === '*' || held?.includes(etag)) response.writeHead(304, replyHeaders).end();
   else sendJsonText(response, 200, text, replyHeaders, type);
 }

@@ -1,43 +1,24 @@
-import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { Announcement, Delivery, ExecutionResult, Outcome } from '../execute/outcome.js';
+import type { ServerResponse } from 'node:http';
+import type { DeferFormat } from '../execute/incremental.js';
+import type { ExecutionResult } from '../execute/outcome.js';
+import type { Caller } from '../identify/caller.js';
 import { stringifyJson } from '../json/exact.js';
-import type { DeferFormat } from './accept.js';
 import { multipart, STREAM_HEADERS, type Multipart } from './multipart.js';
 
-interface Format {
-  readonly framing: Multipart;
-  first(result: ExecutionResult, announced: readonly Announcement[]): object;
-  next(delivery: Delivery): object;
-}
-
-const FORMATS: Record<DeferFormat, Format> = {
-  '20220824': {
-    framing: multipart('-', 'deferSpec=20220824'),
-    first: (result) => ({ ...result, hasNext: true }),
-    next: ({ parts, hasNext }) => ({ hasNext, incremental: parts.map(({ id, ...part }) => part) }),
-  },
-  'v0.2': {
-    framing: multipart('-', 'incrementalSpec=v0.2'),
-    first: (result, pending) => ({ ...result, pending, hasNext: true }),
-    next: ({ parts, announced, hasNext }) => ({
-      hasNext,
-      pending: unlessEmpty(announced),
-      incremental: unlessEmpty(parts.flatMap(({ id, data, errors }) => (data ? { id, data, errors } : []))),
-      completed: parts.map(({ id, data, errors }) => (data ? { id } : { id, errors: errors ?? [] })),
-    }),
-  },
+const FRAMINGS: Record<DeferFormat, Multipart> = {
+  '20220824': multipart('-', 'deferSpec=20220824'),
+  'v0.2': multipart('-', 'incrementalSpec=v0.2'),
 };
 
 export async function sendParts(
   response: ServerResponse,
-  outcome: Outcome & { kind: 'parts' },
-  name: DeferFormat,
-  headers: OutgoingHttpHeaders,
+  { result, payloads }: { result: ExecutionResult; payloads: AsyncIterable<object> },
+  format: DeferFormat,
+  caller: Caller,
 ): Promise<void> {
-  const { framing, first, next } = FORMATS[name];
-  response.writeHead(200, { ...headers, ...STREAM_HEADERS, 'content-type': framing.contentType });
-  response.write(framing.opening + framing.part(stringifyJson(first(outcome.result, outcome.announced))));
-  for await (const delivery of outcome.deliveries) response.write(framing.part(stringifyJson(next(delivery))));
+  const framing = begin(response, format, caller);
+  response.write(framing.opening + framing.part(stringifyJson(result)));
+  for await (const payload of payloads) response.write(framing.part(stringifyJson(payload)));
   response.end(framing.closing);
 }
 
@@ -45,14 +26,15 @@ export async function sendParts(
 export function sendOnePart(
   response: ServerResponse,
   result: ExecutionResult,
-  name: DeferFormat,
-  headers: OutgoingHttpHeaders,
+  format: DeferFormat,
+  caller: Caller,
 ): void {
-  const { framing } = FORMATS[name];
-  response.writeHead(200, { ...headers, ...STREAM_HEADERS, 'content-type': framing.contentType });
+  const framing = begin(response, format, caller);
   response.end(framing.opening + framing.part(stringifyJson({ ...result, hasNext: false })) + framing.closing);
 }
 
-function unlessEmpty<T>(list: readonly T[]): readonly T[] | undefined {
-  return list.length > 0 ? list : undefined;
+function begin(response: ServerResponse, format: DeferFormat, { replyStatus = 200, replyHeaders }: Caller): Multipart {
+  const framing = FRAMINGS[format];
+  response.writeHead(replyStatus, { ...replyHeaders, ...STREAM_HEADERS, 'content-type': framing.contentType });
+  return framing;
 }

@@ -51,7 +51,7 @@ export function openEventStream(
     ...STREAM_HEADERS,
     'content-type': protocol.contentType,
   };
-  response.writeHead(200, headers).write(protocol.opening);
+  response.writeHead(caller.replyStatus ?? 200, headers).write(protocol.opening);
   const heartbeat = setInterval(() => response.write(protocol.heartbeat), heartbeatMs);
   caller.onLeave(() => clearInterval(heartbeat));
 

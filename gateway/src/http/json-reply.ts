@@ -27,7 +27,7 @@ export function sendJsonText(
   headers: OutgoingHttpHeaders = {},
   type: Accepted['json'] = 'application/json',
 ): void {
-  headers['content-type'] = CONTENT_TYPES[type];
+  headers['content-type'] ??= CONTENT_TYPES[type];
   const bytes = Buffer.byteLength(text);
   headers['content-length'] = bytes;
   headers['cache-control'] ??= 'no-store';
@@ -43,14 +43,19 @@ export function sendRejection(
 ): void {
   // The GraphQL over HTTP spec keeps 200 for clients of the older type, who cannot tell our 400 from a proxy's.
   const isGraphQLFailure = isWellFormed(rejection) && type !== 'application/graphql-response+json';
-  const status = isGraphQLFailure ? 200 : (rejection.status ?? entryOf(rejection).status ?? 400);
+  const status = rejection.status ?? (isGraphQLFailure ? 200 : (entryOf(rejection).status ?? 400));
   sendJson(
     response,
     status,
-    { errors: rejection.errors },
-    { ...headers, ...rejection.headers, 'cache-control': 'no-store' },
+    { errors: rejection.errors, extensions: rejection.extensions },
+    { ...headers, ...rejection.headers, 'cache-control': unstorable(headers['cache-control']) },
     type,
   );
+}
+
+/** A rejection is never stored, whatever a plugin allows. */
+function unstorable(control: OutgoingHttpHeaders[string]): string {
+  return typeof control === 'string' && control.includes('no-store') ? control : 'no-store';
 }
 
 export function isWellFormed(rejection: Rejection): boolean {

@@ -1,4 +1,5 @@
 import type { RequestListener, ServerResponse } from 'node:http';
+import type { LandingPage } from '@apollo/server';
 import { createGraphiql } from '@braid/graphiql';
 import { Rejection } from '../errors/rejection.js';
 import { acceptedBy } from './accept.js';
@@ -11,6 +12,7 @@ import type { Service } from './service.js';
 export function publicRoutes(service: Service, isReady: () => boolean): RequestListener {
   const { enabled, examples } = service.config.graphiql;
   const graphiql = enabled ? createGraphiql({ examples }) : undefined;
+  const landingPage = service.plugins?.landingPage;
 
   return (request, response) => {
     const { method, headers } = request;
@@ -18,7 +20,9 @@ export function publicRoutes(service: Service, isReady: () => boolean): RequestL
 
     if (path === '/graphql' || path === '/graphql/') {
       const wantsPage = method === 'GET' && acceptedBy(headers.accept).html;
-      if (graphiql && wantsPage) graphiql.page(request, response);
+      if (landingPage && wantsPage)
+        sendLandingPage(response, landingPage).catch((err: unknown) => abort(service, response, err));
+      else if (graphiql && wantsPage) graphiql.page(request, response);
       else if (method === 'POST' || method === 'GET')
         serveGraphQL(service, request, response, search).catch((err: unknown) => abort(service, response, err));
       else if (method === 'OPTIONS') service.origins.answerPreflight(request, response);
@@ -41,6 +45,11 @@ export function publicRoutes(service: Service, isReady: () => boolean): RequestL
       else sendNotFound(response);
     }
   };
+}
+
+async function sendLandingPage(response: ServerResponse, { html }: LandingPage): Promise<void> {
+  const page = typeof html === 'string' ? html : await html();
+  response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-store' }).end(page);
 }
 
 function abort({ logger }: Service, response: ServerResponse, err: unknown): void {

@@ -6,6 +6,7 @@ import type { Channel, GraphQLRequest } from '../execute/request.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
 import type { Caller } from '../identify/caller.js';
 import type { Load } from '../limit/load.js';
+import type { TransportHooks } from '../plugins/pipeline.js';
 import type { ConnectionParamsReader } from './connection-params.js';
 import type { OriginPolicy } from './origins.js';
 
@@ -16,6 +17,7 @@ export interface Service {
   readonly load: Load;
   readonly origins: OriginPolicy;
   readonly readConnectionParams: ConnectionParamsReader;
+  readonly plugins: TransportHooks | undefined;
   addressOf(request: IncomingMessage): string;
   subgraph(name: string): Subgraph | undefined;
   execute(request: GraphQLRequest, channel: Channel, caller: Caller): Promise<Outcome>;

@@ -107,7 +107,9 @@ export class SocketSession {
       sink.next(outcome.result, stringifyJson(outcome.result));
       sink.end();
     } catch (error) {
-      sink.end(asRejection(error, logger, caller.requestId).errors);
+      const rejection = asRejection(error, logger, caller.requestId);
+      this.service.plugins?.didReject(rejection);
+      sink.end(rejection.errors);
     }
   }
 

@@ -27,6 +27,10 @@ export class Caller {
   cachePolicy: CachePolicy | undefined = undefined;
   /** Makes every fetch a request of its own to the subgraph. */
   wantsFresh = false;
+  /** What goes on to subgraphs is chosen from these. A plugin's edits replace them, and leave `receivedHeaders` alone. */
+  headers: IncomingHttpHeaders;
+  /** The HTTP status that a plugin chose for a response with data. */
+  replyStatus: number | undefined = undefined;
   hasLeft = false;
   watchFetch: FetchWatcher | undefined = undefined;
   // An AbortSignal for each request costs more than the rest of this stage.
@@ -34,11 +38,13 @@ export class Caller {
 
   constructor(
     readonly requestId: string,
-    readonly headers: IncomingHttpHeaders,
+    readonly receivedHeaders: IncomingHttpHeaders,
     readonly address = '',
     /** Headers that the stages want on the reply. */
     readonly replyHeaders: Record<string, string | string[]> = {},
-  ) {}
+  ) {
+    this.headers = receivedHeaders;
+  }
 
   /** The same caller, for one operation of a batch. */
   fork(): Caller {

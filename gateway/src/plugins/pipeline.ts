@@ -1,49 +1,56 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import {
   ApolloServer,
-  HeaderMap,
   type ApolloServerOptionsWithGateway,
   type ApolloServerPlugin,
   type BaseContext,
+  type LandingPage,
 } from '@apollo/server';
 import * as disabled from '@apollo/server/plugin/disabled';
 import type { Logger } from '@braid/runtime';
-import { GraphQLError, type ExecutionResult, type GraphQLFormattedError } from 'graphql';
+import { GraphQLError } from 'graphql';
 import type { GatewayConfig } from '../config/schema.js';
-import { CATALOGUE, type ErrorCode } from '../errors/catalogue.js';
-import { asRejection } from '../errors/mask.js';
-import { Rejection } from '../errors/rejection.js';
-import { operationOf } from '../execute/admit.js';
+import { CATALOGUE, type CatalogueEntry } from '../errors/catalogue.js';
+import type { Rejection } from '../errors/rejection.js';
 import type { Executor } from '../execute/executor.js';
 import type { Graph } from '../execute/graph.js';
 import type { LiveGraph } from '../execute/live-graph.js';
-import type { Outcome } from '../execute/outcome.js';
-import type { GraphQLRequest } from '../execute/request.js';
-import type { Caller } from '../identify/caller.js';
-import { InvalidDocument } from '../prepare/document/read.js';
+import type { Extensions } from './load.js';
+import { PluginRequest, type PipelineParts } from './plugin-request.js';
+import { supervise, type Supervisor } from './supervise.js';
 
-export interface Pipeline {
+/** What plugins change about the transports. */
+export interface TransportHooks {
+  readonly allowsBatches: boolean;
+  readonly landingPage: LandingPage | undefined;
+  /** Tells plugins of a request that was rejected before it reached them. */
+  didReject(rejection: Rejection): void;
+}
+
+export interface Pipeline extends TransportHooks {
   readonly execute: Executor;
   stop(): Promise<void>;
 }
 
-const EXECUTE = Symbol('execute');
-
-interface Context extends BaseContext {
-  [EXECUTE](request: Partial<GraphQLRequest>): Promise<ExecutionResult>;
-}
-
 /** Puts Apollo Server's request pipeline, with its plugins, around Braid's executor. */
 export async function startPipeline(
-  plugins: readonly ApolloServerPlugin[],
+  extensions: Extensions,
   execute: Executor,
   live: LiveGraph,
   config: GatewayConfig,
   logger: Logger,
 ): Promise<Pipeline> {
-  const server = new ApolloServer<Context>({
+  let landingPage: LandingPage | undefined;
+  const supervisor: Supervisor = {
+    logger,
+    didListen: (contextValue, listener) => PluginRequest.of(contextValue).listeners.push(listener),
+    didRenderLandingPage: (page) => (landingPage = page),
+  };
+  const plugins = extensions.plugins.map((each) => supervise(each, supervisor));
+  const server = new ApolloServer({
     gateway: gatewayFor(live),
-    plugins: [...plugins, ...unaskedPluginsOff(plugins)],
+    plugins: [PluginRequest.plugin, ...plugins, ...unaskedPluginsOff(plugins)],
+    validationRules: extensions.validationRules,
+    parseOptions: { maxTokens: config.limits.tokens },
     logger,
     introspection: true,
     hideSchemaDetailsFromClientErrors: !config.introspection,
@@ -53,52 +60,54 @@ export async function startPipeline(
   });
   await server.start();
 
-  const throughPipeline: Executor = async (graph, request, channel, caller) => {
-    try {
-      operationOf(graph, request, channel);
-    } catch (error) {
-      // Plugins expect to hear of syntax and validation errors, so those are left for Apollo Server to find again.
-      if (!(error instanceof InvalidDocument)) throw error;
-    }
-
-    let outcome: Outcome | undefined;
-    let rejection: Rejection | undefined;
-    const contextValue = {
-      requestId: caller.requestId,
-      identity: caller.identity,
-      async [EXECUTE]({ variables }: Partial<GraphQLRequest>): Promise<ExecutionResult> {
-        try {
-          outcome = await execute(graph, { ...request, variables }, { ...channel, wantsText: false }, caller);
-        } catch (error) {
-          rejection = asRejection(error, logger, caller.requestId);
-          return { errors: rejection.errors.map(asGraphQLError) };
-        }
-        if (outcome.kind === 'events') return { data: null };
-        return { ...outcome.result, errors: outcome.result.errors?.map(asGraphQLError) };
-      },
-    };
-
-    const { persistedQuery, ...extensions } = request.extensions ?? {};
-    const http = { method: channel.method, headers: headersOf(caller), search: '', body: request };
-    const response = await server.executeOperation({ ...request, extensions, http }, { contextValue });
-    for (const [name, value] of response.http.headers) {
-      validateHeaderName(name);
-      validateHeaderValue(name, value);
-      caller.replyHeaders[name] = value;
-    }
-
-    const result = response.body.kind === 'single' ? response.body.singleResult : {};
-    if (result.data === undefined) throw refusalOf(result.errors ?? [], response.http.status, rejection);
-    if (outcome?.kind === 'events') return outcome;
-    return outcome?.kind === 'parts' ? { ...outcome, result } : { kind: 'result', result };
+  const warned = new Set<string>();
+  const warnOnce = (message: string, details: object = {}): void => {
+    if (!warned.has(message)) logger.warn(details, message);
+    warned.add(message);
   };
-  return { execute: throughPipeline, stop: () => server.stop() };
+  // Which hooks a plugin returns for a request is not known until there is one, so all that may return any are named.
+  const listening = extensions.plugins.flatMap(({ name, plugin }) => (plugin.requestDidStart ? name : []));
+  const warnOfSubscriptions = ({ supergraph }: Graph): void => {
+    if (listening.length === 0 || !supergraph.api.getSubscriptionType()) return;
+    const unseen = 'willSendResponse and didEncounterErrors cannot read or change its events';
+    warnOnce(`plugins see only the start of a subscription: ${unseen}`, { plugins: listening });
+  };
+  warnOfSubscriptions(live.current);
+  live.onSwap(warnOfSubscriptions);
+
+  const parts: PipelineParts = { server, execute, config, logger, warnOnce };
+  const seenByPlugins = new WeakSet<object>();
+  return {
+    execute: (graph, request, channel, caller) =>
+      new PluginRequest(parts, graph, channel, caller).run(request).catch((error: Error) => {
+        seenByPlugins.add(error);
+        throw error;
+      }),
+    allowsBatches: extensions.allowsBatches,
+    landingPage,
+    didReject(rejection) {
+      const hook = seenByPlugins.has(rejection) ? undefined : hookFor(rejection);
+      if (!hook) return;
+      const error = new GraphQLError(rejection.message, { extensions: { code: rejection.code } });
+      Promise.all(plugins.map(async (plugin) => await plugin[hook]?.({ error }))).catch((err: unknown) =>
+        logger.error({ err, hook }, "a plugin's hook failed"),
+      );
+    },
+    stop: () => server.stop(),
+  };
 }
 
-function gatewayFor(live: LiveGraph): ApolloServerOptionsWithGateway<Context>['gateway'] {
+/** Verifying the token is what makes the gateway's context. */
+function hookFor({ code }: Rejection): 'contextCreationDidFail' | 'invalidRequestWasReceived' | undefined {
+  const { status = 0 }: CatalogueEntry = CATALOGUE[code];
+  if (status === 401 || code === 'AUTH_UNAVAILABLE') return 'contextCreationDidFail';
+  return status >= 400 && status < 500 ? 'invalidRequestWasReceived' : undefined;
+}
+
+function gatewayFor(live: LiveGraph): ApolloServerOptionsWithGateway<BaseContext>['gateway'] {
   const describe = ({ supergraph }: Graph) => ({ apiSchema: supergraph.api, coreSupergraphSdl: supergraph.sdl });
   return {
-    load: async () => ({ executor: ({ context, request }) => (context as Context)[EXECUTE](request) }),
+    load: async () => ({ executor: ({ context }) => PluginRequest.of(context).execute() }),
     onSchemaLoadOrUpdate(listener) {
       listener(describe(live.current));
       return live.onSwap((graph) => listener(describe(graph)));
@@ -116,23 +125,4 @@ function unaskedPluginsOff(plugins: readonly ApolloServerPlugin[]): ApolloServer
     disabled.ApolloServerPluginLandingPageDisabled(),
     disabled.ApolloServerPluginCacheControlDisabled(),
   ].filter((off) => !plugins.some((plugin) => idOf(plugin) === idOf(off)));
-}
-
-function refusalOf(
-  errors: readonly GraphQLFormattedError[],
-  status: number | undefined,
-  own: Rejection | undefined,
-): Rejection {
-  if (own) return new Rejection(own.code, errors, own.headers);
-  const code = String(errors[0]?.extensions?.code);
-  const isInvalid = code.startsWith('GRAPHQL_') && Object.hasOwn(CATALOGUE, code);
-  return isInvalid ? new Rejection(code as ErrorCode, errors) : new Rejection('BAD_REQUEST', errors, {}, status);
-}
-
-function asGraphQLError({ message, path, extensions, locations }: GraphQLFormattedError): GraphQLError {
-  return Object.assign(new GraphQLError(message, { path, extensions }), { locations });
-}
-
-function headersOf({ headers }: Caller): HeaderMap {
-  return new HeaderMap(Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]));
 }

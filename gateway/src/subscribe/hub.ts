@@ -42,11 +42,13 @@ export class Hub {
       next: (result, text) => client.next(result, text),
       end: (errors) => leave() && client.end(errors),
     };
-    const cancelExpiry = onTokenExpiry(caller.headers.authorization, () => sink.end(TOKEN_EXPIRED));
+    // A plugin may have swapped the client's token for another, and the stream must outlive neither.
+    const tokens = new Set([caller.receivedHeaders.authorization, caller.headers.authorization]);
+    const expiries = [...tokens].map((token) => onTokenExpiry(token, () => sink.end(TOKEN_EXPIRED)));
     const leave = (): boolean => {
       const wasThere = feed.sinks.delete(sink);
       if (wasThere) this.load.release('subscriptions');
-      cancelExpiry();
+      for (const cancel of expiries) cancel();
       if (feed.sinks.size === 0) feed.end();
       return wasThere;
     };

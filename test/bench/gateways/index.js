@@ -30,7 +30,7 @@ export async function run({ rounds = 5, seconds = 2, 'warm-up': warmUp = 10, wor
 
 function contestantsOf(peers) {
   const folder = scratchFolder();
-  writeFileSync(join(folder, 'plugin.mjs'), 'export default {};');
+  writeFileSync(join(folder, 'plugin.mjs'), 'export default { async requestDidStart() {} };');
   const braid = (name, settings) => {
     writeFileSync(join(folder, name), JSON.stringify(settings));
     return (supergraph, port) => [

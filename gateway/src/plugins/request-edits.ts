@@ -1,0 +1,61 @@
+import { validateHeaderName, validateHeaderValue, type IncomingHttpHeaders } from 'node:http';
+import { HeaderMap } from '@apollo/server';
+import { print, type DocumentNode } from 'graphql';
+
+export function headerMapOf(headers: IncomingHttpHeaders): HeaderMap {
+  return new HeaderMap(Object.entries(headers).map(([name, value]) => [name, textOf(value)]));
+}
+
+/** The headers as plugins have left them. If they changed none, it is `received` itself. */
+export function editedHeaders(received: IncomingHttpHeaders, edited: Iterable<[string, string]>): IncomingHttpHeaders {
+  // A plugin may give a number, and only text is forwarded.
+  const entries = [...edited].map(([name, value]) => [name.toLowerCase(), String(value)] as const);
+  const changed = entries.filter(([name, value]) => !Object.hasOwn(received, name) || value !== textOf(received[name]));
+  if (changed.length === 0 && entries.length === Object.keys(received).length) return received;
+
+  for (const [name, value] of changed) {
+    validateHeaderName(name);
+    validateHeaderValue(name, value);
+  }
+  const headers: IncomingHttpHeaders = Object.fromEntries(entries);
+  // A header that `Connection` names is not forwarded, and a client must not be able to drop a plugin's that way.
+  headers.connection &&= headers.connection
+    .split(',')
+    .filter((name) => !changed.some(([each]) => each === name.trim().toLowerCase()))
+    .join(',');
+  return headers;
+}
+
+function textOf(value: IncomingHttpHeaders[string]): string {
+  return Array.isArray(value) ? value.join(', ') : (value ?? '');
+}
+
+/** Apollo Server keeps parsed documents between requests, so each is recorded once, before a plugin has seen it. */
+const asParsed = new WeakMap<DocumentNode, readonly unknown[]>();
+
+export function recordDocument(document: DocumentNode): void {
+  asParsed.set(document, flatten(document, []));
+}
+
+/**
+ * The text of the document that is to run. Apollo's gateway runs the parsed document, which a plugin may replace or
+ * edit in place. An untouched one keeps its text, and so the lines and columns of its errors.
+ */
+export function textToRun(document: DocumentNode, source: string): string {
+  const before = asParsed.get(document);
+  const now = flatten(document, []);
+  return before?.length === now.length && before.every((value, at) => value === now[at]) ? source : print(document);
+}
+
+/** Comparing two of these lists takes a fraction of the time of printing a document. */
+function flatten(node: unknown, values: unknown[]): unknown[] {
+  if (typeof node !== 'object' || node === null) {
+    values.push(node);
+  } else if (Array.isArray(node)) {
+    values.push(node.length);
+    for (const item of node) flatten(item, values);
+  } else {
+    for (const key in node) if (key !== 'loc') flatten((node as Record<string, unknown>)[key], values);
+  }
+  return values;
+}
