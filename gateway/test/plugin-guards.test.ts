@@ -136,6 +136,14 @@ it('logs once each hook or edit that can have no effect', async () => {
   ]);
 });
 
+it('warns at start of a misspelled hook beside one that runs', async () => {
+  const { logger, warnings } = recordingLogger();
+  await shopWith([{ async serverWillStart() {}, async requestDidStrat() {} }], {}, { logger });
+  expect(warnings).toEqual([
+    [{ plugin: 'plugins[0]', hook: 'requestDidStrat' }, expect.stringContaining('never runs')],
+  ]);
+});
+
 describe('an edit to the request', () => {
   const withoutPrice = (document) =>
     visit(document, { Field: ({ name }) => (name.value === 'price' ? null : undefined) });
@@ -148,6 +156,12 @@ describe('an edit to the request', () => {
     [
       'the document',
       listening({ didResolveOperation: async (context) => void (context.document = withoutPrice(context.document)) }),
+    ],
+    [
+      'the document, as soon as it is parsed',
+      listening({
+        parsingDidStart: async (context) => async () => void (context.document = withoutPrice(context.document)),
+      }),
     ],
     [
       'the operation in place',

@@ -26,7 +26,7 @@ import { stricter, UNCACHEABLE } from '../fetch/cache/policy.js';
 import { UNRESTRICTED } from '../http/cache-headers.js';
 import type { Caller } from '../identify/caller.js';
 import { InvalidDocument } from '../prepare/document/read.js';
-import { editedHeaders, headerMapOf, recordDocument, textToRun } from './request-edits.js';
+import { editedHeaders, headerMapOf, textToRun } from './request-edits.js';
 import { addReplyHeaders, checkedStatus, policyFromOverall, rejectionOf, restrictOverall } from './response-edits.js';
 import type { RequestListener } from './supervise.js';
 
@@ -57,7 +57,6 @@ export class PluginRequest {
       const request = PluginRequest.of(context.contextValue);
       request.#context = Object.assign(context, { requestIsBatched: request.channel.isBatched === true });
       return {
-        validationDidStart: async ({ document }) => recordDocument(document),
         // Apollo Server has set the body by then, and has not yet called `willSendResponse`.
         executionDidStart: async () => ({ executionDidEnd: async () => request.#showIncrementalBody() }),
       };

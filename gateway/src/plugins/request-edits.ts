@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue, type IncomingHttpHeaders } from 'node:http';
 import { HeaderMap } from '@apollo/server';
-import { print, type DocumentNode } from 'graphql';
+import { parse, print, type DocumentNode } from 'graphql';
 
 export function headerMapOf(headers: IncomingHttpHeaders): HeaderMap {
   return new HeaderMap(Object.entries(headers).map(([name, value]) => [name, textOf(value)]));
@@ -30,21 +30,23 @@ function textOf(value: IncomingHttpHeaders[string]): string {
   return Array.isArray(value) ? value.join(', ') : (value ?? '');
 }
 
-/** Apollo Server keeps parsed documents between requests, so each is recorded once, before a plugin has seen it. */
-const asParsed = new WeakMap<DocumentNode, readonly unknown[]>();
-
-export function recordDocument(document: DocumentNode): void {
-  asParsed.set(document, flatten(document, []));
-}
+/** Apollo Server keeps documents between requests, so the text that each came from is parsed again only once. */
+const asParsed = new WeakMap<DocumentNode, { readonly source: string; readonly values: readonly unknown[] }>();
 
 /**
  * The text of the document that is to run. Apollo's gateway runs the parsed document, which a plugin may replace or
  * edit in place. An untouched one keeps its text, and so the lines and columns of its errors.
  */
 export function textToRun(document: DocumentNode, source: string): string {
-  const before = asParsed.get(document);
+  let parsed = asParsed.get(document);
+  // No hook comes between Apollo Server's parser and the first chance to edit, so the original must be made anew.
+  if (parsed?.source !== source) {
+    parsed = { source, values: flatten(parse(source, { noLocation: true }), []) };
+    asParsed.set(document, parsed);
+  }
+  const { values } = parsed;
   const now = flatten(document, []);
-  return before?.length === now.length && before.every((value, at) => value === now[at]) ? source : print(document);
+  return values.length === now.length && values.every((value, at) => value === now[at]) ? source : print(document);
 }
 
 /** Comparing two of these lists takes a fraction of the time of printing a document. */

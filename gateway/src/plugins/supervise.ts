@@ -22,6 +22,10 @@ export function supervise({ name, plugin }: NamedPlugin, supervisor: Supervisor)
     logged.add(hook);
   };
 
+  // These may be misspelled hooks. They may also be methods that a hook calls, so they do not stop the start.
+  for (const key of functionsBesides(PLUGIN_HOOKS, plugin))
+    logUnused(key, 'Apollo Server has no plugin hook of that name');
+
   // Apollo Server knows its own plugins by their properties. The hooks are bound for the sake of private fields.
   const wrapper: ApolloServerPlugin = {
     ...plugin,
@@ -46,12 +50,8 @@ export function supervise({ name, plugin }: NamedPlugin, supervisor: Supervisor)
     if (!listener) return undefined;
     supervisor.didListen(requestContext.contextValue, listener);
     const hooks = listener as Record<string, unknown>;
-    if (Object.getPrototypeOf(listener) === Object.prototype) {
-      for (const key in hooks) {
-        if (typeof hooks[key] === 'function' && !REQUEST_HOOKS.includes(key))
-          logUnused(key, 'Apollo Server has no request hook of that name');
-      }
-    }
+    for (const key of functionsBesides(REQUEST_HOOKS, listener))
+      logUnused(key, 'Apollo Server has no request hook of that name');
     if (!listener.executionDidStart) return listener;
 
     const bound = REQUEST_HOOKS.map((hook) => [hook, (hooks[hook] as (() => unknown) | undefined)?.bind(listener)]);
@@ -65,4 +65,12 @@ export function supervise({ name, plugin }: NamedPlugin, supervisor: Supervisor)
     };
   };
   return wrapper;
+}
+
+/** An instance of a class is expected to have methods of its own, so only a plain object is looked at. */
+function functionsBesides(hooks: readonly string[], object: object): string[] {
+  if (Object.getPrototypeOf(object) !== Object.prototype) return [];
+  return Object.entries(object).flatMap(([key, value]) =>
+    typeof value === 'function' && !hooks.includes(key) ? key : [],
+  );
 }
