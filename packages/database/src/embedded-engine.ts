@@ -67,7 +67,12 @@ async function checkVersion(folder: string, cluster: string): Promise<void> {
   throw new Refusal(
     `The data folder ${folder} was made by PostgreSQL ${major}, and this release of Braid embeds PostgreSQL ` +
       `${POSTGRES_MAJOR}. The data is unchanged. With the ${age} release that made the folder, run ` +
-      `"braid export backup.jsonl --data ${folder}". Then, with this release, run ` +
-      `"braid import backup.jsonl --data NEW_FOLDER".${alternative}`,
+      `"braid export backup.jsonl --data ${shellWord(folder)}". Then, with this release, run ` +
+      `"braid import backup.jsonl --data NEW_FOLDER".${alternative} ` +
+      "Keep the old folder: an export leaves out the registry's history and the tables of your own services.",
   );
+}
+
+function shellWord(text: string): string {
+  return /^[\w./:\\-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

@@ -73,5 +73,14 @@ it.each([
   expect(message).toContain(
     `the ${age} release that made the folder, run "braid export backup.jsonl --data ${dataDir}"`,
   );
+  expect(message).toContain("an export leaves out the registry's history");
   expect(await readdir(join(dataDir, 'pglite'))).toEqual(['PG_VERSION']);
+});
+
+it('quotes the folder in that command, if a shell would split it', async () => {
+  const parent = await scratchFolder();
+  const dataDir = join(parent, "Ada's data");
+  await mkdir(join(dataDir, 'pglite'), { recursive: true });
+  await writeFile(join(dataDir, 'pglite', 'PG_VERSION'), '17\n');
+  await expect(openDatabase({ dataDir, logger })).rejects.toThrow(`--data '${parent}/Ada'\\''s data'"`);
 });
