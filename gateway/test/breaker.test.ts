@@ -80,3 +80,39 @@ it('closes after an outage, though one client goes on sending what fails', async
   await vi.waitFor(async () => expect(await ask('u1', from(2))).toEqual(ADA), 20_000).finally(() => (isOver = true));
   await failing;
 });
+
+describe('a subgraph that throws at any request without a good token, and so at the probe', () => {
+  const GOOD = { authorization: 'Bearer good', ...from(2) };
+  const lacksToken = ({ headers }) => headers.authorization !== GOOD.authorization;
+
+  /** Sends new requests with those tokens in turn, until one is held back. */
+  async function failUntilHeldBack(ask, tokens) {
+    let serial = 0;
+    const next = () => ask(`bad${serial}`, { authorization: tokens[serial++ % tokens.length], ...from(1) });
+    await vi.waitFor(async () => expect(faults(await next())).toEqual(OPEN), { timeout: 20_000, interval: 5 });
+  }
+
+  it('stays open to others while a client with a bad token is held back', async () => {
+    const { ask } = await failingGraph(status500, lacksToken);
+    await failUntilHeldBack(ask, ['Bearer bad']);
+    expect(await ask('u1', GOOD)).toEqual(ADA);
+  });
+
+  it('is left alone when it fails two tokens as well', async () => {
+    const { ask } = await failingGraph(status500, () => true);
+    await failUntilHeldBack(ask, ['Bearer a', 'Bearer b']);
+    expect(faults(await ask('u1', GOOD))).toEqual(OPEN);
+  });
+
+  it('is not judged by the probe again, once it has answered a client in spite of it', async () => {
+    const { ask } = await failingGraph(status500, lacksToken, { openMs: 100 });
+    await failUntilHeldBack(ask, ['Bearer a', 'Bearer b']);
+    await vi.waitFor(async () => expect(await ask('u1', GOOD)).toEqual(ADA), 20_000);
+
+    for (let serial = 0; serial < 20; serial++) {
+      const reply = await ask('bad', { authorization: `Bearer ${serial}`, ...from(1) });
+      expect(faults(reply)).toEqual(['SUBGRAPH_UNAVAILABLE user']);
+    }
+    expect(await ask('u1', GOOD)).toEqual(ADA);
+  });
+});

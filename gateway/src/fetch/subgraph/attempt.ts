@@ -25,6 +25,11 @@ export class Attempt implements Dispatcher.DispatchHandler {
     private readonly report: (outcome: Reply | Fault) => void,
   ) {}
 
+  /** The status of the reply, or 0 before there is one. */
+  get status(): number {
+    return this.#status;
+  }
+
   abandon(): void {
     if (this.#isOver) return;
     this.#isOver = true;

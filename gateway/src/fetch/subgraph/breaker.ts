@@ -2,12 +2,17 @@
 export interface RequestKey {
   /** The verified user, or else the network. Behind a proxy that is not trusted, all anonymous clients have the same. */
   readonly client: string;
+  /** A hash of the forwarded headers, or undefined if the client sent none of them. */
+  readonly headers: string | undefined;
   /** A hash of the client, the forwarded headers and the body. */
   readonly request: string;
 }
 
-/** Asks a replica something that no client has a say in, and reports once whether it answered. */
-export type Probe = (report: (answered: boolean) => void) => void;
+/** `throws` is a status of 500, which is also how some sound servers meet a request that has no token. */
+export type Liveness = 'answers' | 'throws' | 'down';
+
+/** Asks a replica something that no client has a say in, and reports once what came of it. */
+export type Probe = (report: (liveness: Liveness) => void) => void;
 
 const MAX_REQUESTS_KEPT = 1000;
 
@@ -22,7 +27,11 @@ export class Breaker {
   #failures = 0;
   readonly #failedRequests = new Set<string>();
   readonly #failedClients = new Set<string>();
-  #liveness: 'unknown' | 'answers' | 'down' = 'unknown';
+  /** The first two different sets of forwarded headers that failed. */
+  readonly #failedHeaders = new Set<string>();
+  #liveness: Liveness | 'unknown' = 'unknown';
+  /** The replica throws at the probe even while it answers clients, so that is no sign of an outage. */
+  #alwaysThrowsAtProbe = false;
   /** Counts the recoveries, so that a probe from before one is not believed after it. */
   #recoveries = 0;
   #isProbing = false;
@@ -56,16 +65,19 @@ export class Breaker {
     if (!isRepeat && !this.isOpen) return true;
 
     // A client whose requests always fail must not take every trial, or the others would never close the breaker.
-    if (now < this.#nextTrial + (key.client === this.#lastTrialClient && this.#hasFailedMany ? openMs : 0))
-      return false;
+    const takesTurns = this.#hasFailedMany || this.#liveness === 'throws';
+    if (now < this.#nextTrial + (takesTurns && key.client === this.#lastTrialClient ? openMs : 0)) return false;
     this.#nextTrial = now + openMs;
     this.#lastTrialClient = key.client;
     return true;
   }
 
   /** Whether a request that no replica admits may go to this one, because the failures may all be one client's doing. */
-  admitsAsLastResort({ request }: RequestKey): boolean {
-    return this.#liveness !== 'down' && !this.#hasFailedMany && !this.#failedRequests.has(request);
+  admitsAsLastResort({ request, headers }: RequestKey): boolean {
+    if (this.#liveness === 'down' || this.#hasFailedMany || this.#failedRequests.has(request)) return false;
+    if (this.#liveness !== 'throws') return true;
+    // The probe may lack only a good token, which this request may have.
+    return headers !== undefined && this.#failedHeaders.size < 2 && !this.#failedHeaders.has(headers);
   }
 
   succeeded(): void {
@@ -74,15 +86,18 @@ export class Breaker {
     this.#failures = 0;
     this.#failedRequests.clear();
     this.#failedClients.clear();
+    this.#failedHeaders.clear();
+    if (this.#liveness === 'throws') this.probe((liveness) => (this.#alwaysThrowsAtProbe = liveness === 'throws'));
     this.#liveness = 'unknown';
     this.#nextProbe = 0;
     this.#recoveries++;
   }
 
-  failed({ client, request }: RequestKey, wasAway = false): void {
+  failed({ client, headers, request }: RequestKey, wasAway = false): void {
     this.wasAway = wasAway;
     if (wasAway) this.#liveness = 'down';
     if (!this.#hasFailedMany) this.#failedClients.add(client);
+    if (headers !== undefined && this.#failedHeaders.size < 2) this.#failedHeaders.add(headers);
     if (this.#failedRequests.size >= MAX_REQUESTS_KEPT) this.#failedRequests.clear();
     this.#failedRequests.add(request);
     if (++this.#failures === this.settings.failures) this.#nextTrial = performance.now() + this.settings.openMs;
@@ -96,10 +111,11 @@ export class Breaker {
     if (this.#isProbing) return;
     this.#isProbing = true;
     const recoveries = this.#recoveries;
-    this.probe((answered) => {
+    this.probe((liveness) => {
       this.#isProbing = false;
+      if (liveness === 'answers') this.#alwaysThrowsAtProbe = false;
       if (recoveries !== this.#recoveries) return;
-      this.#liveness = answered ? 'answers' : 'down';
+      this.#liveness = liveness === 'throws' && this.#alwaysThrowsAtProbe ? 'answers' : liveness;
       this.#nextProbe = performance.now() + this.settings.openMs;
     });
   }

@@ -5,7 +5,7 @@ import { networkOf } from '../../identify/address.js';
 import type { Caller } from '../../identify/caller.js';
 import { multipartBody } from '../../uploads/forward.js';
 import { Attempt, type Reply } from './attempt.js';
-import { Breaker, type RequestKey } from './breaker.js';
+import { Breaker, type Liveness, type RequestKey } from './breaker.js';
 import { Call, type Listener, type Replica, type Route } from './call.js';
 import { Fault } from './fault.js';
 import { HeaderRules } from './header-rules.js';
@@ -143,24 +143,30 @@ export class Subgraph implements Route {
       if (key) return key;
       const { identity, address, headers } = caller;
       const client = identity?.subject === undefined ? networkOf(address) : `${identity.issuer} ${identity.subject}`;
-      const text = [client, ...this.headerRules.down(headers), body].join('\n');
-      return (key = { client, request: hash('sha256', text, 'base64url') });
+      const sent = this.headerRules.down(headers);
+      const hasOwn = sent.length > this.headerRules.down({}).length;
+      return (key = { client, headers: hasOwn ? hashOf(sent) : undefined, request: hashOf([client, ...sent, body]) });
     };
   }
 
   /** The probe has no client's headers, and avoids the pool for queries, which one client's slow requests can fill. */
-  #probe(origin: string, path: string, report: (answered: boolean) => void): void {
-    const attempt = new Attempt(this.settings.maxReplyBytes, (outcome) => {
+  #probe(origin: string, path: string, report: (liveness: Liveness) => void): void {
+    const attempt: Attempt = new Attempt(this.settings.maxReplyBytes, (outcome) => {
       clearTimeout(deadline);
-      report(!(outcome instanceof Fault));
+      if (outcome instanceof Fault) report(attempt.status === 500 ? 'throws' : 'down');
+      else report('answers');
     });
     const deadline = setTimeout(() => {
       attempt.abandon();
-      report(false);
+      report('down');
     }, this.settings.timeoutMs).unref();
     const headers = [...this.headerRules.down({}), 'accept', ACCEPT, 'x-request-id', randomUUID(), ...JSON_BODY];
     this.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body: PROBE }, attempt);
   }
+}
+
+function hashOf(lines: readonly string[]): string {
+  return hash('sha256', lines.join('\n'), 'base64url');
 }
 
 function admits({ breaker }: Replica, keyOf: () => RequestKey): boolean {
