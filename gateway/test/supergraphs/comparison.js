@@ -5,7 +5,7 @@ import { Worker } from 'node:worker_threads';
 import { getVariableValues, parse, print, visit } from 'graphql';
 import { OVERRIDE_LABELS } from './generate/index.js';
 import { describeRequest } from './judge.js';
-import { shrinkOperation, withoutUnused } from './shrink.js';
+import { shrinkOperation, withoutUnused } from './shrink-operation.js';
 import { isIncluded } from './verdict.js';
 
 const APOLLO_TIMEOUT_MS = 5000;

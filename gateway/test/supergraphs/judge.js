@@ -4,7 +4,8 @@ import { composeGraph } from './compose.js';
 import { deploy } from './deployment.js';
 import { generateGraph } from './generate/index.js';
 import { generateOperation } from './operation.js';
-import { shrinkOperation } from './shrink.js';
+import { shrinkOperation } from './shrink-operation.js';
+import { shrinkSubgraphs } from './shrink-subgraphs.js';
 
 /**
  * Takes the first `supergraphs` seeds from `seed` on that compose, and shares the `operations` evenly among them.
@@ -50,7 +51,7 @@ export async function judge({ braid, seed = 1, supergraphs, operations, only, re
         count(summary.operations, operation.defer ?? operation.kind);
         summary.fetches += outcome.fetches.length;
         if (outcome.fault)
-          await fail(id, outcome.fault, () => shrinkAndDescribe(graph, deployment, operation, outcome));
+          await fail(id, outcome.fault, () => shrinkAndDescribe(braid, graph, deployment, operation, outcome));
         else await onPass?.({ id, graph, operation, deployment });
       }
     } finally {
@@ -61,7 +62,7 @@ export async function judge({ braid, seed = 1, supergraphs, operations, only, re
   return summary;
 }
 
-async function shrinkAndDescribe(graph, deployment, original, outcome) {
+async function shrinkAndDescribe(braid, graph, deployment, original, outcome) {
   const [invalid] = validate(graph.schema, original.document);
   if (invalid) throw new Error(`The generator wrote an invalid operation. ${invalid.message}\n${original.query}`);
 
@@ -72,10 +73,14 @@ async function shrinkAndDescribe(graph, deployment, original, outcome) {
     return isSame;
   };
   const operation = await shrinkOperation(graph.schema, original, (candidate) => failsOn(deployment, candidate));
+  const smallGraph = await shrinkSubgraphs(graph, operation, async (candidate) => {
+    const small = await deploy(candidate, braid).catch(() => undefined);
+    return small && failsOn(small, operation).finally(small.stop);
+  });
 
   const { fault, expected, parts, fetches } = outcome;
   return [
-    describeSubgraphs(graph),
+    describeSubgraphs(smallGraph),
     `# Operation${operation.defer ? `, with ${operation.defer}` : ''}`,
     describeRequest(operation),
     '# Fetches',
@@ -89,8 +94,13 @@ async function shrinkAndDescribe(graph, deployment, original, outcome) {
   ].join('\n');
 }
 
+/** Leaves out the lines that are the same in every subgraph. */
 function describeSubgraphs({ subgraphs }) {
-  return subgraphs.map(({ name, sdl }) => `# Subgraph ${name}\n${sdl}`).join('\n');
+  const described = subgraphs.map(({ name, sdl, isFederation1 }) => {
+    const lines = sdl.split('\n').filter((line) => !/^(extend schema|directive|scalar|enum|input) /.test(line));
+    return [`# Subgraph ${name}${isFederation1 ? ' (Federation 1)' : ''}`, ...lines].join('\n');
+  });
+  return described.join('\n');
 }
 
 export function describeRequest({ query, variables = {} }) {

@@ -125,7 +125,10 @@ function readInputs(sent, selections, coordinate) {
   if (Array.isArray(sent)) return sent.map((item) => readInputs(item, selections, coordinate));
   return selections.flatMap(({ name = '__typename', on, selections: below }) => {
     if (sent[name] === undefined) {
-      throw new Violation('required input not sent', `${coordinate} needs ${name} in ${JSON.stringify(sent)}`);
+      const kind = on
+        ? 'required input sent without the __typename that its fragments need'
+        : 'required input not sent';
+      throw new Violation(kind, `${coordinate} needs ${name} in ${JSON.stringify(sent)}`);
     }
     if (on) return on.name === sent.__typename ? readInputs(sent, below, coordinate) : [];
     if (name === '__typename') return [];

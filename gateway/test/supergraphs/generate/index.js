@@ -61,7 +61,7 @@ function addOverride(split, random, features) {
   if (field.isInherited) features.add('@override on a field of an interface');
 }
 
-function inputsOf({ parent, requires = [], contexts = [] }) {
+export function inputsOf({ parent, requires = [], contexts = [] }) {
   return [...fieldsSelectedBy(parent, requires), ...contexts.flatMap(({ paths }) => [...paths.values()].flat())];
 }
 

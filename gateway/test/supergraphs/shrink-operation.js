@@ -1,4 +1,4 @@
-// Makes a failing case small: first its operation, then its subgraphs.
+// Makes the operation of a failing case small.
 import { Kind, parse, print, validate, visit } from 'graphql';
 
 /** Gives the smallest operation found for which `stillFails` holds. */
