@@ -1,6 +1,7 @@
 import { composeServices } from '@apollo/composition';
 import { errorCauses } from '@apollo/federation-internals';
 import { GraphQLError, parse, Source } from 'graphql';
+import { coerceDirectiveLists } from './list-coercion.js';
 import { locate, type ParsedSubgraph } from './locate.js';
 import { mendFor } from './mends.js';
 import { CompositionRefusal, type Problem } from './problem.js';
@@ -21,7 +22,7 @@ export function compose(subgraphs: readonly SubgraphSource[]): Composition {
   const problems: Problem[] = [];
   for (const subgraph of subgraphs.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
     try {
-      parsed.push({ ...subgraph, typeDefs: parse(new Source(subgraph.sdl, subgraph.name)) });
+      parsed.push({ ...subgraph, typeDefs: coerceDirectiveLists(parse(new Source(subgraph.sdl, subgraph.name))) });
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
       problems.push(problemOf(error, [placeIn(subgraph, error.locations?.[0] ?? { line: 1, column: 1 })]));

@@ -91,3 +91,13 @@ describe('a change to who may read a field', () => {
     });
   });
 });
+
+it.each([
+  ['"read"', [['read']]],
+  ['["read", "write"]', [['read'], ['write']]],
+  ['[["read", "write"], "admin"]', [['read', 'write'], ['admin']]],
+])('reads the scopes %s as list coercion does', (spelling, alternatives) => {
+  const short = field(`@requiresScopes(scopes: ${spelling})`);
+  expect(changes(field(), short)).toEqual(changes(field(), field(scopes(...alternatives))));
+  expect(changes(field(scopes(...alternatives)), short)).toEqual([]);
+});
