@@ -47,7 +47,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   const { supergraph, config, logger } = options;
   const documents = await PersistedDocuments.open(config.persistedQueries);
   const extensions = await loadPlugins(config.plugins, options.plugins);
-  const tracer = await startTracer('gateway', process.env, config.tracing.endpoint);
+  const tracer = await startTracer('gateway', process.env, config.tracing.endpoint, logger);
   onStop(() => tracer?.stop());
   const { redis, buckets, cache, close } = await openSharedState(config, logger);
   onStop(close);

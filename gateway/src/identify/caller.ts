@@ -33,6 +33,8 @@ export class Caller {
   replyStatus: number | undefined = undefined;
   hasLeft = false;
   watchFetch: FetchWatcher | undefined = undefined;
+  /** Goes to subgraphs with the `traceparent` of each fetch. */
+  tracestate: string | undefined = undefined;
   // An AbortSignal for each request costs more than the rest of this stage.
   #onLeave: (() => void)[] | undefined = undefined;
 

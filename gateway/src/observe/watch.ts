@@ -20,7 +20,9 @@ export function watched(execute: Executor, observers: Observers): Executor {
   return async (graph, request, channel, caller) => {
     const began = performance.now();
     const { requestId, headers } = caller;
-    const span = tracer?.start('graphql', 'server', headers.traceparent?.toString(), { 'braid.request_id': requestId });
+    const { traceparent, tracestate } = headers;
+    const span = tracer?.start('graphql', 'server', { traceparent, tracestate }, { 'braid.request_id': requestId });
+    caller.tracestate = span?.tracestate;
     caller.watchFetch ??= fetchWatcher(observers, span);
     try {
       const outcome = await execute(graph, request, channel, caller);
@@ -45,7 +47,7 @@ export function watched(execute: Executor, observers: Observers): Executor {
 function fetchWatcher({ metrics, tracer }: Observers, parent: Span | undefined): FetchWatcher {
   return (subgraph) => {
     const began = performance.now();
-    const span = tracer?.start(`fetch ${subgraph}`, 'client', parent?.traceparent, { 'braid.subgraph': subgraph });
+    const span = tracer?.start(`fetch ${subgraph}`, 'client', parent, { 'braid.subgraph': subgraph });
     return {
       traceparent: span?.traceparent,
       end({ errors, fault }) {

@@ -45,14 +45,13 @@ export class Peer {
   }
 
   async #post(body: string, { authorization, requestId }: Caller): Promise<unknown> {
-    const traceparent = this.#tracing?.traceparent;
     const options = {
       method: 'POST' as const,
       headers: {
         'content-type': 'application/json',
         'x-request-id': requestId,
         ...(authorization && { authorization }),
-        ...(traceparent && { traceparent }),
+        ...this.#tracing?.headers,
       },
       body,
       signal: AbortSignal.timeout(TIMEOUT_MS),

@@ -65,7 +65,7 @@ async function start<Tables>(
   const logger = options.logger.child({ subgraph: name });
   const { isRateLimited, isTuned, statementTimeoutMs } = readSwitches(env);
 
-  const tracer = await startTracer(name, env, options.otlpEndpoint);
+  const tracer = await startTracer(name, env, options.otlpEndpoint, logger);
   const tracing = tracer && new Tracing(tracer, name);
   onStop(() => tracing?.stop());
 

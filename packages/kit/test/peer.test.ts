@@ -1,7 +1,10 @@
 import { createServer } from 'node:http';
 import { listen, UNREAD_HEADER } from '@braid/runtime';
 import { expect, it, onTestFinished } from 'vitest';
+import { startTracer } from '@braid/tracing';
 import { z } from 'zod';
+import { Tracing } from '../src/observe/tracing.js';
+import { watchRequests } from '../src/observe/watch-request.js';
 import { Peer } from '../src/peer.js';
 
 const unread = (response) => response.writeHead(408, { connection: 'close', [UNREAD_HEADER]: 'true' }).end();
@@ -22,4 +25,29 @@ it('asks again after one failure, and after each connection that a stopping repl
 
 it('gives up after a second failure', async () => {
   await expect(askPeerThat(cut, cut, answer)).rejects.toThrow('The posts service did not answer');
+});
+
+it("passes a request's tracestate on to a peer", async () => {
+  async function serve(listener) {
+    const { origin, drain } = await listen(createServer(listener), { host: '127.0.0.1', port: 0 });
+    onTestFinished(() => drain(0));
+    return origin;
+  }
+  const seen = [];
+  const posts = await serve((request, response) => (seen.push(request.headers), answer(response)));
+  const collector = await serve((_, response) => response.end('{}'));
+  const tracing = new Tracing(await startTracer('comments', {}, collector), 'comments');
+  onTestFinished(() => tracing.stop());
+  const watchers = { tracing, logger: { debug() {} }, metrics: { countRequest() {} } };
+  const comments = await serve(
+    watchRequests(watchers, async (_, response, caller) => {
+      await new Peer('posts', posts, tracing).entity(caller, { type: 'Post', id: '1', fields: z.object({}) });
+      response.end();
+    }),
+  );
+
+  const traceId = 'a'.repeat(32);
+  const headers = { traceparent: `00-${traceId}-${'b'.repeat(16)}-01`, tracestate: 'dd=s:1' };
+  await fetch(`${comments}/graphql`, { headers });
+  expect(seen).toMatchObject([{ traceparent: expect.stringContaining(traceId), tracestate: 'dd=s:1' }]);
 });

@@ -175,6 +175,13 @@ function admits({ breaker }: Replica, keyOf: () => RequestKey): boolean {
 
 function withOwnHeaders(headers: string[], { caller, traceparent }: Sending, more: readonly string[]): string[] {
   headers.push('accept', ACCEPT, 'x-request-id', caller.requestId, ...more);
-  if (traceparent !== undefined) headers.push('traceparent', traceparent);
+  if (traceparent === undefined) return headers;
+
+  // The gateway's trace headers replace forwarded ones. A subgraph that gets two `traceparent`s starts a new trace.
+  for (let at = headers.length - 2; at >= 0; at -= 2) {
+    if (headers[at] === 'traceparent' || headers[at] === 'tracestate') headers.splice(at, 2);
+  }
+  headers.push('traceparent', traceparent);
+  if (caller.tracestate !== undefined) headers.push('tracestate', caller.tracestate);
   return headers;
 }

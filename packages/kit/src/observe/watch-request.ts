@@ -42,6 +42,7 @@ export function watchRequests({ logger, metrics, tracing }: Watchers, serve: Ser
   return (request, response) => {
     // Probes and scrapes would drown the traces that matter.
     if (!tracing || !request.url?.startsWith('/graphql')) return watch(request, response);
-    tracing.inRequest(request.headers.traceparent?.toString(), (span) => watch(request, response, span));
+    const { traceparent, tracestate } = request.headers;
+    tracing.inRequest({ traceparent, tracestate }, (span) => watch(request, response, span));
   };
 }
