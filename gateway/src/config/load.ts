@@ -34,9 +34,23 @@ const ENVIRONMENT: Record<string, (text: string, env: NodeJS.ProcessEnv) => Reco
     routes: asList(text).map((each) => ({ path: each.split('=')[0], subgraph: each.split('=')[1] })),
   }),
   BRAID_JWKS_URL: (jwksUrl, env) => ({
-    auth: { jwt: [{ jwksUrl, issuer: env.BRAID_JWT_ISSUER, audience: env.BRAID_JWT_AUDIENCE }] },
+    auth: {
+      jwt: [
+        {
+          jwksUrl,
+          issuer: env.BRAID_JWT_ISSUER,
+          audience: env.BRAID_JWT_AUDIENCE || undefined,
+          clientId: env.BRAID_JWT_CLIENT_ID?.trim() ? asList(env.BRAID_JWT_CLIENT_ID) : undefined,
+          scopesClaim: env.BRAID_JWT_SCOPES_CLAIM?.trim() ? asList(env.BRAID_JWT_SCOPES_CLAIM) : undefined,
+        },
+      ],
+    },
   }),
   REDIS_URL: (url) => ({ redis: { url } }),
+  BRAID_REDIS_NODES: (text) => ({ redis: { nodes: asList(text) } }),
+  BRAID_REDIS_SENTINEL_NAME: (name) => ({ redis: { sentinel: { name } } }),
+  BRAID_REDIS_SENTINEL_USERNAME: (username) => ({ redis: { sentinel: { username } } }),
+  BRAID_REDIS_SENTINEL_PASSWORD: (password) => ({ redis: { sentinel: { password } } }),
   BRAID_REGISTRY_URL: (url) => ({ registry: { url } }),
   BRAID_REGISTRY_TOKEN: (token) => ({ registry: { token } }),
   BRAID_REGISTRY_CACHE: (cacheFile) => ({ registry: { cacheFile } }),

@@ -106,18 +106,32 @@ const ALGORITHMS = [
   'Ed25519',
 ] as const;
 
-const identityProvider = z.strictObject({
-  jwksUrl: urlOf(/^https?$/, 'https://id.example/.well-known/jwks.json').describe('Where its public keys are.'),
-  issuer: z.string().min(1).describe('The `iss` of its tokens.'),
-  audience: z
-    .union([z.string().min(1), z.array(z.string()).min(1)])
-    .describe('The `aud` that a token must have, or a list to have one of.'),
-  algorithms: z
-    .array(z.enum(ALGORITHMS))
-    .min(1)
-    .default([...ALGORITHMS])
-    .describe('The signatures that are taken. None is symmetric.'),
-});
+const oneOrMore = z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]);
+
+const identityProvider = z
+  .strictObject({
+    jwksUrl: urlOf(/^https?$/, 'https://id.example/.well-known/jwks.json').describe('Where its public keys are.'),
+    issuer: z.string().min(1).describe('The `iss` of its tokens.'),
+    audience: z
+      .union([z.string().min(1), z.array(z.string()).min(1)])
+      .optional()
+      .describe('The `aud` that a token must have, or a list to have one of.'),
+    clientId: oneOrMore
+      .optional()
+      .describe('The `client_id` that a token must have, or a list. Set this, `audience` or both.'),
+    scopesClaim: oneOrMore
+      .optional()
+      .describe("The claim that holds a token's scopes, or a list. By default, `scope` and `scp`."),
+    algorithms: z
+      .array(z.enum(ALGORITHMS))
+      .min(1)
+      .default([...ALGORITHMS])
+      .describe('The signatures that are taken. None is symmetric.'),
+  })
+  .refine(({ audience, clientId }) => audience !== undefined || clientId !== undefined, {
+    path: ['audience'],
+    error: 'Set audience, or clientId for tokens that have no aud, so that a token meant for another API is rejected',
+  });
 
 const rateLimit = z.strictObject({
   enabled: z.boolean().default(false).describe('Whether each user, or each address, has a bucket of cost points.'),
@@ -251,7 +265,20 @@ export const configSchema = z.strictObject({
     .strictObject({
       url: urlOf(/^rediss?$/, 'redis://host:6379')
         .optional()
-        .describe('Where gateways share rate limits and the cache.'),
+        .describe('Where gateways share rate limits and the cache: a Redis, a cluster node or a Sentinel.'),
+      nodes: z
+        .array(
+          z.string().regex(/^([\w.-]+|\[[\da-fA-F:.]+\]):\d{1,5}$/, 'expected a host and port such as redis-2:6379'),
+        )
+        .default([])
+        .describe('More cluster nodes or Sentinels, as `host:port`, for when the one at `url` is down.'),
+      sentinel: z
+        .strictObject({
+          name: z.string().min(1).optional().describe("The primary's name in Sentinel. With it, `url` is a Sentinel."),
+          username: z.string().optional().describe("The user for the Sentinels. The one in `url` is the primary's."),
+          password: z.string().optional().describe('The password for the Sentinels.'),
+        })
+        .prefault({}),
       keyPrefix: z.string().default('braid:').describe('Keeps apart the graphs that use one Redis.'),
       timeoutMs: count(500, 'How long a command may take before the gateway goes on without Redis.'),
     })
@@ -260,7 +287,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       endpoint: urlOf(/^https?$/, 'http://collector:4318')
         .optional()
-        .describe('An OTLP/HTTP collector for traces.'),
+        .describe('An OTLP collector for traces.'),
     })
     .prefault({}),
   fetch: fetch.prefault({}),
