@@ -16,7 +16,11 @@ export interface SharedState {
 
 export async function openSharedState(config: GatewayConfig, logger: Logger): Promise<SharedState> {
   const { rateLimit, cache: caching, workers } = config;
-  const { url } = config.redis;
+  const { url, nodes, sentinel } = config.redis;
+  if (!url && (nodes.length > 0 || sentinel.name))
+    throw new Refusal('redis.nodes and redis.sentinel need redis.url. Set it to one cluster node or one Sentinel.');
+  if (!sentinel.name && (sentinel.username || sentinel.password))
+    throw new Refusal('redis.sentinel needs a name. Set it to the name under which Sentinel monitors the primary.');
   if (caching.enabled && workers > 1 && !url) {
     throw new Refusal(
       'Workers with a cache each would serve stale data after a write. Set REDIS_URL, or turn cache.enabled off.',
@@ -24,7 +28,9 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
   }
 
   const redis =
-    url && (rateLimit.enabled || caching.enabled) ? await SharedRedis.open(url, config.redis, logger) : undefined;
+    url && (rateLimit.enabled || caching.enabled)
+      ? await SharedRedis.open({ ...config.redis, url }, logger)
+      : undefined;
   let buckets: Buckets | undefined;
   let cache: EntityCache | undefined;
   if (rateLimit.enabled) buckets = redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit);

@@ -54,7 +54,7 @@ redis.call('HSET', KEYS[1], 'points', points, 'at', string.format('%.6f', now))
 redis.call('EXPIRE', KEYS[1], math.ceil((capacity - points) / refill) + 1)
 return { 1, math.floor(points) }`;
 
-/** Buckets that all gateways share. While Redis is away, each gateway counts on its own. */
+/** Buckets that all gateways share. While Redis is down, each gateway counts on its own. */
 export class RedisBuckets implements Buckets {
   readonly #take: Script;
   readonly #fallback: MemoryBuckets;

@@ -135,5 +135,7 @@ function registerReadings(registry: Registry, { live, hub, load, cache, redis }:
   reading('braid_requests_in_flight', 'Operations that are running.', [], () => load.held.requests);
   reading('braid_subscribers', 'Open subscriptions of clients.', [], () => hub.size.subscribers);
   reading('braid_subscription_upstreams', 'Open subscriptions at subgraphs.', [], () => hub.size.upstreams);
-  if (redis) reading('braid_redis_up', '1 while Redis is connected.', [], () => Number(redis.isUp));
+  if (!redis) return;
+  reading('braid_redis_up', '1 while Redis takes writes and no command is failing.', [], () => Number(redis.isUp));
+  reading('braid_redis_errors_total', 'Redis commands and connections that failed.', [], () => redis.errors);
 }

@@ -3,8 +3,9 @@ import type { Script, SharedRedis } from '../../state/redis.js';
 import { slotOf, type CacheStore, type Entry, type Lookup, type NewEntry, type Stamp } from './store.js';
 
 // One hash holds the history: an epoch, a clock, and the clock at each slot's last invalidation. If Redis evicts or
-// loses it, a new epoch begins, and no entry of an earlier one counts.
-const HISTORY = 'cache:history';
+// loses it, a new epoch begins, and no entry of an earlier one counts. Each script reads it with the entries, so in a
+// cluster they all share one slot.
+const HISTORY = 'history';
 
 // An entry is "epoch clock slot slot ...", a line break, and what the gateway stored.
 const IS_CURRENT = `
@@ -19,7 +20,9 @@ local function isCurrent(entry, epoch)
   return true
 end`;
 
+// HDEL changes nothing here. It makes the script fail on a demoted primary, which may have missed invalidations.
 const LOOK_UP = `${IS_CURRENT}
+redis.call('HDEL', KEYS[1], '')
 local now = redis.call('HMGET', KEYS[1], 'epoch', 'clock')
 if not now[1] then return false end
 local found = { now[1] .. ' ' .. now[2] }
@@ -50,23 +53,24 @@ export class RedisStore implements CacheStore {
   readonly #store: Script;
   readonly #invalidate: Script;
   readonly #beginEpoch: Script;
-  /** The connection on which every command so far has succeeded. */
-  #soundConnection: number | undefined;
+  /** The epoch that this gateway began, for as long as every invalidation since has succeeded on that connection. */
+  #epoch: { readonly connection: number } | undefined;
 
   constructor(private readonly redis: SharedRedis) {
     this.#lookUp = redis.script(LOOK_UP);
     this.#store = redis.script(STORE);
     this.#invalidate = redis.script(INVALIDATE);
     this.#beginEpoch = redis.script(BEGIN_EPOCH);
-    redis.onConnect(() => this.#mend());
+    redis.onConnect(() => this.#ensureEpoch());
   }
 
   async lookUp(keys: readonly string[]): Promise<Lookup | undefined> {
     try {
-      this.#mend();
-      const found = (await this.#lookUp([HISTORY, ...keys.map(keyInRedis)], [])) as
-        [Stamp, ...(string | null)[]] | null;
-      if (!found || this.#soundConnection === undefined) return (this.#soundConnection = undefined);
+      this.#ensureEpoch();
+      const epoch = this.#epoch;
+      const found = (await this.#lookUp(this.#keysInRedis(keys), [])) as [Stamp, ...(string | null)[]] | null;
+      if (epoch !== this.#epoch) return undefined;
+      if (!found) return (this.#epoch = undefined);
       const [stamp, ...values] = found;
       return { stamp, entries: values.map((value) => (value ? entryOf(value) : undefined)) };
     } catch {
@@ -80,27 +84,29 @@ export class RedisStore implements CacheStore {
       `${stamp} ${tags.map(slotOf).join(' ')}\n${expiresAt} ${feed}\n${json}`,
       Math.max(1, expiresAt - now),
     ]);
-    this.#store([HISTORY, ...entries.map(({ key }) => keyInRedis(key))], values).catch(() => {});
+    this.#store(this.#keysInRedis(entries.map(({ key }) => key)), values).catch(() => {});
   }
 
   async invalidate(tags: readonly string[]): Promise<void> {
-    this.#mend();
-    await this.#invalidate([HISTORY], tags.map(slotOf)).catch(() => {
-      this.#soundConnection = undefined;
-      this.#mend();
+    this.#ensureEpoch();
+    await this.#invalidate(this.#keysInRedis(), tags.map(slotOf)).catch(() => {
+      this.#epoch = undefined;
+      this.#ensureEpoch();
     });
   }
 
   // Redis runs a connection's commands in order, so whatever is sent after this sees the new epoch.
-  #mend(): void {
-    if (this.#soundConnection === this.redis.connections || !this.redis.isUp) return;
-    this.#soundConnection = this.redis.connections;
-    this.#beginEpoch([HISTORY], [randomUUID()]).catch(() => (this.#soundConnection = undefined));
+  #ensureEpoch(): void {
+    if (this.#epoch?.connection === this.redis.connections || !this.redis.isConnected) return;
+    this.#epoch = { connection: this.redis.connections };
+    this.#beginEpoch(this.#keysInRedis(), [randomUUID()]).catch(() => (this.#epoch = undefined));
   }
-}
 
-function keyInRedis(key: string): string {
-  return `cache:${hash('sha256', key, 'base64url')}`;
+  /** The history's key comes first. */
+  #keysInRedis(keys: readonly string[] = []): string[] {
+    const group = this.redis.keyGroup('cache');
+    return [group + HISTORY, ...keys.map((key) => group + hash('sha256', key, 'base64url'))];
+  }
 }
 
 function entryOf(value: string): Entry {
