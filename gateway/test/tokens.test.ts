@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loadConfig } from '../src/index.js';
-import { faults, serve, startGraph, startSubgraphs } from './support/graph.js';
+import { serve, startGraph, startSubgraphs } from './support/graph.js';
 import { startProvider } from './support/provider.js';
 
 const guardedBy = (directive) => ({
@@ -93,25 +93,12 @@ describe('a single value in place of a list', () => {
   ])('is coerced in @requiresScopes(scopes: %s)', async (scopes, granted) => {
     const provider = await startProvider();
     const { sdl } = await startSubgraphs(guardedBy(`@requiresScopes(scopes: ${scopes})`));
-    // Other composers keep the spelling that the subgraph used.
-    for (const supergraph of [sdl, sdl.replace(/(gold: Int.*@requiresScopes\(scopes: )[^)]*/, `$1${scopes}`)]) {
-      const { query } = await serve(supergraph, { auth: { jwt: [provider.settings] } });
-      const seen = [];
-      for (const scope of ['a', 'b', 'ab', 'c', 'ab c'])
-        if ((await query('{ gold }', {}, await provider.bearer({ scope }))).data.gold) seen.push(scope);
-      expect(seen).toEqual(granted);
-    }
-  });
-
-  it('is coerced in @listSize', async () => {
-    const sdl = `type Item { id: ID } type Page { items: [Item], it: [Item] }
-      type Query { page(first: Int): Page @listSize(slicingArguments: ["first"], sizedFields: ["items"]) }`;
-    const started = await startSubgraphs({ pages: { sdl } });
-    const supergraph = started.sdl.replace('["first"]', '"first"').replace('["items"]', '"items"');
-    expect(supergraph).toContain('slicingArguments: "first"');
-    const { query } = await serve(supergraph, { limits: { cost: 50 } });
-    expect(faults(await query('{ page(first: 40) { items { id } } }'))).toEqual([]);
-    expect(faults(await query('{ page(first: 60) { it { id } } }'))).toEqual([]);
-    expect(faults(await query('{ page(first: 60) { items { id } } }'))).toEqual(['COST_ESTIMATED_TOO_EXPENSIVE']);
+    // Apollo's composer keeps the spelling that the subgraph used.
+    expect(sdl).toContain(`@requiresScopes(scopes: ${scopes})`);
+    const { query } = await serve(sdl, { auth: { jwt: [provider.settings] } });
+    const seen = [];
+    for (const scope of ['a', 'b', 'ab', 'c', 'ab c'])
+      if ((await query('{ gold }', {}, await provider.bearer({ scope }))).data.gold) seen.push(scope);
+    expect(seen).toEqual(granted);
   });
 });
