@@ -10,6 +10,8 @@ const IMPORTS = [
   'composeDirective',
   'authenticated',
   'requiresScopes',
+  'cost',
+  'listSize',
 ];
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ${JSON.stringify(IMPORTS.map((name) => `@${name}`))})`;
 

@@ -7,6 +7,8 @@ import { changesText, counted } from './changes-text.js';
 export const FORCE_FLAG = { help: 'Go ahead even if that breaks operations in use' } as const;
 export const SCHEMA_FLAG = { value: 'FILE', help: "The subgraph's SDL", required: true } as const;
 
+const DEPRECATE_FIRST = 'Mark it @deprecated until its clients have moved';
+
 type Source = { readonly name: string; readonly origin?: Origin };
 
 /** Prints what the registry made of a proposal, and refuses if it did. `sources` say where each schema is kept. */
@@ -38,10 +40,12 @@ async function outcomeOf({ verdict, version, changes, problems, needsAdmin }: Re
     case 'needs-admin':
       throw new Refusal(['This change needs the admin token.', ...needsAdmin.map(oneLine)].join('\n  '));
     case 'breaking': {
-      const inUse = changes.filter(({ usage }) => usage).map(({ coordinate }) => oneLine(coordinate));
+      const inUse = changes.filter(({ usage }) => usage);
+      const coordinates = new Set(inUse.map(({ coordinate }) => oneLine(coordinate)));
+      const hints = new Set(inUse.map(({ hint = DEPRECATE_FIRST }) => oneLine(hint)));
       throw new Refusal(
-        `This breaks operations that use ${[...new Set(inUse)].join(', ')}. ` +
-          'Mark it @deprecated until its clients have moved, or go ahead with --force.',
+        `This breaks operations that use ${[...coordinates].join(', ')}. ` +
+          `${[...hints].join('. ')}, or go ahead with --force.`,
       );
     }
   }

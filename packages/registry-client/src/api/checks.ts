@@ -23,6 +23,8 @@ export interface Change {
   /** Such as `Post.title` or `Query.posts(first:)`, or a subgraph's name. */
   readonly coordinate: string;
   readonly message: string;
+  /** What to do first, for a breaking change that deprecating would not help with. */
+  readonly hint?: string;
   /** For a breaking change to something in use: how many requests it would have broken, and the busiest senders. */
   readonly usage?: Usage;
 }

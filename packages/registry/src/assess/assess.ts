@@ -4,6 +4,7 @@ import { readOwnership } from '../graph/ownership.js';
 import { accessChanges } from './access-changes.js';
 import { apiChanges, type FoundChange } from './api-changes.js';
 import { composeGraph } from './compose-graph.js';
+import { costChanges } from './cost-changes.js';
 import { routingChanges, type Routing } from './routing-changes.js';
 import { trespassesOf } from './trespasses.js';
 
@@ -37,6 +38,7 @@ export async function assess({ before, after, team }: Question): Promise<Assessm
     ? [
         ...(await apiChanges(before.api, composed.graph.api)),
         ...accessChanges(before, composed.graph),
+        ...costChanges(before, composed.graph),
         ...routingChanges(was, now),
       ]
     : [];
