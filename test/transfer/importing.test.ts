@@ -143,6 +143,167 @@ describe('a file of posts', () => {
   });
 });
 
+/** The same rows as CSV and as JSON, where an empty cell is null. */
+const FORMATS = {
+  CSV: (rows: Record<string, unknown>[]) =>
+    [Object.keys(rows[0]!), ...rows.map(Object.values)].map((row) => row.join(',')).join('\n'),
+  JSON: (rows: Record<string, unknown>[]) => JSON.stringify(rows),
+};
+
+/** Rows of the writer's, in the order of the file. */
+async function storedPosts(columns: string): Promise<unknown[]> {
+  const { id } = await writer<{ id: string }>('id');
+  const db = await openServiceTables(TRANSFERS[1]!.service, bed.database);
+  const { rows } = await sql`select ${sql.raw(columns)} from posts where author_id = ${id} order by id`.execute(db);
+  return JSON.parse(JSON.stringify(rows));
+}
+
+describe.each(Object.entries(FORMATS))('posts from another system, as %s', (_, format) => {
+  const AS_POSTS = { as: 'posts' };
+  const fileOf = (...changes: object[]) =>
+    format(changes.map((change, index) => ({ ...POST, id: index + 1, ...change })));
+  beforeEach(async () => void (await load({ users: [user()] })));
+
+  it('keep their slugs and dates, and a draft stays one', async () => {
+    const file = fileOf(
+      { slug: `hello-${name}`, published: true, publishedAt: '2019-03-14 09:30:00' },
+      { slug: `plans-${name}`, published: false, publishedAt: null },
+    );
+    expect(await load(file, AS_POSTS)).toEqual(['posts +2 =0']);
+    const date = '2019-03-14T09:30:00.000Z';
+    const nodes = [{ slug: `hello-${name}`, createdAt: date, updatedAt: date, publishedAt: date }];
+    await expectWriter('posts { nodes { slug createdAt updatedAt publishedAt } }', { posts: { nodes } });
+    expect(await ask(url, `{ postBySlug(slug: "plans-${name}") { id } }`)).toBeNull();
+    expect(await storedPosts('slug')).toEqual([{ slug: `hello-${name}` }, { slug: `plans-${name}` }]);
+    expect(await load(file, AS_POSTS)).toEqual(['posts +0 =2']);
+  });
+
+  const PAST = '2019-03-14';
+  it.each<[object, ...object[]]>([
+    [{ post_status: 'publish' }, ...['draft', 'Private', 'future', 'trash'].map((post_status) => ({ post_status }))],
+    [{ 'Is Published': 'Yes' }, ...['no', 0, 'f', 'FALSCH', null].map((value) => ({ 'Is Published': value }))],
+    [{ draft: false }, { draft: true }],
+    [{ is_private: null }, { is_private: 1 }],
+    [{ visible: 1 }, { visible: 0 }, { visible: null }],
+    [
+      { status: 'published', visibility: 'public' },
+      { status: 'published', visibility: 'members' },
+    ],
+    [{ published: PAST }, { published: null }],
+    [
+      { published_at: PAST },
+      ...[null, 'NULL', '0000-00-00 00:00:00', '2999-01-01'].map((at) => ({ published_at: at })),
+    ],
+    [
+      { status: 'published', pubDate: null },
+      { status: 'draft', pubDate: PAST },
+      { status: null, pubDate: null },
+    ],
+    [
+      { status: 'published', published: true },
+      { status: 'published', published: false },
+    ],
+  ])('are published with %j, and drafts otherwise', async (published, ...drafts) => {
+    await load(fileOf(published, ...drafts), AS_POSTS);
+    expect(await storedPosts('published_at is null as draft')).toEqual(
+      [false, ...drafts.map(() => true)].map((draft) => ({ draft })),
+    );
+  });
+
+  it("are read with WordPress's columns", async () => {
+    const dates = { post_date: '2019-03-14 09:30:00', post_modified: '2020-01-01 00:00:00' };
+    const rest = { post_status: 'publish', comment_status: 'open', ping_status: 'closed', post_password: null };
+    await load(fileOf({ post_name: `caf%c3%a9_${name}`, ...dates, ...rest }), { ...AS_POSTS, timeZone: '+01:00' });
+    const query = `{ postBySlug(slug: "café_${name}") { publishedAt updatedAt } }`;
+    expect(await ask(url, query)).toEqual({
+      publishedAt: '2019-03-14T08:30:00.000Z',
+      updatedAt: '2019-12-31T23:00:00.000Z',
+    });
+  });
+
+  it('take a date from the most exact of the columns that could hold it', async () => {
+    await load(
+      fileOf({ date: '2001-01-01', createdAt: '2002-01-01' }, { date: '2001-01-01', createdAt: null }),
+      AS_POSTS,
+    );
+    expect(await storedPosts("to_char(created_at + interval '1 day', 'YYYY') as year")).toEqual([
+      { year: '2002' },
+      { year: '2001' },
+    ]);
+  });
+
+  it('are rejected for a status or a slug that cannot be kept', async () => {
+    expect(await problemsOf(fileOf({ status: 1, published: 'soon', slug: 'a/b' }), AS_POSTS)).toEqual([
+      expect.stringContaining('column "published": "soon" must be true or false'),
+      expect.stringMatching(/column "status": "?1"? must be DRAFT or PUBLISHED/),
+      expect.stringContaining('column "slug": "a/b" must be at most 200 letters'),
+    ]);
+    await load(fileOf({ id: 9, slug: name }), AS_POSTS);
+    expect(await problemsOf(fileOf({ slug: name }, { slug: `${name}-2` }, { slug: `${name}-2` }), AS_POSTS)).toEqual([
+      expect.stringMatching(/row 1\), column "slug": .* is taken by an existing post/),
+      expect.stringMatching(/row 3\), column "slug": .* is taken by an earlier row/),
+    ]);
+  });
+
+  it.each([
+    { isLive: false },
+    { workflow_state: 3 },
+    { deleted_at: PAST },
+    { post_password: 'x' },
+    { type: 'draft' },
+    { Veröffentlicht: 0 },
+  ])('are not written with %j until that column is ignored', async (column) => {
+    const ignoreColumns = Object.keys(column);
+    await expect(load(fileOf(column), AS_POSTS)).rejects.toThrow(
+      new RegExp(`column "${ignoreColumns}"\n.*--ignore-columns`),
+    );
+    expect(await storedPosts('id')).toEqual([]);
+    expect(await load(fileOf(column), { ...AS_POSTS, ignoreColumns })).toEqual(['posts +1 =0']);
+  });
+
+  it('are written despite columns that hide nothing', async () => {
+    const file = fileOf({ publisher: 'Acme', statement: 'x', deleted_at: null, is_archived: false });
+    expect(await load(file, AS_POSTS)).toEqual(['posts +1 =0']);
+  });
+
+  it('have comments whose parent or author is 0 for none, unless a row has that id', async () => {
+    await load(fileOf({}), AS_POSTS);
+    const comments = (...rows: object[]) =>
+      load(format(rows.map((row) => ({ ...COMMENT, userId: 0, ...row }))), { as: 'comments' });
+    await comments({ id: 1, parentId: 0 }, { id: 2, parentId: 1 });
+    await comments({ id: 0, parentId: null }, { id: 3, parentId: 0 });
+    const thread = { author: null, replies: { totalCount: 1 } };
+    await expectWriter('posts { nodes { comments { nodes { author { id } replies { totalCount } } } } }', {
+      posts: { nodes: [{ comments: { nodes: [thread, thread] } }] },
+    });
+    await expect(comments({ id: 4, comment_approved: 'spam' })).rejects.toThrow('column "comment_approved"');
+  });
+});
+
+describe('JSON that may hold a draft', () => {
+  const withPosts = (...changes: object[]) => ({
+    users: [user()],
+    posts: changes.map((change, id) => ({ ...POST, id, ...change })),
+  });
+
+  it('is rejected when a row lacks the key that publishes the others', async () => {
+    expect(await problemsOf(withPosts({}, { publishedAt: '2019-03-14' }, { status: 'draft' }))).toEqual([
+      expect.stringContaining('(posts row 1): the row has no "publishedAt", unlike other rows, so it may be a draft'),
+    ]);
+  });
+
+  it('is read when only drafts are marked', async () => {
+    await load(withPosts({}, { published: false }));
+    expect(await storedPosts('published_at is null as draft')).toEqual([{ draft: false }, { draft: true }]);
+  });
+
+  it('is rejected, users and all, for a flag in a nested object or on a user', async () => {
+    await expect(load(withPosts({ meta: { draft: true } }))).rejects.toThrow('column "meta"');
+    await expect(load({ users: [{ ...user(), is_private: true }] })).rejects.toThrow('column "is_private"');
+    expect(await writer('id')).toBeNull();
+  });
+});
+
 describe('remembered ids', () => {
   it('join later files to earlier ones, and add nothing twice', async () => {
     expect(await load(everything())).toEqual(['users +1 =0', 'posts +1 =0', 'comments +1 =0']);

@@ -45,11 +45,12 @@ describe('braid import and braid export', () => {
 describe('the summary', () => {
   it('counts what is added and skipped, and lists what is ignored', () => {
     const tallies = [
-      { kind: 'users', added: 1, known: 0, ignoredColumns: ['phone', '\u001b[2J'] },
-      { kind: 'posts', added: 1200, known: 3, ignoredColumns: [] },
+      { kind: 'users', added: 1, drafts: 0, known: 0, ignoredColumns: ['phone', '\u001b[2J'] },
+      { kind: 'posts', added: 1200, drafts: 2, known: 3, ignoredColumns: [] },
     ];
     expect(summaryOf({ outcome: 'imported', tallies, ignoredLists: ['albums'] }, true).split('\n')).toEqual([
       'Would add 1 user and 1,200 posts.',
+      'Drafts, which only their authors can see: 2 posts.',
       'Skipped 3 posts, imported before.',
       'Ignored columns of users: phone, \\u001b[2J.',
       'Ignored parts of the file: albums.',

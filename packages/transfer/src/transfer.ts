@@ -10,12 +10,21 @@ export interface Transfer<Valid = unknown> {
   readonly ids: IdKind;
   /** What a file may hold besides `id`. A reference fills the table's column of the same name. */
   readonly columns: Readonly<Record<string, Column>>;
-  /** The service's input rules, over the columns that are neither references nor dates. */
+  /**
+   * The names that the first release read. It remembered each row by a digest of these columns alone, and a file that
+   * it imported must still be recognized.
+   */
+  readonly originalNames: readonly string[];
+  /** What a row makes public, which tells the names of the columns that may have been meant to hide it. */
+  readonly publishes: 'profile' | 'content';
+  /** The service's input rules, over the columns that are not references. A date arrives as RFC 3339 text in UTC. */
   readonly rules: z.ZodType<Valid>;
   /** The rest of the table's row, by SQL name. Every row must give the same names. */
-  toRow(valid: Valid, createdAt: string): Record<string, unknown>;
+  toRow(valid: Valid, now: string): Record<string, unknown>;
   /** The rules that one row cannot be judged by alone. */
   readonly checks: readonly Check[];
+  /** Which rows are drafts, as a condition on the table's columns. */
+  readonly drafts?: string;
   /** The rows that nothing may refer to: a condition on the table's columns, and what such a row is. */
   readonly unfit?: { readonly when: string; readonly what: string };
   /** The event by which other services learn that a row is gone, and its field for the id. */
@@ -26,9 +35,46 @@ export interface Transfer<Valid = unknown> {
   readonly notExported?: readonly string[];
 }
 
-export type Column = { readonly required?: true; readonly alias?: string } & (
-  { readonly type: 'text' | 'line' | 'keyword' | 'list' | 'date' } | { readonly type: 'reference'; readonly to: string }
+export type Column = {
+  readonly required?: true;
+  /** Other names for the column. A row that has two of them must agree with itself. */
+  readonly aliases?: readonly string[];
+  /** Names that are read only when the column and those earlier in this list have no value. */
+  readonly fallbacks?: readonly string[];
+  /** What an absent value counts as in a row's digest. */
+  readonly default?: string;
+  /**
+   * Marks a column that says whether a row is public. If it is `expected`, an empty cell reaches the rules as null,
+   * and once a row has a value there, a JSON row with no such column at all is a problem.
+   */
+  readonly visibility?: 'optional' | 'expected';
+} & (
+  | { readonly type: 'text' | 'line' | 'name' | 'keyword' | 'list' | 'date' | 'boolean' | 'boolean or date' }
+  | { readonly type: 'reference'; readonly to: string }
 );
+
+export const CREATED_AT_NAMES = [
+  'created',
+  'createdOn',
+  'createdDate',
+  'dateCreated',
+  'creationDate',
+  'insertedAt',
+  'date',
+];
+export const UPDATED_AT_NAMES = [
+  'updated',
+  'updatedOn',
+  'updatedDate',
+  'dateUpdated',
+  'lastUpdated',
+  'modified',
+  'modifiedAt',
+  'dateModified',
+  'lastModified',
+  'lastmod',
+  'editedAt',
+];
 
 export interface Check {
   readonly column: string;

@@ -19,6 +19,7 @@ export const run = defineCommand(
       'date-order': { value: 'ORDER', help: 'dmy or mdy, for dates such as 01/02/2024' },
       'time-zone': { value: 'ZONE', help: 'The zone of times that name none, such as Europe/Paris (UTC)' },
       encoding: { value: 'NAME', help: 'For a file that is not UTF-8, UTF-16 or Windows-1252' },
+      'ignore-columns': { value: 'NAMES', help: 'Columns not to read, with commas between' },
       'dry-run': { help: 'Check the file and write nothing' },
       data: DATA_FLAG,
     },
@@ -26,7 +27,8 @@ export const run = defineCommand(
   async ({ FILE, as, source, encoding, data, ...flags }) => {
     const { env } = process;
     const { 'date-order': dateOrder, 'time-zone': timeZone, 'dry-run': dryRun = false } = flags;
-    const options = { as, source, dateOrder, timeZone, dryRun };
+    const ignoreColumns = flags['ignore-columns']?.split(',');
+    const options = { as, source, dateOrder, timeZone, ignoreColumns, dryRun };
     const open = dryRun ? withTrialPlaces : withPlaces;
 
     const file = await openSource(FILE, encoding);

@@ -35,6 +35,9 @@ function importLines({ tallies, ignoredLists }: ImportResult & { outcome: 'impor
   const lines = [
     tallies.length === 0 ? 'The file has no rows.' : `${isDryRun ? 'Would add' : 'Added'} ${describeCounts(added)}.`,
   ];
+  for (const { kind, drafts } of tallies) {
+    if (drafts > 0) lines.push(`Drafts, which only their authors can see: ${describeCounts({ [kind]: drafts })}.`);
+  }
   if (known.length > 0) lines.push(`Skipped ${describeCounts(Object.fromEntries(known))}, imported before.`);
   for (const { kind, ignoredColumns } of tallies) {
     if (ignoredColumns.length > 0) lines.push(`Ignored columns of ${kind}: ${namesOf(ignoredColumns)}.`);

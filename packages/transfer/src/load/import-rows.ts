@@ -7,7 +7,7 @@ import { DateReader, type DateOptions } from '../values/dates.js';
 import { fillStages } from './fill-stages.js';
 import { Problems } from './problems.js';
 import { incomingRows, resolveReferences } from './references.js';
-import { checkIds, dropKnown } from './remembered-ids.js';
+import { checkIds, dropKnown, recognizeOriginals } from './remembered-ids.js';
 import { RowReader } from './row-reader.js';
 import { Stage } from './stage.js';
 import { writeStage } from './write-stage.js';
@@ -17,6 +17,8 @@ export interface RowOptions extends DateOptions {
   readonly as?: string | undefined;
   /** The data set that the file's ids belong to. */
   readonly source?: string | undefined;
+  /** Names in the file that are not to be read, whatever they look like. */
+  readonly ignoreColumns?: readonly string[] | undefined;
   readonly dryRun?: boolean | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
@@ -24,6 +26,8 @@ export interface RowOptions extends DateOptions {
 export interface Tally {
   readonly kind: string;
   readonly added: number;
+  /** How many of those added are drafts. */
+  readonly drafts: number;
   /** Imported before, and left as they are. */
   readonly known: number;
   readonly ignoredColumns: readonly string[];
@@ -43,8 +47,8 @@ export async function prepareImport(
   options: RowOptions,
 ): Promise<(sessions: readonly Session[]) => Promise<ImportedRows>> {
   const dates = new DateReader(options);
-  const now = new Date().toISOString();
-  const readers = new Map(transfers.map((transfer) => [transfer.service.name, new RowReader(transfer, dates, now)]));
+  const reading = { dates, now: new Date().toISOString(), ignoreColumns: options.ignoreColumns ?? [] };
+  const readers = new Map(transfers.map((transfer) => [transfer.service.name, new RowReader(transfer, reading)]));
   const kinds = new Map([...readers].map(([kind, { names }]) => [kind, names]));
   const ignoredLists: string[] = [];
   const entries = await readEntries(file, { kinds, as: options.as, didIgnoreList: (name) => ignoredLists.push(name) });
@@ -56,7 +60,9 @@ export async function prepareImport(
     );
     for (const stage of stages.values()) await stage.create();
     await fillStages(entries, stages, dates, problems, () => options.onProgress?.('Reading', file.fractionRead()));
+    for (const stage of stages.values()) stage.reportPossibleDrafts();
     problems.refuseIfAny();
+    for (const { guard } of readers.values()) guard.stopIfAny(file.name);
     return { outcome: 'imported', tallies: await checkAndWrite(stages, problems, options), ignoredLists };
   };
 }
@@ -73,7 +79,8 @@ async function checkAndWrite(
     if (stage.size === 0) continue;
     onProgress(`Checking ${kind}`);
     const known = await check(stage, stages, source);
-    tallies.push({ kind, added: stage.size - known, known, ignoredColumns: [...stage.reader.ignored] });
+    const drafts = await stage.countDrafts();
+    tallies.push({ kind, added: stage.size - known, drafts, known, ignoredColumns: [...stage.reader.ignored] });
   }
   problems.refuseIfAny();
 
@@ -87,6 +94,7 @@ async function checkAndWrite(
 /** Leaves only new rows on the stage, and returns how many others there were. */
 async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: string): Promise<number> {
   await stage.finish();
+  await recognizeOriginals(stage, source);
   await checkIds(stage, source);
   const known = await dropKnown(stage, source);
   await resolveReferences(stage, stages, source);

@@ -8,12 +8,13 @@ export interface Reference {
   readonly column: string;
   readonly to: string;
   readonly links: string;
+  readonly isRequired: boolean;
 }
 
 export function referencesOf({ session: { kind, transfer } }: Stage): Reference[] {
   return Object.entries(transfer.columns).flatMap(([column, definition]) =>
     definition.type === 'reference'
-      ? { column, to: definition.to, links: `links_${kind}_${column.toLowerCase()}` }
+      ? { column, to: definition.to, links: `links_${kind}_${column.toLowerCase()}`, isRequired: !!definition.required }
       : [],
   );
 }
@@ -31,7 +32,8 @@ export async function resolveReferences(
 
     const writer = new RowWriter(db, reference.links);
     for await (const keys of pagesOfKeys(db, sql`select ${column} from ${stage.table}`)) {
-      for (const link of await lookUp(stages.get(reference.to)!, keys, source)) await writer.add(JSON.stringify(link));
+      for (const link of await lookUp(stages.get(reference.to)!, keys, source, reference))
+        await writer.add(JSON.stringify(link));
     }
     await writer.finish();
     await sql`analyze ${links}`.execute(db);
@@ -43,8 +45,16 @@ export async function resolveReferences(
   }
 }
 
-/** A key is an id in this file, an id in an earlier file of the same source, or one of Braid's own. */
-async function lookUp({ table, session }: Stage, keys: string[], source: string): Promise<unknown[]> {
+/**
+ * A key is an id in this file, an id in an earlier file of the same source, or one of Braid's own. Where a reference is
+ * optional, 0 means none, as WordPress writes it, unless a row has that id.
+ */
+async function lookUp(
+  { table, session }: Stage,
+  keys: string[],
+  source: string,
+  { isRequired }: Reference,
+): Promise<unknown[]> {
   const { db, kind, transfer } = session;
   const isUnfit = sql.raw(transfer.unfit?.when ?? 'false');
   const missing = `is not among the ${kind} of this file or of earlier ones. Import those first, with the same --source`;
@@ -54,6 +64,7 @@ async function lookUp({ table, session }: Stage, keys: string[], source: string)
       when coalesce(staged.is_unfit, stored.is_unfit) then ${`names ${transfer.unfit?.what}`}::text
       when coalesce(staged.id, stored.id) is not null then null
       when known.id is not null then 'names a row that was imported and has since been deleted'
+      when wanted.key = '0' and not ${sql.lit(isRequired)} then null
       else ${missing}::text
     end as fault
     from unnest(${keys}::text[]) as wanted (key)

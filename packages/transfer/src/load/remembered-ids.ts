@@ -2,6 +2,17 @@ import { sql, type Kysely } from 'kysely';
 import { CONTENT_KEY } from './row-reader.js';
 import type { Stage } from './stage.js';
 
+/** Gives a row that the first release imported the digest that it is remembered by, and the key if it has no id. */
+export async function recognizeOriginals({ table, session }: Stage, source: string): Promise<void> {
+  await sql`
+    update ${table} as staged set key = known.key, digest = known.digest
+    from imported_ids as known
+    where known.source = ${source} and known.digest = staged.original_digest and known.key = case
+      when starts_with(staged.key, ${CONTENT_KEY}) then ${CONTENT_KEY} || replace(staged.original_digest::text, '-', '')
+      else staged.key
+    end`.execute(session.db);
+}
+
 /** Reports ids that the file repeats, and those that `source` has used for other content. */
 export async function checkIds(stage: Stage, source: string): Promise<void> {
   const { table } = stage;

@@ -1,14 +1,16 @@
 import { hash } from 'node:crypto';
 import { checkInput } from '@braid/kit';
-import { ColumnNames } from '../read/column-names.js';
+import { ColumnNames, plainName } from '../read/column-names.js';
 import type { Entry } from '../read/entry.js';
 import type { Column, Transfer } from '../transfer.js';
 import { BadValue } from '../values/bad-value.js';
-import { isNothing, readId, readKeyword, readList, readText } from '../values/cells.js';
+import { isNothing, isZeroDate, readBoolean, readId, readKeyword, readList, readText } from '../values/cells.js';
 import type { DateReader } from '../values/dates.js';
 import type { Problem } from './problems.js';
+import { VisibilityGuard } from './visibility.js';
 
 const MOST_NAMES_KEPT = 1_000;
+const TO_IGNORE = 'To do without this column, name it in --ignore-columns';
 
 /** Begins the key of a row that has no id, and is known by its content. No id can begin so. */
 export const CONTENT_KEY = ' ';
@@ -20,22 +22,42 @@ export interface Row {
   readonly key: string;
   /** Of the content as read, so it is the same however the file was saved. */
   readonly digest: string;
+  /** The digest that the first release gave the row, if it ignored a column that is read now. */
+  readonly originalDigest?: string | undefined;
+  /** Whether none of its columns says if it is public. */
+  readonly lacksVisibility: boolean;
   /** The table's columns by SQL name. References still hold the file's ids. */
   readonly values: Record<string, unknown>;
+}
+
+/** What a name in the file stands for. */
+type Match = { column: string; rank: number; isOriginal: boolean } | 'not understood' | 'ignored on request';
+
+export interface ReaderOptions {
+  readonly dates: DateReader;
+  readonly now: string;
+  /** Names in the file that are not to be read. */
+  readonly ignoreColumns: readonly string[];
 }
 
 /** Turns a file's entries into one service's rows, under that service's rules. */
 export class RowReader {
   readonly names: ColumnNames;
   readonly ignored = new Set<string>();
+  readonly guard: VisibilityGuard;
+  /** The file's name for a column by which some row says that it is public. */
+  publishedBy: string | undefined;
   readonly #transfer: Transfer;
+  readonly #ignoreColumns: readonly string[];
   readonly #dates: DateReader;
   readonly #now: string;
   readonly #columns: readonly (readonly [name: string, column: Column, sqlName: string])[];
-  readonly #matched = new Map<string, string | undefined>();
+  readonly #matched = new Map<string, Match>();
   readonly #spellings = new Map<string, string>();
 
-  constructor(transfer: Transfer, dates: DateReader, now: string) {
+  constructor(transfer: Transfer, { dates, now, ignoreColumns }: ReaderOptions) {
+    this.guard = new VisibilityGuard(transfer);
+    this.#ignoreColumns = ignoreColumns.map(plainName);
     this.names = new ColumnNames(transfer.columns);
     this.#transfer = transfer;
     this.#dates = dates;
@@ -52,8 +74,20 @@ export class RowReader {
 
   read(entry: Entry): Row | Fault[] {
     if (entry.fault) return [{ fault: entry.fault }];
+    const row = this.#read(entry, false);
+    if (Array.isArray(row) || !entry.names.some((name) => this.#isNew(name))) return row;
+    const original = this.#read(entry, true);
+    return Array.isArray(original) ? row : { ...row, originalDigest: original.digest };
+  }
+
+  #isNew(name: string): boolean {
+    const match = this.#match(name);
+    return typeof match === 'object' && !match.isOriginal;
+  }
+
+  #read(entry: Entry, originalOnly: boolean): Row | Fault[] {
     const faults = new Map<string, string>();
-    const cells = this.#cellsOf(entry, faults);
+    const { cells, sources } = this.#cellsOf(entry, originalOnly, faults);
 
     const key = isNothing(cells.id) ? undefined : readId(cells.id);
     if (key instanceof BadValue) faults.set('id', key.fault);
@@ -63,6 +97,8 @@ export class RowReader {
       if (value instanceof BadValue) faults.set(name, value.fault);
       else if (value !== undefined) input[name] = value;
       else if (column.required) faults.set(name, 'is required');
+      else if (column.visibility === 'expected' && name in sources) input[name] = null;
+      if (column.visibility === 'expected' && input[name]) this.publishedBy ??= sources[name];
     }
 
     const checked = checkInput(this.#transfer.rules, input);
@@ -70,30 +106,50 @@ export class RowReader {
       if (!faults.has(field!)) faults.set(field!, faultIn(message));
     }
     if ('valid' in checked && faults.size === 0) return this.#rowOf(key as string | undefined, input, checked.valid);
-    return [...faults].map(([name, fault]) => ({ column: this.spellingOf(name), value: cells[name], fault }));
+    return [...faults].map(([name, fault]) => {
+      const column = sources[name] ?? this.spellingOf(name);
+      const isDispensable = this.#isNew(column) && !this.#transfer.columns[name]?.visibility;
+      return { column, value: cells[name], fault: isDispensable ? `${fault}. ${TO_IGNORE}` : fault };
+    });
   }
 
-  #cellsOf({ names, values }: Entry, faults: Map<string, string>): Record<string, unknown> {
+  /** Each column's value, and the name in the file that it stands under, even if that cell is empty. */
+  #cellsOf({ names, values, line }: Entry, originalOnly: boolean, faults: Map<string, string>) {
     const cells: Record<string, unknown> = {};
+    const sources: Record<string, string> = {};
+    const ranks: Record<string, number> = {};
     for (const [index, name] of names.entries()) {
-      const column = this.#matched.has(name) ? this.#matched.get(name) : this.#match(name);
-      const value = values[index];
-      if (column === undefined || value == null || value === '') continue;
-      if (cells[column] === undefined) cells[column] = value;
-      else if (String(cells[column]) !== String(value)) {
+      const [match, value] = [this.#match(name), values[index]];
+      if (match === 'not understood' && !originalOnly) this.guard.inspect(name, value, line);
+      if (typeof match !== 'object' || (originalOnly && !match.isOriginal)) continue;
+
+      const { column, rank } = match;
+      sources[column] ??= name;
+      if (value == null || value === '') continue;
+      if (rank < (ranks[column] ?? Infinity)) [cells[column], sources[column], ranks[column]] = [value, name, rank];
+      else if (rank === ranks[column] && String(cells[column]) !== String(value)) {
         faults.set(column, `differs from ${JSON.stringify(name)}, which means the same. Keep one of the two`);
       }
     }
-    return cells;
+    return { cells, sources };
   }
 
-  #match(name: string): string | undefined {
-    const column = this.names.columnOf(name);
-    if (this.#matched.size >= MOST_NAMES_KEPT) return column;
-    this.#matched.set(name, column);
-    if (column === undefined) this.ignored.add(name);
-    else if (!this.#spellings.has(column)) this.#spellings.set(column, name);
-    return column;
+  #match(name: string): Match {
+    const known = this.#matched.get(name);
+    if (known) return known;
+    const plain = plainName(name);
+    const found = this.names.match(name);
+    const isOriginal = ['id', ...this.#transfer.originalNames].some((original) => plainName(original) === plain);
+    const match = this.#ignoreColumns.includes(plain)
+      ? 'ignored on request'
+      : found
+        ? { ...found, isOriginal }
+        : 'not understood';
+    if (this.#matched.size >= MOST_NAMES_KEPT) return match;
+    this.#matched.set(name, match);
+    if (typeof match !== 'object') this.ignored.add(name);
+    else if (!this.#spellings.has(match.column)) this.#spellings.set(match.column, name);
+    return match;
   }
 
   #readCell(cell: unknown, { type }: Column): unknown {
@@ -102,29 +158,39 @@ export class RowReader {
       case 'text':
         return readText(cell);
       case 'line':
+      case 'name':
         return readText(typeof cell === 'string' ? cell.trim() : cell);
       case 'keyword':
         return readKeyword(cell);
       case 'list':
         return readList(cell);
       case 'date':
-        return this.#dates.read(cell);
+        return isZeroDate(cell) ? undefined : this.#dates.read(cell);
+      case 'boolean':
+        return readBoolean(cell);
+      case 'boolean or date': {
+        const truth = readBoolean(cell);
+        return truth instanceof BadValue && /\d/.test(String(cell)) ? this.#readCell(cell, { type: 'date' }) : truth;
+      }
       case 'reference':
         return readId(cell);
     }
   }
 
   #rowOf(key: string | undefined, input: Record<string, unknown>, valid: unknown): Row {
-    const values = this.#transfer.toRow(valid, (input.createdAt as string | undefined) ?? this.#now);
+    const values = this.#transfer.toRow(valid, this.#now);
     // Absent values stay out of the digest, so that a column added to Braid later changes no remembered one.
     const content: unknown[] = [];
-    for (const [name, { type }, sqlName] of this.#columns) {
-      const value = (valid as Record<string, unknown>)[name] ?? input[name];
+    let lacksVisibility = true;
+    for (const [name, { type, visibility, default: fallback }, sqlName] of this.#columns) {
+      const given = (valid as Record<string, unknown>)[name] ?? input[name];
+      if (visibility && given !== undefined) lacksVisibility = false;
+      const value = given === undefined ? fallback : given;
       if (value !== undefined) content.push(name, value);
       if (type === 'reference') values[sqlName] = value ?? null;
     }
     const digest = hash('sha256', JSON.stringify(content)).slice(0, 32);
-    return { key: key ?? CONTENT_KEY + digest, digest, values };
+    return { key: key ?? CONTENT_KEY + digest, digest, lacksVisibility, values };
   }
 }
 

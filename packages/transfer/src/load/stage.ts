@@ -20,6 +20,8 @@ export class Stage {
   size = 0;
   /** The table's columns that the rows fill. */
   columns: readonly string[] = [];
+  /** The first rows that do not say whether they are public, and how many there are. */
+  readonly #silent = { rows: [] as { line: number; position: number }[], count: 0 };
   readonly #name: string;
   readonly #writer: RowWriter;
   readonly #ids: Iterator<string, never>;
@@ -37,14 +39,35 @@ export class Stage {
 
   async create(): Promise<void> {
     await sql`create temporary table ${this.table} as
-      select 0 as position, 0 as line, id as key, null::uuid as digest, * from ${sql.id(this.session.kind)}
+      select 0 as position, 0 as line, id as key, null::uuid as digest, null::uuid as original_digest, *
+      from ${sql.id(this.session.kind)}
       with no data`.execute(this.session.db);
   }
 
-  add({ key, digest, values }: Row, line: number, position: number): Promise<void> {
+  add({ key, digest, originalDigest, lacksVisibility, values }: Row, line: number, position: number): Promise<void> {
+    if (lacksVisibility && ++this.#silent.count <= MOST_SHOWN) this.#silent.rows.push({ line, position });
     if (this.columns.length === 0) this.columns = ['id', ...Object.keys(values)];
     const id = this.#ids.next().value;
-    return this.#writer.add(JSON.stringify(Object.assign(values, { position, line, key, digest, id })));
+    const row = Object.assign(values, { position, line, key, digest, original_digest: originalDigest, id });
+    return this.#writer.add(JSON.stringify(row));
+  }
+
+  /** Document stores leave a draft's `publishedAt` out, and other tools write `published` only where it is false. */
+  reportPossibleDrafts(): void {
+    if (this.reader.publishedBy === undefined) return;
+    const fault = `has no ${JSON.stringify(this.reader.publishedBy)}, unlike other rows, so it may be a draft. Give it a "status"`;
+    const { rows, count } = this.#silent;
+    this.problems.add(
+      rows.map((row) => ({ ...row, kind: this.session.kind, fault })),
+      count,
+    );
+  }
+
+  async countDrafts(): Promise<number> {
+    const { db, transfer } = this.session;
+    if (transfer.drafts === undefined) return 0;
+    const query = sql<{ count: number }>`select count(*)::integer from ${this.table} where ${sql.raw(transfer.drafts)}`;
+    return (await query.execute(db)).rows[0]!.count;
   }
 
   async finish(): Promise<void> {

@@ -11,16 +11,22 @@ export function plainName(name: string): string {
 /** Matches the names in a file to a kind's columns. */
 export class ColumnNames {
   readonly required: readonly string[];
-  readonly #columns = new Map([['id', 'id']]);
+  readonly #columns = new Map([['id', { column: 'id', rank: 0 }]]);
 
   constructor(columns: Readonly<Record<string, Column>>) {
     this.required = Object.keys(columns).filter((column) => columns[column]?.required);
-    for (const [column, { alias }] of Object.entries(columns)) {
-      for (const name of [column, alias ?? column]) this.#columns.set(plainName(name), column);
+    for (const [column, { aliases = [], fallbacks = [] }] of Object.entries(columns)) {
+      for (const name of [column, ...aliases]) this.#columns.set(plainName(name), { column, rank: 0 });
+      for (const [index, name] of fallbacks.entries()) this.#columns.set(plainName(name), { column, rank: index + 1 });
     }
   }
 
   columnOf(name: string): string | undefined {
+    return this.match(name)?.column;
+  }
+
+  /** Of two names for one column, that of the lower rank is read. */
+  match(name: string): { column: string; rank: number } | undefined {
     return this.#columns.get(plainName(name));
   }
 }

@@ -1,10 +1,16 @@
 import { BadValue } from './bad-value.js';
 
 const LONGEST_ID = 200;
+const NOT_A_BOOLEAN = new BadValue('must be true or false');
 
 /** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
 export function isNothing(value: unknown): boolean {
   return value == null || (typeof value === 'string' && /^\s*(null|\\N)?\s*$/i.test(value));
+}
+
+/** MySQL, and so WordPress, writes a date that is not set as zeros. */
+export function isZeroDate(value: unknown): boolean {
+  return typeof value === 'string' && /^\s*0000-00-00([ T]00:00(:00)?)?\s*$/.test(value);
 }
 
 /** Accents are composed, so that text from macOS is found by the same search as any other. */
@@ -16,6 +22,14 @@ export function readText(value: unknown): string | BadValue {
 export function readKeyword(value: unknown): string | BadValue {
   const text = readText(value);
   return text instanceof BadValue ? text : text.normalize('NFKC').trim().toUpperCase();
+}
+
+/** True and false as databases and spreadsheets write them. Excel translates the two words. */
+export function readBoolean(value: unknown): boolean | BadValue {
+  const word = readKeyword(value);
+  if (typeof word !== 'string') return NOT_A_BOOLEAN;
+  if (/^(TRUE|T|YES|Y|ON|1(\.0+)?|WAHR|VRAI|VERDADERO|VERO|WAAR)$/.test(word)) return true;
+  return /^(FALSE|F|NO|N|OFF|0(\.0+)?|FALSCH|FAUX|FALSO|ONWAAR)$/.test(word) ? false : NOT_A_BOOLEAN;
 }
 
 /** An id of the file's own. 7, "7" and "7.0" are the same one. */

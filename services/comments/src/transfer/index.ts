@@ -1,11 +1,13 @@
 import { commentIds } from '@braid/kit';
-import type { Transfer } from '@braid/transfer';
-import type { z } from 'zod';
+import { CREATED_AT_NAMES, UPDATED_AT_NAMES, type Transfer } from '@braid/transfer';
+import { z } from 'zod';
 import { addRules } from '../rules/input.js';
 import { commentsService } from '../service.js';
 import { parentIsOnSamePost, threadHasStart } from './checks.js';
 
-const rules = addRules.pick({ body: true });
+const rules = addRules
+  .pick({ body: true })
+  .extend({ createdAt: z.string().optional(), updatedAt: z.string().optional() });
 
 /** A comment may have no author, and a reply may come before its parent in the file. */
 export const commentsTransfer: Transfer<z.infer<typeof rules>> = {
@@ -13,13 +15,20 @@ export const commentsTransfer: Transfer<z.infer<typeof rules>> = {
   ids: commentIds,
   columns: {
     postId: { type: 'reference', to: 'posts', required: true },
-    authorId: { type: 'reference', to: 'users', alias: 'userId' },
+    authorId: { type: 'reference', to: 'users', aliases: ['userId'] },
     parentId: { type: 'reference', to: 'comments' },
     body: { type: 'text', required: true },
-    createdAt: { type: 'date' },
+    createdAt: { type: 'date', fallbacks: [...CREATED_AT_NAMES, 'commentDate'] },
+    updatedAt: { type: 'date', fallbacks: UPDATED_AT_NAMES },
   },
+  originalNames: ['postId', 'authorId', 'userId', 'parentId', 'body', 'createdAt'],
+  publishes: 'content',
   rules,
-  toRow: ({ body }, createdAt) => ({ body, created_at: createdAt, updated_at: createdAt }),
+  toRow: ({ body, createdAt, updatedAt }, now) => ({
+    body,
+    created_at: createdAt ?? now,
+    updated_at: updatedAt ?? createdAt ?? now,
+  }),
   checks: [parentIsOnSamePost, threadHasStart],
   unfit: { when: 'is_deleted', what: 'a comment that has been deleted' },
   foreignIds: { users: ['comments.author_id'], posts: ['comments.post_id'] },

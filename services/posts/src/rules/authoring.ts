@@ -7,7 +7,7 @@ import type { Db, Tables } from '../store/tables.js';
 import { tagsOfEdit, tagsOfPresence } from './cache-tags.js';
 import { excerptOf } from './excerpt.js';
 import { createRules, updateRules } from './input.js';
-import { slugOf } from './slug.js';
+import { slugAfterRetitling, slugOf } from './slug.js';
 import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js';
 
 const AUTHOR_ONLY = refuse('FORBIDDEN', 'id', 'Only its author may change a post.');
@@ -65,7 +65,7 @@ export class Authoring {
       }
       if ((title ?? body ?? tags) === undefined) return { post, userErrors: [] };
 
-      const slug = title !== undefined && !post.publishedAt ? slugOf(title, post.slug) : undefined;
+      const slug = title !== undefined && !post.publishedAt ? slugAfterRetitling(post, title) : undefined;
       const excerpt = body === undefined ? undefined : excerptOf(body);
       const edited = await editPost(tx, post, { title, slug, body, excerpt, tags });
       await this.#outdate(tx, tagsOfEdit(post, edited));

@@ -2,9 +2,15 @@ import { randomInt } from 'node:crypto';
 
 const MOST_TITLE_CHARACTERS = 60;
 const SUFFIX_LENGTH = 8;
-const SLUG = /^[\p{L}\p{M}\p{N}-]{1,80}$/u;
+/** Wider than what `slugOf` makes, since an imported post keeps its slug. */
+const SLUG = /^[\p{L}\p{M}\p{N}._~-]{1,200}$/u;
 
 export const slugs = { matches: (value: unknown): value is string => typeof value === 'string' && SLUG.test(value) };
+
+/** A draft's slug follows its title, unless it was chosen elsewhere and imported. */
+export function slugAfterRetitling(draft: { title: string; slug: string }, title: string): string {
+  return slugOf(draft.title, draft.slug) === draft.slug ? slugOf(title, draft.slug) : draft.slug;
+}
 
 /** The title's words and a random suffix; that of `previous`, if there is one. Latin letters lose their accents. */
 export function slugOf(title: string, previous?: string): string {

@@ -1,13 +1,13 @@
 import { userDeleted } from '@braid/events';
 import { userIds } from '@braid/kit';
-import type { Transfer } from '@braid/transfer';
-import type { z } from 'zod';
+import { CREATED_AT_NAMES, type Transfer } from '@braid/transfer';
+import { z } from 'zod';
 import { profileRules, signUpRules } from '../rules/input.js';
 import { usersService } from '../service.js';
 import { uniquenessOf } from './checks.js';
 
 const { username, email, name } = signUpRules.shape;
-const rules = profileRules.pick({ bio: true }).extend({ username, email, name });
+const rules = profileRules.pick({ bio: true }).extend({ username, email, name, createdAt: z.string().optional() });
 
 /** An imported user is a member without a password, until an admin issues a token to set one. */
 export const usersTransfer: Transfer<z.infer<typeof rules>> = {
@@ -18,9 +18,12 @@ export const usersTransfer: Transfer<z.infer<typeof rules>> = {
     email: { type: 'line', required: true },
     name: { type: 'line', required: true },
     bio: { type: 'text' },
+    createdAt: { type: 'date', fallbacks: [...CREATED_AT_NAMES, 'dateJoined', 'joinedAt', 'userRegistered'] },
   },
+  originalNames: ['username', 'email', 'name', 'bio'],
+  publishes: 'profile',
   rules,
-  toRow: ({ bio = null, ...user }, createdAt) => ({ ...user, bio, created_at: createdAt }),
+  toRow: ({ bio = null, createdAt, ...user }, now) => ({ ...user, bio, created_at: createdAt ?? now }),
   checks: [...uniquenessOf('username'), ...uniquenessOf('email')],
   deletion: { event: userDeleted, field: 'userId' },
   // With the signing key, whoever read a backup could make an admin's token; a restored service makes a new one.
