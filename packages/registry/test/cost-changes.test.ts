@@ -100,6 +100,23 @@ describe('a change to @listSize', () => {
   });
 });
 
+describe('a new implementation of an interface', () => {
+  const FIELD = 'l(n: Int): [Int]';
+  const types = `type Query { i: I } interface I { ${FIELD} } type T implements I { ${FIELD} @cost(weight: 2) } %`;
+
+  it.each([
+    [FIELD, []],
+    [`${FIELD} @cost(weight: 2)`, []],
+    [`${FIELD} @cost(weight: 3)`, ['breaking I.l']],
+    ['l(n: Int @cost(weight: 3)): [Int]', ['breaking I.l(n:)']],
+    [`${FIELD} @listSize(assumedSize: 50)`, ['breaking I.l']],
+    [`${FIELD} @listSize(slicingArguments: ["n"])`, ['breaking I.l', 'breaking I.l(n:)']],
+  ])('with %s is %j', async (field, expected) => {
+    const found = await changes(types, '', `type Fresh implements I { ${field} }`);
+    expect(found.filter((change) => change.startsWith('breaking'))).toEqual(expected);
+  });
+});
+
 describe('a check of a higher cost', () => {
   it('fails while the field is in use, and can be forced', async () => {
     const { admin, recordUsage } = await startRegistry();

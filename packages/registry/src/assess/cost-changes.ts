@@ -34,6 +34,8 @@ interface Costs {
   readonly weights: Map<string, number>;
   /** A field has several when it inherits `@listSize` from several interfaces. */
   readonly sizings: Map<string, Sizing[]>;
+  /** For each field and argument of an interface, the same one on each object type that implements it. */
+  readonly implementations: Map<string, string[]>;
   /** The fields through which a gateway answers `node(id)`. */
   readonly lookups: ReadonlySet<string>;
 }
@@ -43,10 +45,14 @@ export function costChanges(before: Graph, after: Graph): FoundChange[] {
   if (![before, after].some(({ supergraph }) => supergraph.includes(COST_SPEC))) return [];
   const [was, now] = [costsOf(before), costsOf(after)];
   const changes = [
-    ...inBoth(was.weights, now.weights).flatMap((each) => weightChanges(...each)),
+    // A field of an interface weighs what it does on the implementations, and usage counts it for each of them.
+    ...inBoth(was.weights, now.weights)
+      .filter(([coordinate]) => !now.implementations.get(coordinate)?.length)
+      .flatMap((each) => weightChanges(...each)),
     ...inBoth(was.sizings, now.sizings).flatMap(([coordinate, old, sizings]) =>
       sizings.flatMap((sizing, index) => [...sizingChanges(coordinate, old[index] ?? old[0]!, sizing)]),
     ),
+    ...newImplementationChanges(was, now),
   ];
   return changes.flatMap((change) =>
     change.breaks && now.lookups.has(change.coordinate)
@@ -58,6 +64,27 @@ export function costChanges(before: Graph, after: Graph): FoundChange[] {
 /** No operation uses what is new, and what is gone is reported as removed. */
 function inBoth<Value>(before: Map<string, Value>, after: Map<string, Value>): [string, Value, Value][] {
   return [...after].filter(([key]) => before.has(key)).map(([key, value]) => [key, before.get(key)!, value]);
+}
+
+/** No operation has used a new implementation, but those that select its interface are now priced by it too. */
+function* newImplementationChanges(was: Costs, now: Costs): Generator<FoundChange> {
+  for (const [selected, before, after] of inBoth(was.implementations, now.implementations)) {
+    const earlier = before.length > 0 ? before : [selected];
+    const highestWeight = Math.max(...earlier.map((coordinate) => was.weights.get(coordinate)!));
+    const earlierSizings = earlier.flatMap((coordinate) => was.sizings.get(coordinate) ?? []);
+
+    for (const added of after.filter((coordinate) => !before.includes(coordinate))) {
+      // A sizing is compared with the earlier one that is most like it.
+      const resized = (now.sizings.get(added) ?? []).flatMap((sizing) =>
+        earlierSizings
+          .map((old) => [...sizingChanges(selected, old, sizing)].filter(({ breaks }) => breaks))
+          .reduce((fewest, each) => (each.length < fewest.length ? each : fewest)),
+      );
+      for (const change of [...weightChanges(selected, highestWeight, now.weights.get(added)!), ...resized]) {
+        if (change.breaks) yield { ...change, coordinate: added, message: `${change.message}, through '${added}'` };
+      }
+    }
+  }
 }
 
 function weightChanges(coordinate: string, was: number, now: number): FoundChange[] {
@@ -138,10 +165,17 @@ function costsOf({ supergraph, api: sdl }: Graph): Costs {
 
   const weights = new Map<string, number>();
   const sizings = new Map<string, Sizing[]>();
+  const implementations = new Map<string, string[]>();
   for (const parent of Object.values(api.getTypeMap())) {
     if (parent.name.startsWith('__')) continue;
-    const weigh = (member: string, type: GraphQLType) =>
+    const weigh = (member: string, type: GraphQLType) => {
       weights.set(parent.name + member, declaredWeight(parent, member) ?? weightOfType(type));
+      if (!isInterfaceType(parent)) return;
+      implementations.set(
+        parent.name + member,
+        api.getPossibleTypes(parent).map(({ name }) => name + member),
+      );
+    };
     if (isInputObjectType(parent)) {
       for (const { name, type } of Object.values(parent.getFields())) weigh(`.${name}`, type);
     } else if (isObjectType(parent) || isInterfaceType(parent)) {
@@ -152,21 +186,23 @@ function costsOf({ supergraph, api: sdl }: Graph): Costs {
           parent.name + member,
           (hints.length > 0 ? hints : [{}]).map((hint) => sizingOf(field, hint)),
         );
-        // A field of an interface weighs what it does on the implementations, and usage counts it for each of them.
-        if (isInterfaceType(parent)) continue;
         weigh(member, field.type);
         for (const { name, type } of field.args) weigh(`${member}(${name}:)`, type);
       }
     }
   }
-  return { weights, sizings, lookups: new Set(nodeLookupsIn(schema).map(({ coordinate }) => coordinate)) };
+  const lookups = new Set(nodeLookupsIn(schema).map(({ coordinate }) => coordinate));
+  return { weights, sizings, implementations, lookups };
 }
 
 function sizingOf({ args }: GraphQLField<unknown, unknown>, listSize: ListSizeArguments): Sizing {
   const slicing = new Map(
-    (listSize.slicingArguments ?? []).map((name) => {
-      const size = args.find((argument) => argument.name === name)?.defaultValue;
-      return [name, typeof size === 'number' ? size : undefined];
+    (listSize.slicingArguments ?? []).map((path) => {
+      const [name, ...inner] = path.split('.');
+      let value = args.find((argument) => argument.name === name)?.defaultValue;
+      for (const key of inner) value = (value as Record<string, unknown> | null | undefined)?.[key];
+      const size = Array.isArray(value) ? value.length : value;
+      return [path, typeof size === 'number' ? size : undefined];
     }),
   );
   return {
