@@ -60,7 +60,6 @@ export async function prepareImport(
     );
     for (const stage of stages.values()) await stage.create();
     await fillStages(entries, stages, dates, problems, () => options.onProgress?.('Reading', file.fractionRead()));
-    for (const stage of stages.values()) stage.reportPossibleDrafts();
     problems.refuseIfAny();
     for (const { guard } of readers.values()) guard.stopIfAny(file.name);
     return { outcome: 'imported', tallies: await checkAndWrite(stages, problems, options), ignoredLists };
@@ -97,6 +96,7 @@ async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: s
   await recognizeOriginals(stage, source);
   await checkIds(stage, source);
   const known = await dropKnown(stage, source);
+  await stage.reportPossibleDrafts();
   await resolveReferences(stage, stages, source);
 
   const { db, transfer } = stage.session;

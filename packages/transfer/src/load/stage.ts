@@ -20,8 +20,6 @@ export class Stage {
   size = 0;
   /** The table's columns that the rows fill. */
   columns: readonly string[] = [];
-  /** The first rows that do not say whether they are public, and how many there are. */
-  readonly #silent = { rows: [] as { line: number; position: number }[], count: 0 };
   readonly #name: string;
   readonly #writer: RowWriter;
   readonly #ids: Iterator<string, never>;
@@ -39,28 +37,29 @@ export class Stage {
 
   async create(): Promise<void> {
     await sql`create temporary table ${this.table} as
-      select 0 as position, 0 as line, id as key, null::uuid as digest, null::uuid as original_digest, *
+      select 0 as position, 0 as line, id as key, null::uuid as digest, null::uuid as original_digest,
+        false as lacks_visibility, *
       from ${sql.id(this.session.kind)}
       with no data`.execute(this.session.db);
   }
 
   add({ key, digest, originalDigest, lacksVisibility, values }: Row, line: number, position: number): Promise<void> {
-    if (lacksVisibility && ++this.#silent.count <= MOST_SHOWN) this.#silent.rows.push({ line, position });
     if (this.columns.length === 0) this.columns = ['id', ...Object.keys(values)];
     const id = this.#ids.next().value;
-    const row = Object.assign(values, { position, line, key, digest, original_digest: originalDigest, id });
-    return this.#writer.add(JSON.stringify(row));
+    const staging = { position, line, key, digest, original_digest: originalDigest, lacks_visibility: lacksVisibility };
+    return this.#writer.add(JSON.stringify(Object.assign(values, staging, { id })));
   }
 
   /** Document stores leave a draft's `publishedAt` out, and other tools write `published` only where it is false. */
-  reportPossibleDrafts(): void {
+  async reportPossibleDrafts(): Promise<void> {
     if (this.reader.publishedBy === undefined) return;
     const fault = `has no ${JSON.stringify(this.reader.publishedBy)}, unlike other rows, so it may be a draft. Give it a "status"`;
-    const { rows, count } = this.#silent;
-    this.problems.add(
-      rows.map((row) => ({ ...row, kind: this.session.kind, fault })),
-      count,
-    );
+    const { db, kind } = this.session;
+    const { rows } = await sql<Pick<Offender, 'position' | 'line' | 'total'>>`
+      select position, line, count(*) over ()::integer as total from ${this.table}
+      where lacks_visibility order by position limit ${MOST_SHOWN}`.execute(db);
+    const problems = rows.map(({ position, line }) => ({ kind, position, line, fault }));
+    this.problems.add(problems, rows[0]?.total ?? 0);
   }
 
   async countDrafts(): Promise<number> {
