@@ -23,17 +23,17 @@ export function composeGraph(graph) {
 }
 
 function compose(subgraphs) {
-  const services = subgraphs.map(({ name, sdl }) => ({
-    name,
-    url: `http://127.0.0.1:1/${name}`,
-    typeDefs: parse(sdl),
-  }));
   try {
+    const services = subgraphs.map(({ name, sdl }) => ({
+      name,
+      url: `http://127.0.0.1:1/${name}`,
+      typeDefs: parse(sdl),
+    }));
     const { errors, supergraphSdl, schema } = composeServices(services, OPTIONS);
     if (errors) return { errors: errors.slice(0, 3).map(({ message }) => message) };
     return { supergraph: supergraphSdl, api: printSchema(schema.toAPISchema()) };
   } catch (error) {
-    // The composer fails an assertion on a few graphs.
+    // A few seeds leave a type with no fields, and on a few the composer fails an assertion.
     return { errors: [error.message] };
   }
 }
