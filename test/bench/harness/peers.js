@@ -12,7 +12,7 @@ const PEERS = {
   graphql: '16.15.0',
 };
 
-// Apollo's defaults, with the token passed on as Braid does.
+// Apollo's defaults, with the token passed on as Braid does. With POLL_MS, it follows the supergraph's file.
 const STOCK_GATEWAY = `
 import { readFileSync } from 'node:fs';
 import { ApolloGateway, RemoteGraphQLDataSource } from '@apollo/gateway';
@@ -24,8 +24,16 @@ const [supergraph, port] = process.argv.slice(2);
 const willSendRequest = ({ request, context }) => {
   if (context.authorization) request.http.headers.set('authorization', context.authorization);
 };
+let sdl = readFileSync(supergraph, 'utf8');
+const follow = async ({ update }) => {
+  setInterval(() => {
+    const next = readFileSync(supergraph, 'utf8');
+    if (next !== sdl) update((sdl = next));
+  }, Number(process.env.POLL_MS));
+  return { supergraphSdl: sdl };
+};
 const gateway = new ApolloGateway({
-  supergraphSdl: readFileSync(supergraph, 'utf8'),
+  supergraphSdl: process.env.POLL_MS ? follow : sdl,
   buildService: ({ url }) => new RemoteGraphQLDataSource({ url, willSendRequest }),
 });
 await startStandaloneServer(new ApolloServer({ gateway }), {

@@ -11,7 +11,7 @@ export const BRAID = fileURLToPath(new URL('../../../packages/cli/dist/main.js',
 export const CORES = availableParallelism();
 const CAN_PIN = CORES > 1 && spawnSync('taskset', ['-V']).status === 0;
 const PROBE = new URL('probe.js', import.meta.url).href;
-const START_TRIES = 1200;
+const START_MS = 120_000;
 
 const running = new Set();
 const folders = [];
@@ -74,10 +74,10 @@ export function startNode(args, { core, env, cwd } = {}) {
     /** `heapUsed` and `rss` after a full collection. */
     settledMemory: () => probe('collect'),
     /** Waits until `url` answers a GraphQL query. */
-    async serving(url) {
-      for (let tries = 0; tries < START_TRIES && running.has(child); tries++) {
+    async serving(url, { everyMs = 100, withinMs = START_MS } = {}) {
+      for (const began = performance.now(); performance.now() - began < withinMs && running.has(child);) {
         if ((await postQuery(url, '{ __typename }').catch(() => ({}))).data) return;
-        await sleep(100);
+        await sleep(everyMs);
       }
       throw new Error(`${args.join(' ')} did not start:\n${log}`);
     },
