@@ -1,4 +1,4 @@
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import type { GatewayConfig } from './config/schema.js';
 import { EntityCache } from './fetch/cache/entity-cache.js';
 import { MemoryStore } from './fetch/cache/memory-store.js';
@@ -18,11 +18,11 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
   const { rateLimit, cache: caching, workers } = config;
   const { url, nodes, sentinel } = config.redis;
   if (!url && (nodes.length > 0 || sentinel.name))
-    throw new Refusal('redis.nodes and redis.sentinel need redis.url. Set it to one cluster node or one Sentinel.');
+    throw new ConfigError('redis.nodes and redis.sentinel need redis.url. Set it to one cluster node or one Sentinel.');
   if (!sentinel.name && (sentinel.username || sentinel.password))
-    throw new Refusal('redis.sentinel needs a name. Set it to the name under which Sentinel monitors the primary.');
+    throw new ConfigError('redis.sentinel needs a name. Set it to the name under which Sentinel monitors the primary.');
   if (caching.enabled && workers > 1 && !url) {
-    throw new Refusal(
+    throw new ConfigError(
       'Workers with a cache each would serve stale data after a write. Set REDIS_URL, or turn cache.enabled off.',
     );
   }

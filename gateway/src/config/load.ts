@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { BadValue, expandVariables, mendForYaml, readTextFile, Refusal } from '@braid/runtime';
+import { ConfigValueError, expandVariables, yamlHint, readTextFile, ConfigError } from '@braid/runtime';
 import { parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
 import { isRecord, type JsonRecord } from '../json/record.js';
@@ -68,7 +68,7 @@ export async function loadConfig({
   const add = (source: string, layer: unknown): void => {
     settings = overlay(settings, layer);
     const { error } = configSchema.safeParse(settings);
-    if (error) throw new Refusal(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
+    if (error) throw new ConfigError(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
   };
 
   if (env.BRAID_ADMIN_TOKEN) add('BRAID_ADMIN_TOKEN', { registry: { token: env.BRAID_ADMIN_TOKEN } });
@@ -85,7 +85,7 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   const text = await readTextFile(path);
   const document = parseDocument(text);
   const [error] = document.errors;
-  if (error) throw new Refusal(`${path} is not valid YAML or JSON: ${error.message.trim()}\n${mendForYaml(text)}`);
+  if (error) throw new ConfigError(`${path} is not valid YAML or JSON: ${error.message.trim()}\n${yamlHint(text)}`);
 
   // In the document, where a value that an anchor repeats stands once.
   visit(document, {
@@ -94,12 +94,12 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
     },
     Alias(_place, alias) {
       if (!alias.resolve(document))
-        throw new Refusal(`${path}: *${alias.source} names no anchor. Put a value that starts with * in quotes.`);
+        throw new ConfigError(`${path}: *${alias.source} names no anchor. Put a value that starts with * in quotes.`);
     },
   });
   const settings: unknown = document.toJS();
   if (settings == null) return {};
-  if (!isRecord(settings)) throw new Refusal(`${path} must hold settings by name, such as "port: 4000".`);
+  if (!isRecord(settings)) throw new ConfigError(`${path} must hold settings by name, such as "port: 4000".`);
 
   retype(settings);
 
@@ -133,7 +133,7 @@ function expand(text: string, env: NodeJS.ProcessEnv, path: string): string {
   try {
     return expandVariables(text, env);
   } catch (error) {
-    throw error instanceof BadValue ? new Refusal(`${path}: ${error.message} ${error.mend}`) : error;
+    throw error instanceof ConfigValueError ? new ConfigError(`${path}: ${error.message} ${error.hint}`) : error;
   }
 }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ExplainRequest, Explanation, TimedFetch } from '@braid/registry-client';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { OperationTypeNode } from 'graphql';
 import { configSchema, type GatewayConfig } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
@@ -104,6 +104,6 @@ function refusing(explanation: Promise<Explanation>): Promise<Explanation> {
     const lines = error.errors.map(({ message, locations }) =>
       locations?.[0] ? `Line ${locations[0].line}: ${message}` : message,
     );
-    throw new Refusal(lines.join('\n'));
+    throw new ConfigError(lines.join('\n'));
   });
 }

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import type { GatewayConfig } from '../config/schema.js';
 import { asRejection } from '../errors/mask.js';
 import { Rejection } from '../errors/rejection.js';
@@ -61,12 +61,12 @@ async function serveExplain(
     }
     const body = parametersOfBody('json', await readBody(request, config.limits), '', config.limits);
     if (!isRecord(body) || typeof body.query !== 'string')
-      throw new Refusal('The body must be an object with a "query".');
+      throw new ConfigError('The body must be an object with a "query".');
     sendJson(response, 200, await explain({ ...body, query: body.query }));
   } catch (error) {
     sendRejection(
       response,
-      error instanceof Refusal ? Rejection.of('BAD_REQUEST', error.message) : asRejection(error, logger, 'explain'),
+      error instanceof ConfigError ? Rejection.of('BAD_REQUEST', error.message) : asRejection(error, logger, 'explain'),
     );
   }
 }

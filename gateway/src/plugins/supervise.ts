@@ -1,5 +1,5 @@
 import type { ApolloServerPlugin, BaseContext, GraphQLRequestListener, LandingPage } from '@apollo/server';
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import { PLUGIN_HOOKS, REQUEST_HOOKS, type NamedPlugin } from './load.js';
 
 export type RequestListener = GraphQLRequestListener<BaseContext>;
@@ -41,7 +41,7 @@ export function supervise({ name, plugin }: NamedPlugin, supervisor: Supervisor)
       supervisor.didRenderLandingPage(page);
       return Object.create(listener, { renderLandingPage: { value: async () => page } }) as typeof listener;
     } catch (error) {
-      throw new Refusal(`The plugin ${name} failed to start: ${(error as Error).message}`);
+      throw new ConfigError(`The plugin ${name} failed to start: ${(error as Error).message}`);
     }
   };
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readTextFile, Refusal } from '@braid/runtime';
+import { readTextFile, ConfigError } from '@braid/runtime';
 import { parse, stripIgnoredCharacters } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
@@ -45,7 +45,7 @@ export class PersistedDocuments {
 
   static async open(settings: GatewayConfig['persistedQueries']): Promise<PersistedDocuments> {
     if (settings.safelist && settings.manifests.length === 0) {
-      throw new Refusal(
+      throw new ConfigError(
         'persistedQueries.safelist would refuse every operation. List a file in persistedQueries.manifests.',
       );
     }
@@ -53,7 +53,7 @@ export class PersistedDocuments {
     for (const path of settings.manifests) {
       for (const [id, text] of await readManifest(path)) {
         if (compact(listed.get(bare(id)) ?? text) !== compact(text)) {
-          throw new Refusal(
+          throw new ConfigError(
             `${path} gives the id "${id}" to another operation than an earlier entry does. Give each its own id.`,
           );
         }
@@ -104,18 +104,20 @@ async function readManifest(path: string): Promise<(readonly [string, string])[]
   try {
     json = JSON.parse(text);
   } catch (error) {
-    throw new Refusal(`${path} is not valid JSON: ${(error as Error).message}.`);
+    throw new ConfigError(`${path} is not valid JSON: ${(error as Error).message}.`);
   }
   const { data } = manifestSchema.safeParse(json);
   if (!data)
-    throw new Refusal(
+    throw new ConfigError(
       `${path} is not a manifest. Give Apollo's format, or an object of documents by id, as Relay and GraphQL Codegen write.`,
     );
   for (const [id, document] of data) {
     try {
       parse(document, { noLocation: true });
     } catch (error) {
-      throw new Refusal(`${path}: the document "${id}" is not GraphQL. ${(error as Error).message} Mend or remove it.`);
+      throw new ConfigError(
+        `${path}: the document "${id}" is not GraphQL. ${(error as Error).message} Mend or remove it.`,
+      );
     }
   }
   return data;

@@ -1,10 +1,10 @@
-import { decodeText, Refusal } from '@braid/runtime';
+import { decodeText, ConfigError } from '@braid/runtime';
 import type { UsageReport } from './usage.js';
 
 const TIMEOUT_MS = 5000;
 
 /** The registry answered, and will not change its mind by itself. */
-export class TokenRefused extends Refusal {}
+export class TokenRefused extends ConfigError {}
 
 /** The two routes of a registry that a gateway uses. */
 export class RegistryClient {
@@ -51,7 +51,7 @@ export class RegistryClient {
       bytes = new Uint8Array(await response.arrayBuffer());
     } catch (error) {
       const { cause, message } = error as Error;
-      throw new Refusal(
+      throw new ConfigError(
         `Cannot reach the registry at ${this.origin}: ${cause instanceof Error ? cause.message : message}.`,
       );
     }
@@ -63,7 +63,7 @@ export class RegistryClient {
         `The registry at ${this.origin} refused the gateway. Set BRAID_REGISTRY_TOKEN to a token that it knows.`,
       );
     }
-    throw new Refusal(
+    throw new ConfigError(
       `The registry at ${this.origin} ${status === 404 ? 'has no supergraph yet' : `answered with status ${status}`}.`,
     );
   }

@@ -1,7 +1,7 @@
 import { errorCauses } from '@apollo/federation-internals';
 import { ApolloGateway } from '@apollo/gateway';
 import type { QueryPlanner } from '@apollo/query-planner';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { GraphQLError } from 'graphql';
 import { PLANNER_CONFIG } from './planner-config.js';
 import { rewriteForPlanner } from './rewrite.js';
@@ -29,12 +29,12 @@ export async function loadSupergraph(text: string, origin: string): Promise<Supe
     // The planner is private to the gateway, whose version package.json pins for that reason.
     return describeSupergraph(sdl, gateway['queryPlanner'] as QueryPlanner);
   } catch (error) {
-    throw new Refusal(`${origin} cannot be served. ${explain(error as Error)}`);
+    throw new ConfigError(`${origin} cannot be served. ${explain(error as Error)}`);
   }
 }
 
 function explain(error: Error): string {
-  if (error instanceof Refusal) return error.message;
+  if (error instanceof ConfigError) return error.message;
   const causes = errorCauses(error) ?? [error];
   const lacking = causes.flatMap(
     ({ message }) => /^feature (\S+) is for: \w+ but is unsupported/.exec(message)?.[1] ?? [],

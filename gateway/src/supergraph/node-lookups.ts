@@ -1,5 +1,5 @@
 import type { Schema } from '@apollo/federation-internals';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { nodeLookupsIn } from '@braid/supergraph';
 import {
   isLeafType,
@@ -34,7 +34,7 @@ export function readNodeLookups(
       const field = parent === query?.name ? query?.getFields()[name] : undefined;
       const type = field?.type;
       if (!field || !isObjectType(type) || field.args.map((argument) => argument.name).join() !== 'id') {
-        throw new Refusal(
+        throw new ConfigError(
           `@nodeLookup is on ${coordinate}. Put it on a query field of the form "name(id: ID!): Type".`,
         );
       }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeText, readTextFile, Refusal } from '@braid/runtime';
+import { decodeText, readTextFile, ConfigError } from '@braid/runtime';
 
 /** Where supergraphs come from. */
 export interface SupergraphSource {
@@ -25,7 +25,7 @@ export function fixedSource(sdl: string): SupergraphSource {
 export function polledSource(location: string, pollMs: number): SupergraphSource {
   const changed = (signal: AbortSignal): Promise<void> => sleep(pollMs, undefined, { signal });
   if (!/^https?:\/\//i.test(location)) return { origin: location, read: () => readTextFile(location), changed };
-  if (!URL.canParse(location)) throw new Refusal('The supergraph URL is not valid. Check how it is written.');
+  if (!URL.canParse(location)) throw new ConfigError('The supergraph URL is not valid. Check how it is written.');
 
   // A query string may hold a signature, so messages leave it out.
   const { origin, pathname } = new URL(location);
@@ -44,5 +44,5 @@ async function download(url: string, origin: string): Promise<string> {
     const { cause, message } = error as Error;
     reason = cause instanceof Error ? cause.message : message;
   }
-  throw new Refusal(`Cannot read ${origin}: ${reason}. Check the URL, and that its server is up.`);
+  throw new ConfigError(`Cannot read ${origin}: ${reason}. Check the URL, and that its server is up.`);
 }

@@ -1,5 +1,5 @@
 import { rename, rm, writeFile } from 'node:fs/promises';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { composeOrRefuse } from './compose.js';
 import { readSupergraphConfig } from './config/read-config.js';
 
@@ -20,6 +20,8 @@ async function replaceFile(path: string, text: string): Promise<void> {
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
     const { code } = error as NodeJS.ErrnoException;
-    throw new Refusal(`Cannot write ${path} (${code}). Name a file in a folder that exists and that you can write.`);
+    throw new ConfigError(
+      `Cannot write ${path} (${code}). Name a file in a folder that exists and that you can write.`,
+    );
   }
 }

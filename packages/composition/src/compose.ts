@@ -4,7 +4,7 @@ import { GraphQLError, parse, Source } from 'graphql';
 import { coerceDirectiveLists } from './list-coercion.js';
 import { locate, type ParsedSubgraph } from './locate.js';
 import { mendFor } from './mends.js';
-import { CompositionRefusal, type Problem } from './problem.js';
+import { CompositionError, type Problem } from './problem.js';
 import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
 
 export interface Composed {
@@ -34,7 +34,7 @@ export function compose(subgraphs: readonly SubgraphSource[]): Composition {
 /** As {@link compose}, for a caller that can do nothing without a supergraph. */
 export function composeOrRefuse(subgraphs: readonly SubgraphSource[]): Composed {
   const composition = compose(subgraphs);
-  if (composition.kind === 'refused') throw new CompositionRefusal(composition.problems);
+  if (composition.kind === 'refused') throw new CompositionError(composition.problems);
   return composition;
 }
 

@@ -1,5 +1,5 @@
 export { composeFile } from './compose-file.js';
 export { compose, composeOrRefuse, type Composed, type Composition } from './compose.js';
 export { readSupergraphConfig, type ReadOptions } from './config/read-config.js';
-export { CompositionRefusal, type Problem } from './problem.js';
+export { CompositionError, type Problem } from './problem.js';
 export type { Origin, Place, SubgraphSource } from './subgraph.js';

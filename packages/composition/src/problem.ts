@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { Place } from './subgraph.js';
 
 export interface Problem {
@@ -10,8 +10,8 @@ export interface Problem {
   mend: string;
 }
 
-export class CompositionRefusal extends Refusal {
-  override readonly name = 'CompositionRefusal';
+export class CompositionError extends ConfigError {
+  override readonly name = 'CompositionError';
 
   constructor(readonly problems: readonly Problem[]) {
     const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;

@@ -8,7 +8,7 @@ import { buildSubgraphSchema } from '@apollo/subgraph';
 import { listen } from '@braid/runtime';
 import { GraphQLError, parse } from 'graphql';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { composeOrRefuse, CompositionRefusal, readSupergraphConfig, type ReadOptions } from '../src/index.js';
+import { composeOrRefuse, CompositionError, readSupergraphConfig, type ReadOptions } from '../src/index.js';
 import { BOOKS, REVIEWS } from './schemas.js';
 
 const CONFIG = `federation_version: 2
@@ -32,7 +32,7 @@ async function problemsOf(config: string, options?: ReadOptions) {
   const outcome = await read(config, options)
     .then(composeOrRefuse)
     .catch((error: unknown) => error);
-  if (!(outcome instanceof CompositionRefusal)) throw new Error('Expected a refusal', { cause: outcome });
+  if (!(outcome instanceof CompositionError)) throw new Error('Expected a refusal', { cause: outcome });
   return outcome.problems.map(
     ({ places: [at], message }) => `${basename(at!.file)}:${at!.line}:${at!.column} ${message}`,
   );

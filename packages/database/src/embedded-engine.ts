@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { PGlite } from '@electric-sql/pglite';
 import type { Engine } from './engine.js';
 import { lockFolder } from './folder-lock.js';
@@ -25,7 +25,9 @@ export async function startEmbedded(dataDir: string | undefined, archive: Blob |
 
   const folder = resolve(dataDir);
   await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: NodeJS.ErrnoException) => {
-    throw new Refusal(`Cannot use ${folder} as the data folder (${error.code}). Choose a folder that you can write.`);
+    throw new ConfigError(
+      `Cannot use ${folder} as the data folder (${error.code}). Choose a folder that you can write.`,
+    );
   });
   const unlock = await lockFolder(folder);
   try {
@@ -50,7 +52,7 @@ async function openCluster(folder: string, archive: Blob | undefined): Promise<P
   await checkVersion(folder, cluster);
 
   const pglite = await openEmbedded(cluster, archive).catch((error: Error) => {
-    throw new Refusal(
+    throw new ConfigError(
       `Cannot open the database in ${cluster} (${error.message}). Restore it from a backup, or choose another folder.`,
     );
   });
@@ -64,7 +66,7 @@ async function checkVersion(folder: string, cluster: string): Promise<void> {
   if (!major || major === POSTGRES_MAJOR) return;
   const [age, alternative] =
     major < POSTGRES_MAJOR ? ['older', ''] : ['newer', ' Or go on using the folder with that release.'];
-  throw new Refusal(
+  throw new ConfigError(
     `The data folder ${folder} was made by PostgreSQL ${major}, and this release of Braid embeds PostgreSQL ` +
       `${POSTGRES_MAJOR}. The data is unchanged. With the ${age} release that made the folder, run ` +
       `"braid export backup.jsonl --data ${shellWord(folder)}". Then, with this release, run ` +

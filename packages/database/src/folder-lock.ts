@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 type Unlock = () => Promise<void>;
 
@@ -22,12 +22,14 @@ export async function lockFolder(folder: string): Promise<Unlock> {
 
   const taking = process.platform === 'win32' ? takePipe(`\\\\.\\pipe\\${name}`) : takeSocketIn(sockets);
   const unlock = await taking.catch((error: NodeJS.ErrnoException) => {
-    throw new Refusal(
+    throw new ConfigError(
       `Cannot lock the data folder ${folder} (${error.code}). Choose a local folder that you can write.`,
     );
   });
   if (unlock) return unlock;
-  throw new Refusal(`The data folder ${folder} is in use by another Braid process. Stop it, or choose another folder.`);
+  throw new ConfigError(
+    `The data folder ${folder} is in use by another Braid process. Stop it, or choose another folder.`,
+  );
 }
 
 function takePipe(pipe: string): Promise<Unlock | undefined> {

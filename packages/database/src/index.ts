@@ -2,6 +2,7 @@ export type { Database, DatabaseOptions, HandleOptions, Statement, StatementWatc
 export type { Migration } from './migrate.js';
 export { NOTICE_BYTE_LIMIT, notify, type NoticeListener, type SqlRunner, type StopListening } from './notices.js';
 export { openDatabase } from './open-database.js';
-export { checkWritable, DatabaseReadOnly } from './read-only.js';
-export { DatabaseUnavailable } from './unavailable.js';
+export { checkWritable, DatabaseReadOnlyError } from './read-only.js';
+export { DatabaseUnavailableError } from './unavailable.js';
 export { violatedUniqueIndex } from './unique-violation.js';
+export * from './deprecated.js';

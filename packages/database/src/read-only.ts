@@ -1,25 +1,29 @@
 import { sql } from 'kysely';
 import type { SqlRunner } from './notices.js';
-import { DatabaseUnavailable } from './unavailable.js';
+import { DatabaseUnavailableError } from './unavailable.js';
 
 /** True on a standby, and on a primary that has been made read-only. */
 export const READ_ONLY_SETTING = "current_setting('transaction_read_only')::boolean";
 const READY_WITHIN_MS = 5_000;
 
 /** The database answers but takes no writes, as during a failover. Nothing was changed. */
-export class DatabaseReadOnly extends DatabaseUnavailable {
+export class DatabaseReadOnlyError extends DatabaseUnavailableError {
   constructor() {
     super(new Error('The database is read-only.'));
   }
 }
 
-/** The readiness check. Rejects with a `DatabaseUnavailable` unless the database answers and takes writes. */
+/** The readiness check. Rejects with a `DatabaseUnavailableError` unless the database answers and takes writes. */
 export async function checkWritable(db: SqlRunner): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
-    timer = setTimeout(reject, READY_WITHIN_MS, new DatabaseUnavailable(new Error('The database does not answer.')));
+    timer = setTimeout(
+      reject,
+      READY_WITHIN_MS,
+      new DatabaseUnavailableError(new Error('The database does not answer.')),
+    );
   });
   const answer = sql<{ refuses: boolean }>`select ${sql.raw(READ_ONLY_SETTING)} as refuses`.execute(db);
   const { rows } = await Promise.race([answer, silence]).finally(() => clearTimeout(timer));
-  if (rows[0]?.refuses) throw new DatabaseReadOnly();
+  if (rows[0]?.refuses) throw new DatabaseReadOnlyError();
 }

@@ -1,5 +1,5 @@
 /** The database is away, or took too long. The same statement may succeed later. */
-export class DatabaseUnavailable extends Error {
+export class DatabaseUnavailableError extends Error {
   override readonly name = 'DatabaseUnavailable';
 
   constructor(cause: unknown) {

@@ -2,7 +2,7 @@ import { connect, createServer } from 'node:net';
 import { createLogger } from '@braid/runtime';
 import { sql } from 'kysely';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { DatabaseUnavailable, openDatabase } from '../src/index.js';
+import { DatabaseUnavailableError, openDatabase } from '../src/index.js';
 import { createScratchDatabase, testServerUrl } from '../src/testing/index.js';
 
 const logger = createLogger('test', { BRAID_LOG_LEVEL: 'silent' });
@@ -61,13 +61,13 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
 
   it('never sends a write again', async () => {
     relay.onData = 'cut once';
-    await expect(write(db)).rejects.toThrow(DatabaseUnavailable);
+    await expect(write(db)).rejects.toThrow(DatabaseUnavailableError);
     expect(await read()).toEqual([]);
   });
 
   it('ends a statement at its time limit, and undoes its transaction', async () => {
     const slow = hasty.transaction().execute((tx) => write(tx).then(() => sql`select pg_sleep(60)`.execute(tx)));
-    await expect(slow).rejects.toThrow(DatabaseUnavailable);
+    await expect(slow).rejects.toThrow(DatabaseUnavailableError);
     expect(await read()).toEqual([]);
   });
 
@@ -77,7 +77,7 @@ describe.runIf(serverUrl)('on a PostgreSQL server', () => {
     await database.listen('notes', { hear: () => {}, lost });
     await read(hasty);
     relay.onData = 'drop';
-    await expect(read(hasty)).rejects.toThrow(DatabaseUnavailable);
+    await expect(read(hasty)).rejects.toThrow(DatabaseUnavailableError);
     expect(await losing).toContain('timeout');
   });
 

@@ -1,4 +1,4 @@
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import { AckPolicy, DeliverPolicy, JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import type { Bus, Receiver } from './bus.js';
@@ -21,7 +21,7 @@ export async function openJetStreamBus(url: string, settings: NatsSettings, logg
   const stream = streamOf(settings.namespace ?? 'braid');
   const link = new JetStreamLink(url, settings, stream, logger);
   await link.session().catch((error: unknown) => {
-    if (error instanceof Refusal) throw error;
+    if (error instanceof ConfigError) throw error;
     logger.warn({ reason: String(error) }, 'cannot reach NATS JetStream yet');
   });
 

@@ -1,4 +1,4 @@
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import { jetstreamManager, JetStreamApiCodes, JetStreamApiError, StorageType } from '@nats-io/jetstream';
 import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import { AuthorizationError, connect, nanos, type NatsConnection } from '@nats-io/transport-node';
@@ -58,7 +58,7 @@ export class JetStreamLink {
     const connection = await connect({ ...options, reconnect: false, timeout: TIMEOUT_MS, pingInterval: 5_000 }).catch(
       (error: unknown) => {
         if (!(error instanceof AuthorizationError)) throw error;
-        throw new Refusal(
+        throw new ConfigError(
           `NATS rejected the login (${error.message}). ` +
             'Check NATS_USER and NATS_PASSWORD, NATS_TOKEN, NATS_CREDS or NATS_NKEY.',
         );
@@ -86,7 +86,9 @@ export class JetStreamLink {
     } catch (error) {
       await connection.close();
       if (!(error instanceof JetStreamApiError) || error.code !== NOT_CLUSTERED) throw error;
-      throw new Refusal(`NATS_REPLICAS is ${replicas}, but NATS is not a cluster. Unset it, or run that many nodes.`);
+      throw new ConfigError(
+        `NATS_REPLICAS is ${replicas}, but NATS is not a cluster. Unset it, or run that many nodes.`,
+      );
     }
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { credsAuthenticator, nkeyAuthenticator, type NodeConnectionOptions } from '@nats-io/transport-node';
 import type { NatsCredentials } from './nats-settings.js';
 
@@ -9,7 +9,7 @@ export function parseNatsUrls(list: string): NodeConnectionOptions {
   const urls = list.split(',').map((text) => {
     const url = URL.parse(text.trim());
     if (url?.hostname && ['nats:', 'tls:'].includes(url.protocol)) return url;
-    throw new Refusal('The NATS URL must look like nats://host:4222 or tls://user:password@host:4222.');
+    throw new ConfigError('The NATS URL must look like nats://host:4222 or tls://user:password@host:4222.');
   });
   const user = decodeURIComponent(urls[0]?.username ?? '');
   const pass = decodeURIComponent(urls[0]?.password ?? '');
@@ -41,7 +41,7 @@ function loginOf({ user, password, token, credsFile, nkeyFile }: NatsCredentials
     authenticator('nonce');
   } catch {
     const expected = credsFile ? "a user's JWT and NKey seed" : "a user's NKey seed, which starts with SU";
-    throw new Refusal(`${variable} names ${path}, which does not hold ${expected}.`);
+    throw new ConfigError(`${variable} names ${path}, which does not hold ${expected}.`);
   }
   return { authenticator };
 }
@@ -54,12 +54,14 @@ function tlsOf({ caFile, certFile, keyFile }: NatsCredentials): NodeConnectionOp
     key: keyFile && read('NATS_KEY', keyFile),
   };
   if (tls.ca?.includes('CERTIFICATE-----') === false) {
-    throw new Refusal(`NATS_CA names ${caFile}, which holds no certificate in PEM format.`);
+    throw new ConfigError(`NATS_CA names ${caFile}, which holds no certificate in PEM format.`);
   }
   try {
     createSecureContext(tls);
   } catch (error) {
-    throw new Refusal(`NATS_CERT and NATS_KEY must name a PEM certificate and its key (${(error as Error).message}).`);
+    throw new ConfigError(
+      `NATS_CERT and NATS_KEY must name a PEM certificate and its key (${(error as Error).message}).`,
+    );
   }
   return tls;
 }
@@ -69,6 +71,6 @@ function read(variable: string, path: string): string {
     return readFileSync(path, 'utf8');
   } catch (error) {
     // The value is left out, in case it is the secret itself and not a path.
-    throw new Refusal(`Cannot read the file that ${variable} names (${(error as NodeJS.ErrnoException).code}).`);
+    throw new ConfigError(`Cannot read the file that ${variable} names (${(error as NodeJS.ErrnoException).code}).`);
   }
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 /** How to prove who is connecting to NATS, and whom to trust. They win over credentials in the URL. */
 export interface NatsCredentials {
@@ -31,20 +31,20 @@ export function readNatsSettings(env: NodeJS.ProcessEnv): NatsSettings {
 
   const namespace = read('NATS_NAMESPACE');
   if (namespace && !/^[\w-]+$/.test(namespace)) {
-    throw new Refusal(`NATS_NAMESPACE is "${namespace}". Use only letters, digits, "_" and "-".`);
+    throw new ConfigError(`NATS_NAMESPACE is "${namespace}". Use only letters, digits, "_" and "-".`);
   }
   const replicas = read('NATS_REPLICAS');
   if (replicas && !/^[1-5]$/.test(replicas)) {
-    throw new Refusal(`NATS_REPLICAS is "${replicas}". Use a number from 1 to 5; 3 survives the loss of one node.`);
+    throw new ConfigError(`NATS_REPLICAS is "${replicas}". Use a number from 1 to 5; 3 survives the loss of one node.`);
   }
 
   const ways = ['NATS_USER', 'NATS_TOKEN', 'NATS_CREDS', 'NATS_NKEY'].filter(read);
-  if (ways.length > 1) throw new Refusal(`${ways.join(' and ')} are set. Use only one way to log in to NATS.`);
+  if (ways.length > 1) throw new ConfigError(`${ways.join(' and ')} are set. Use only one way to log in to NATS.`);
   for (const pair of [
     ['NATS_USER', 'NATS_PASSWORD'],
     ['NATS_CERT', 'NATS_KEY'],
   ]) {
-    if (pair.filter(read).length === 1) throw new Refusal(`Set both ${pair.join(' and ')}, or neither.`);
+    if (pair.filter(read).length === 1) throw new ConfigError(`Set both ${pair.join(' and ')}, or neither.`);
   }
 
   const credentials = {

@@ -21,7 +21,7 @@ export function rateLimited(message: string, retryAfterSeconds: number): GraphQL
 }
 
 /** For a request that is refused whole, before any GraphQL is read from it. */
-export function refusedRequest(
+export function requestError(
   code: 'BAD_REQUEST' | 'NOT_FOUND' | 'METHOD_NOT_ALLOWED' | 'PAYLOAD_TOO_LARGE',
   message: string,
 ): GraphQLError {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readNatsSettings, type NatsCredentials } from '@braid/events';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { ServiceDefinition } from './service.js';
 
 export interface Settings {
@@ -24,19 +24,19 @@ export function readSettings(service: ServiceDefinition, env: NodeJS.ProcessEnv)
   function httpUrl(variable: string): string | undefined {
     const value = read(variable);
     if (value === undefined || /^https?:$/.test(URL.parse(value)?.protocol ?? '')) return value;
-    throw new Refusal(`${variable} is "${value}". Use a URL that starts with http:// or https://.`);
+    throw new ConfigError(`${variable} is "${value}". Use a URL that starts with http:// or https://.`);
   }
 
   function peerUrl(peer: string): [string, string] {
     const variable = `${peer.toUpperCase().replaceAll('-', '_')}_URL`;
     const url = httpUrl(variable);
     if (url) return [peer, url];
-    throw new Refusal(`${variable} is not set. Set it to the /graphql URL of the ${peer} service.`);
+    throw new ConfigError(`${variable} is not set. Set it to the /graphql URL of the ${peer} service.`);
   }
 
   const port = read('PORT') ?? String(service.defaultPort);
   if (!/^\d+$/.test(port) || Number(port) > 65_535)
-    throw new Refusal(`PORT is "${port}". Use a number from 0 to 65535.`);
+    throw new ConfigError(`PORT is "${port}". Use a number from 0 to 65535.`);
 
   const nats = readNatsSettings(env);
   return {

@@ -1,7 +1,7 @@
 import { buildSubgraphSchema } from '@apollo/subgraph';
 import { checkWritable, type Database, type HandleOptions } from '@braid/database';
 import { eventMigrations, readBacklog, startInbox, startOutbox } from '@braid/events';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { startTracer } from '@braid/tracing';
 import { parse } from 'graphql';
 import type { Kysely } from 'kysely';
@@ -80,7 +80,7 @@ async function start<Tables>(
   const peer = (peerName: string) => {
     const url = options.peers?.[peerName];
     if (url) return new Peer(peerName, url, tracing);
-    throw new Refusal(`The ${name} service needs the URL of the ${peerName} service.`);
+    throw new ConfigError(`The ${name} service needs the URL of the ${peerName} service.`);
   };
   const assembly = await assemble({ db, outbox, live, logger, peer, isRateLimited });
   const verify = createTokenVerifier(keySourceOf(name, assembly.publicKeys ?? options.jwksUrl, logger));

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 /** What the environment can turn off in a service, wherever it runs. */
 export interface Switches {
@@ -17,12 +17,12 @@ export function readSwitches(env: NodeJS.ProcessEnv): Switches {
     const value = env[variable]?.trim().toLowerCase();
     if (!value) return true;
     if (Object.hasOwn(meanings, value)) return meanings[value] === true;
-    throw new Refusal(`${variable} is "${env[variable]}". Use ${hint}.`);
+    throw new ConfigError(`${variable} is "${env[variable]}". Use ${hint}.`);
   }
 
   const timeout = env.BRAID_STATEMENT_TIMEOUT_MS?.trim() || STATEMENT_TIMEOUT_MS;
   if (!/^[1-9]\d{0,8}$/.test(timeout)) {
-    throw new Refusal(`BRAID_STATEMENT_TIMEOUT_MS is "${timeout}". Use a number of milliseconds, such as 5000.`);
+    throw new ConfigError(`BRAID_STATEMENT_TIMEOUT_MS is "${timeout}". Use a number of milliseconds, such as 5000.`);
   }
   return {
     isRateLimited: choice('BRAID_RATE_LIMIT', ON_OR_OFF, 'on or off'),

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { adminTokenFrom } from './access/secrets.js';
 import type { GatewayAddress } from './plans/remote-gateway.js';
 
@@ -21,15 +21,15 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
 
   const adminToken = adminTokenFrom(env);
   if (!adminToken) {
-    throw new Refusal('BRAID_ADMIN_TOKEN is not set. Set it to a secret, such as "openssl rand -hex 24" prints.');
+    throw new ConfigError('BRAID_ADMIN_TOKEN is not set. Set it to a secret, such as "openssl rand -hex 24" prints.');
   }
   const port = String(flags.port ?? read('BRAID_ADMIN_PORT') ?? 4001);
   if (!/^\d+$/.test(port) || Number(port) > 65_535) {
-    throw new Refusal(`BRAID_ADMIN_PORT is "${port}". Use a number from 0 to 65535.`);
+    throw new ConfigError(`BRAID_ADMIN_PORT is "${port}". Use a number from 0 to 65535.`);
   }
   const url = read('BRAID_GATEWAY_ADMIN_URL');
   if (url && !/^https?:$/.test(URL.parse(url)?.protocol ?? '')) {
-    throw new Refusal(`BRAID_GATEWAY_ADMIN_URL is "${url}". Use a URL that starts with http:// or https://.`);
+    throw new ConfigError(`BRAID_GATEWAY_ADMIN_URL is "${url}". Use a URL that starts with http:// or https://.`);
   }
 
   return {

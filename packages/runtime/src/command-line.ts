@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { columns } from './columns.js';
-import { UsageError } from './refusal.js';
+import { UsageError } from './errors.js';
 
 interface Flag {
   /** What the flag takes, such as `FILE`. A flag without one is a switch. */

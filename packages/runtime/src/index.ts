@@ -1,13 +1,12 @@
-export { BadValue } from './bad-value.js';
 export { columns } from './columns.js';
 export { countFrom, defineCommand, portFrom } from './command-line.js';
 export { UNREAD_HEADER } from './drain.js';
 export { listen, type Listener } from './listen.js';
 export { createLogger, type Logger } from './logger.js';
 export { runProgram, stopOnSignal } from './program.js';
-export { Refusal, UsageError } from './refusal.js';
+export { ConfigError, ConfigValueError, UsageError } from './errors.js';
 export { remoteKeys, type KeySet } from './remote-keys.js';
 export { requestIdOf } from './request-id.js';
 export { decodeText, readTextFile } from './text-file.js';
 export { expandVariables } from './variables.js';
-export { mendForYaml } from './yaml-slips.js';
+export { yamlHint } from './yaml-slips.js';

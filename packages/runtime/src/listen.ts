@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { drain } from './drain.js';
-import { Refusal } from './refusal.js';
+import { ConfigError } from './errors.js';
 
 export interface Listener {
   /** Such as `http://127.0.0.1:4000`. */
@@ -24,8 +24,8 @@ export async function listen(server: Server, { host, port }: { host: string; por
 
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'EADDRINUSE'
-      ? new Refusal(`Port ${port} on ${host} is in use. Stop what holds it, or choose another port.`)
-      : new Refusal(`Cannot listen on port ${port} of ${host} (${error.code}). Choose another host or port.`);
+      ? new ConfigError(`Port ${port} on ${host} is in use. Stop what holds it, or choose another port.`)
+      : new ConfigError(`Cannot listen on port ${port} of ${host} (${error.code}). Choose another host or port.`);
   });
 
   const bound = (server.address() as AddressInfo).port;

@@ -1,6 +1,6 @@
 import { pino, type Logger } from 'pino';
 import pretty from 'pino-pretty';
-import { Refusal } from './refusal.js';
+import { ConfigError } from './errors.js';
 
 export type { Logger };
 
@@ -10,11 +10,11 @@ const SECRETS = ['authorization', 'cookie', 'password', 'accessToken', 'refreshT
 /** Logs to standard error: readable lines in a terminal, and one JSON object a line elsewhere. */
 export function createLogger(name: string, env: NodeJS.ProcessEnv = process.env): Logger {
   const level = env.BRAID_LOG_LEVEL?.toLowerCase() || 'info';
-  if (!LEVELS.includes(level)) throw new Refusal(`BRAID_LOG_LEVEL is "${level}". Use one of ${LEVELS.join(', ')}.`);
+  if (!LEVELS.includes(level)) throw new ConfigError(`BRAID_LOG_LEVEL is "${level}". Use one of ${LEVELS.join(', ')}.`);
 
   const format = env.BRAID_LOG_FORMAT?.toLowerCase() || (process.stderr.isTTY ? 'pretty' : 'json');
   if (format !== 'pretty' && format !== 'json')
-    throw new Refusal(`BRAID_LOG_FORMAT is "${format}". Use pretty or json.`);
+    throw new ConfigError(`BRAID_LOG_FORMAT is "${format}". Use pretty or json.`);
 
   return pino(
     {

@@ -1,5 +1,5 @@
 import type { Logger } from './logger.js';
-import { Refusal } from './refusal.js';
+import { ConfigError } from './errors.js';
 
 /** Runs a program's entry point. A failure ends the process with one message and the right exit status. */
 export async function runProgram(main: () => Promise<void>): Promise<void> {
@@ -8,7 +8,7 @@ export async function runProgram(main: () => Promise<void>): Promise<void> {
   } catch (error) {
     const debugging = process.env.BRAID_LOG_LEVEL === 'debug';
     const message = error instanceof Error ? (debugging ? error.stack : error.message) : String(error);
-    process.stderr.write(`braid: ${message}\n`, () => process.exit(error instanceof Refusal ? error.exitCode : 1));
+    process.stderr.write(`braid: ${message}\n`, () => process.exit(error instanceof ConfigError ? error.exitCode : 1));
   }
 }
 

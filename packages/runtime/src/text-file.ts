@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { Refusal } from './refusal.js';
+import { ConfigError } from './errors.js';
 
 const READ_FAILURES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -9,7 +9,7 @@ const READ_FAILURES: Record<string, string> = {
 
 export async function readTextFile(path: string): Promise<string> {
   const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
-    throw new Refusal(`Cannot read ${path}: ${READ_FAILURES[error.code ?? ''] ?? error.message}. Check the path.`);
+    throw new ConfigError(`Cannot read ${path}: ${READ_FAILURES[error.code ?? ''] ?? error.message}. Check the path.`);
   });
   return decodeText(bytes, path);
 }
@@ -19,7 +19,7 @@ export function decodeText(bytes: Uint8Array, source: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
-    throw new Refusal(`${source} is neither UTF-8 nor UTF-16 text. Save it as UTF-8.`);
+    throw new ConfigError(`${source} is neither UTF-8 nor UTF-16 text. Save it as UTF-8.`);
   }
 }
 

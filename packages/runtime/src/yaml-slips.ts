@@ -7,6 +7,6 @@ const SLIPS: [sign: RegExp, mend: string][] = [
 ];
 
 /** How to mend YAML that does not parse. */
-export function mendForYaml(text: string): string {
+export function yamlHint(text: string): string {
   return SLIPS.find(([sign]) => sign.test(text))?.[1] ?? 'Correct the YAML at this place.';
 }

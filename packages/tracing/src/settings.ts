@@ -1,4 +1,4 @@
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 
 const PROTOCOLS = ['http/json', 'http/protobuf', 'grpc'] as const;
 const SAMPLERS = ['always_on', 'always_off', 'traceidratio'].flatMap((name) => [name, `parentbased_${name}`]);
@@ -58,7 +58,7 @@ export function readTracingSettings(
   const url = isWhole ? base : `${base.replace(/\/+$/, '')}/v1/traces`;
   const isGrpcAddress = protocol === 'grpc' && /^[^/\s]+:\d+$/.test(url);
   if (!isGrpcAddress && !(/^https?:\/\//.test(url) && URL.canParse(url))) {
-    throw new Refusal(
+    throw new ConfigError(
       'The OTLP endpoint is not an HTTP URL. Set it as in OTEL_EXPORTER_OTLP_ENDPOINT=http://collector:4318.',
     );
   }

@@ -1,4 +1,4 @@
-import { refusedRequest, type Route } from '@braid/kit';
+import { requestError, type Route } from '@braid/kit';
 import { findAvatar } from './store/avatars.js';
 import type { Db } from './store/tables.js';
 
@@ -15,7 +15,7 @@ export function avatarRoute(db: Db): Route {
   return async (request, response) => {
     const [, userId, digest] = AVATAR_URL.exec(request.url ?? '') ?? [];
     const image = userId && digest && (await findAvatar(db, userId, digest));
-    if (!image) throw refusedRequest('NOT_FOUND', 'There is no such avatar. Read User.avatarUrl again.');
+    if (!image) throw requestError('NOT_FOUND', 'There is no such avatar. Read User.avatarUrl again.');
 
     const etag = `"${digest}"`;
     // A day and no longer, so that shared caches let go of an image that has been removed.

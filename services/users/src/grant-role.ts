@@ -1,6 +1,6 @@
 import type { Database } from '@braid/database';
 import { openServiceTables, outdate, ROLES, type Role } from '@braid/kit';
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 import { userTag } from './rules/cache-tags.js';
 import { usersService } from './service.js';
 import type { Tables } from './store/tables.js';
@@ -19,7 +19,7 @@ export async function grantRole(
   return db.transaction().execute(async (tx) => {
     const [found] = await findUsersByUsername(tx, [username.toLowerCase()]);
     const user = found && (await updateUser(tx, found.id, { role }));
-    if (!user) throw new Refusal(`There is no user "${username}". Sign up with that username first.`);
+    if (!user) throw new ConfigError(`There is no user "${username}". Sign up with that username first.`);
     await outdate(tx, [userTag(user.id)]);
     return { id: user.id, username: user.username, role: user.role };
   });

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { Agent } from 'undici';
 import type { GatewayConfig } from '../../config/schema.js';
 import type { Supergraph } from '../../supergraph/supergraph.js';
@@ -31,7 +31,7 @@ export class Subgraphs {
     const subgraphs = supergraph.subgraphs.map(({ name, url }): [string, Subgraph] => {
       const urls = [this.config.subgraphs[name]?.url ?? url].flat();
       if (!urls.every((each) => /^https?:\/\//i.test(each) && URL.canParse(each))) {
-        throw new Refusal(
+        throw new ConfigError(
           `The subgraph "${name}" has the URL "${url}", which is not an HTTP URL. Set subgraphs.${name}.url, or compose again.`,
         );
       }

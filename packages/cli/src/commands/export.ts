@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { defineCommand, Refusal, UsageError } from '@braid/runtime';
+import { defineCommand, ConfigError, UsageError } from '@braid/runtime';
 import { writeExport, writePrivateFile, type Write } from '@braid/transfer';
 import { DATA_FLAG, dataDirFrom } from '../stack/stores.js';
 import { servicesWithoutStore, withPlaces } from '../transfer/places.js';
@@ -20,7 +20,7 @@ export const run = defineCommand(
     const dataDir = dataDirFrom(data, env);
     const unplaced = servicesWithoutStore(dataDir, env).map((name) => `${name.toUpperCase()}_DATABASE_URL`);
     if (unplaced.length > 0) {
-      throw new Refusal(`There is no database in ${resolve(dataDir)}. Give --data, or set ${unplaced.join(', ')}.`);
+      throw new ConfigError(`There is no database in ${resolve(dataDir)}. Give --data, or set ${unplaced.join(', ')}.`);
     }
     const exportTo = (write: Write) =>
       withProgressBar(stderr, (onProgress) =>
@@ -40,7 +40,7 @@ export const run = defineCommand(
 function writeToStandardOutput(text: string): Promise<void> {
   return new Promise((resolve, reject) => {
     process.stdout.write(text, (error) => {
-      if (error) reject(new Refusal(`The export is incomplete: standard output failed (${error.message}).`));
+      if (error) reject(new ConfigError(`The export is incomplete: standard output failed (${error.message}).`));
       else resolve();
     });
   });

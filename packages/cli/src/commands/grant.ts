@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { openDatabase } from '@braid/database';
-import { createLogger, defineCommand, Refusal } from '@braid/runtime';
+import { createLogger, defineCommand, ConfigError } from '@braid/runtime';
 import { grantRole, usersService } from '@braid/users';
 import { DATA_FLAG, dataDirFrom, serverUrlOf } from '../stack/stores.js';
 
@@ -17,7 +17,7 @@ export const run = defineCommand(
     const url = serverUrlOf(usersService.name, env);
     const dataDir = dataDirFrom(data, env);
     if (url === undefined && !existsSync(dataDir)) {
-      throw new Refusal(`There is no data folder at ${resolve(dataDir)}. Give --data, or set USERS_DATABASE_URL.`);
+      throw new ConfigError(`There is no data folder at ${resolve(dataDir)}. Give --data, or set USERS_DATABASE_URL.`);
     }
 
     const database = await openDatabase({ url, dataDir, logger: createLogger('braid', env) });

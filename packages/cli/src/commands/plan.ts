@@ -1,5 +1,5 @@
 import { explainOperation } from '@braid/gateway';
-import { defineCommand, readTextFile, Refusal, UsageError } from '@braid/runtime';
+import { defineCommand, readTextFile, ConfigError, UsageError } from '@braid/runtime';
 import { planTree } from '../plan-tree.js';
 import { printable } from '../printable.js';
 import { askRegistry, printAnswer, REGISTRY_FLAGS } from '../registry/connect.js';
@@ -24,8 +24,8 @@ export const run = defineCommand(
       : (await askRegistry(registry, (client) => client.supergraph())).sdl;
 
     const plan = await explainOperation(sdl, request).catch((error: unknown) => {
-      throw error instanceof Refusal
-        ? new Refusal(printable(`Cannot plan ${OPERATION_FILE}. ${error.message}`))
+      throw error instanceof ConfigError
+        ? new ConfigError(printable(`Cannot plan ${OPERATION_FILE}. ${error.message}`))
         : error;
     });
     printAnswer(plan, json, planTree);

@@ -1,5 +1,5 @@
 import { loadConfig } from '@braid/gateway';
-import { createLogger, defineCommand, portFrom, Refusal, stopOnSignal } from '@braid/runtime';
+import { createLogger, defineCommand, portFrom, ConfigError, stopOnSignal } from '@braid/runtime';
 import { adminTokenFile } from '../registry/admin-token-file.js';
 import { STACK_DEFAULTS } from '../stack/gateway-settings.js';
 import { startStack } from '../stack/start-stack.js';
@@ -29,7 +29,7 @@ export const run = defineCommand(
       defaults: STACK_DEFAULTS,
     });
     if (config.workers > 1) {
-      throw new Refusal('"braid up" is one process. Leave "workers" unset, or run "braid gateway" for more.');
+      throw new ConfigError('"braid up" is one process. Leave "workers" unset, or run "braid gateway" for more.');
     }
 
     const logger = createLogger('braid', env);

@@ -1,6 +1,6 @@
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 export function adminTokenFile(dataDir: string): string {
   return join(dataDir, 'admin-token');
@@ -19,6 +19,8 @@ export async function keepAdminToken(dataDir: string, token: string): Promise<st
     return token;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Refusal(`Cannot write ${file} (${code}). Set BRAID_ADMIN_TOKEN, or give --data a folder you can write.`);
+    throw new ConfigError(
+      `Cannot write ${file} (${code}). Set BRAID_ADMIN_TOKEN, or give --data a folder you can write.`,
+    );
   }
 }

@@ -1,6 +1,6 @@
 import type { Origin } from '@braid/composition';
 import type { Problem, Report } from '@braid/registry-client';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { oneLine, printable } from '../printable.js';
 import { changesText, counted } from './changes-text.js';
 
@@ -34,16 +34,16 @@ async function outcomeOf({ verdict, version, changes, problems, needsAdmin }: Re
       return `Nothing differs from version ${version}.`;
     case 'invalid': {
       // On demand, since it loads all of Apollo's composition.
-      const { CompositionRefusal } = await import('@braid/composition');
-      throw new Refusal(printable(new CompositionRefusal(problems).message));
+      const { CompositionError } = await import('@braid/composition');
+      throw new ConfigError(printable(new CompositionError(problems).message));
     }
     case 'needs-admin':
-      throw new Refusal(['This change needs the admin token.', ...needsAdmin.map(oneLine)].join('\n  '));
+      throw new ConfigError(['This change needs the admin token.', ...needsAdmin.map(oneLine)].join('\n  '));
     case 'breaking': {
       const inUse = changes.filter(({ usage }) => usage);
       const coordinates = new Set(inUse.map(({ coordinate }) => oneLine(coordinate)));
       const hints = new Set(inUse.map(({ hint = DEPRECATE_FIRST }) => oneLine(hint)));
-      throw new Refusal(
+      throw new ConfigError(
         `This breaks operations that use ${[...coordinates].join(', ')}. ` +
           `${[...hints].join('. ')}, or go ahead with --force.`,
       );

@@ -1,5 +1,5 @@
 import { RegistryClient, RegistryError } from '@braid/registry-client';
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 import { printable } from '../printable.js';
 import { dataDirFrom } from '../stack/stores.js';
 import { readAdminToken } from './admin-token-file.js';
@@ -22,7 +22,7 @@ export async function askRegistry<Answer>(
   return await ask(registry).catch((error: unknown) => {
     if (!(error instanceof RegistryError)) throw error;
     const mend = error.status === 401 ? ' Check BRAID_REGISTRY_TOKEN and BRAID_ADMIN_TOKEN.' : '';
-    throw new Refusal(printable(error.message) + mend);
+    throw new ConfigError(printable(error.message) + mend);
   });
 }
 
@@ -46,11 +46,11 @@ async function tokenFor({ hostname }: URL, env: NodeJS.ProcessEnv): Promise<stri
     env.BRAID_ADMIN_TOKEN?.trim() ||
     (LOOPBACK.includes(hostname) && (await readAdminToken(dataDirFrom(undefined, env))));
   if (!token)
-    throw new Refusal(
+    throw new ConfigError(
       "The registry needs a token. Set BRAID_REGISTRY_TOKEN to a team's, BRAID_ADMIN_TOKEN, " +
         'or BRAID_DATA to the data folder of "braid up".',
     );
   if (!/^[\x20-\x7e]+$/.test(token))
-    throw new Refusal('The token holds a character that no token has. Paste it again.');
+    throw new ConfigError('The token holds a character that no token has. Paste it again.');
   return token;
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { readServiceName } from './service-name.js';
 
 const TEMPLATE = fileURLToPath(new URL('../../template/', import.meta.url));
@@ -16,7 +16,7 @@ export async function scaffold(given: string, from: string): Promise<{ root: str
   const names = readServiceName(given);
   const root = repositoryAround(from);
   const taken = ['services', 'packages'].find((parent) => existsSync(join(root, parent, given)));
-  if (taken) throw new Refusal(`${taken}/${given} already exists. Choose another name.`);
+  if (taken) throw new ConfigError(`${taken}/${given} already exists. Choose another name.`);
 
   const port = await unusedPort(join(root, 'services'));
   // The kit's own versions, so that the new service shares its copy of each library.
@@ -28,7 +28,7 @@ export async function scaffold(given: string, from: string): Promise<{ root: str
 function repositoryAround(folder: string): string {
   if (existsSync(join(folder, KIT_MANIFEST))) return folder;
   if (dirname(folder) !== folder) return repositoryAround(dirname(folder));
-  throw new Refusal(
+  throw new ConfigError(
     'A new service is built on packages/kit, so run "braid new" in a clone of Braid. ' +
       'A subgraph made any other way joins with "braid publish".',
   );
@@ -57,6 +57,6 @@ async function render(folder: string, values: Record<string, string>): Promise<v
     }
   } catch (error) {
     await rm(folder, { recursive: true, force: true }).catch(() => {});
-    throw new Refusal(`Cannot write ${folder} (${(error as NodeJS.ErrnoException).code}). Check its permissions.`);
+    throw new ConfigError(`Cannot write ${folder} (${(error as NodeJS.ErrnoException).code}). Check its permissions.`);
   }
 }

@@ -1,4 +1,4 @@
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 
 // One name serves as a folder, a package, a host, a database, a role and a part of GraphQL names.
 const SERVICE_NAME = /^(?=.{1,30}$)[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
@@ -20,7 +20,7 @@ export function readServiceName(name: string): ServiceName {
       `${JSON.stringify(name)} cannot name a service. Use up to 30 lower-case letters, digits and "-", such as "reading-lists".`,
     );
   }
-  if (RESERVED.has(name)) throw new Refusal(`"${name}" already means something in the stack. Choose another name.`);
+  if (RESERVED.has(name)) throw new ConfigError(`"${name}" already means something in the stack. Choose another name.`);
 
   const Pascal = name.replace(/(?:^|-)(.)/g, (_, letter: string) => letter.toUpperCase());
   return { name, Pascal, camel: name[0] + Pascal.slice(1) };

@@ -2,7 +2,7 @@ import type { RequestListener, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GatewayOptions } from '@braid/gateway';
 import { adminTokenFrom, newToken, openRegistry, type OpenRegistry, type RegistryOptions } from '@braid/registry';
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import { JWKS_PATH } from '@braid/users';
 import { keepAdminToken, readAdminToken } from '../registry/admin-token-file.js';
 import { jwksUrlAmong, SERVICES } from './services.js';
@@ -54,9 +54,9 @@ async function announceBuiltIns(registry: OpenRegistry, urls: Subgraphs, logger:
   const { verdict, version, problems } = await registry.announce(running, 'braid up');
   if (verdict !== 'invalid') return;
 
-  const { CompositionRefusal } = await import('@braid/composition');
-  const reason = new CompositionRefusal([...problems]).message;
-  if (version === null) throw new Refusal(reason);
+  const { CompositionError } = await import('@braid/composition');
+  const reason = new CompositionError([...problems]).message;
+  if (version === null) throw new ConfigError(reason);
   logger.error(
     { reason, version },
     'the built-in schemas do not compose with the published others; keeping this version',

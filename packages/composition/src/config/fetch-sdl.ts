@@ -1,4 +1,4 @@
-import { BadValue } from '@braid/runtime';
+import { ConfigValueError } from '@braid/runtime';
 import { z } from 'zod';
 
 const MAX_BYTES = 32 * 1024 * 1024;
@@ -11,20 +11,26 @@ const failure = z.object({ errors: z.array(z.object({ message: z.string() })).mi
 export async function fetchSdl(url: URL, given: Record<string, string>, timeoutMs: number): Promise<string> {
   const shown = displayUrl(url);
   const { status, body } = await post(url, headersOf(given), timeoutMs).catch((error: Error) => {
-    if (error instanceof BadValue) throw error;
+    if (error instanceof ConfigValueError) throw error;
     const cause = error.cause as NodeJS.ErrnoException | undefined;
     const reason = error.name === 'TimeoutError' ? `no reply in ${timeoutMs} ms` : (cause?.code ?? cause?.message);
     const mend = 'Start the subgraph, correct "subgraph_url", or read its schema from a "file".';
-    throw new BadValue(`Cannot reach ${shown} (${reason ?? 'the request failed'}).`, mend);
+    throw new ConfigValueError(`Cannot reach ${shown} (${reason ?? 'the request failed'}).`, mend);
   });
 
   const sdl = answer.safeParse(body).data?.data._service.sdl;
   if (sdl !== undefined) return sdl;
   if (status === 401 || status === 403) {
-    throw new BadValue(`${shown} answered HTTP ${status}.`, 'Give its credentials under "introspection_headers".');
+    throw new ConfigValueError(
+      `${shown} answered HTTP ${status}.`,
+      'Give its credentials under "introspection_headers".',
+    );
   }
   const said = failure.safeParse(body).data?.errors[0]?.message;
-  throw new BadValue(`${shown} answered HTTP ${status} without a schema${said ? `: ${said}` : '.'}`, NOT_A_SUBGRAPH);
+  throw new ConfigValueError(
+    `${shown} answered HTTP ${status} without a schema${said ? `: ${said}` : '.'}`,
+    NOT_A_SUBGRAPH,
+  );
 }
 
 /** Leaves out the parts that may hold a secret. */
@@ -38,7 +44,7 @@ function headersOf(given: Record<string, string>): Headers {
     try {
       headers.set(name, value);
     } catch {
-      throw new BadValue(
+      throw new ConfigValueError(
         `The header "${name}" cannot be sent.`,
         'Keep its name to one word and its value to one line.',
       );
@@ -61,7 +67,7 @@ async function post(url: URL, headers: Headers, timeoutMs: number): Promise<{ st
   let bytes = 0;
   for await (const chunk of response.body ?? []) {
     bytes += chunk.length;
-    if (bytes > MAX_BYTES) throw new BadValue(`${displayUrl(url)} sent more than 32 MB.`, NOT_A_SUBGRAPH);
+    if (bytes > MAX_BYTES) throw new ConfigValueError(`${displayUrl(url)} sent more than 32 MB.`, NOT_A_SUBGRAPH);
     chunks.push(chunk);
   }
 

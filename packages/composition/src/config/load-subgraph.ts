@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { BadValue, expandVariables, readTextFile, Refusal } from '@braid/runtime';
+import { ConfigValueError, expandVariables, readTextFile, ConfigError } from '@braid/runtime';
 import type { SubgraphSource } from '../subgraph.js';
 import { displayUrl, fetchSdl } from './fetch-sdl.js';
 import type { SubgraphEntry } from './shape.js';
@@ -27,7 +27,10 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
   const url = await at(key, () => {
     const given = entry.routing_url ?? schema.subgraph_url;
     if (given !== undefined) return checkUrl(expand(given), key.at(-1)!);
-    throw new BadValue(`"${name}" has no "routing_url".`, 'Add the URL at which the gateway reaches this subgraph.');
+    throw new ConfigValueError(
+      `"${name}" has no "routing_url".`,
+      'Add the URL at which the gateway reaches this subgraph.',
+    );
   });
 
   if (schema.sdl !== undefined) {
@@ -55,15 +58,15 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
 function checkOneSource(name: string, schema: SubgraphEntry['schema']): void {
   if (schema.graphref !== undefined || schema.subgraph !== undefined) {
     const mend = 'Save the schema with "rover subgraph fetch", and give it as "file".';
-    throw new BadValue(`"${name}" takes its schema from GraphOS, which Braid does not contact.`, mend);
+    throw new ConfigValueError(`"${name}" takes its schema from GraphOS, which Braid does not contact.`, mend);
   }
   const count = [schema.file, schema.sdl, schema.subgraph_url].filter((source) => source !== undefined).length;
-  if (count !== 1) throw new BadValue(`"${name}" has ${count} sources for its schema.`, ONE_SOURCE);
+  if (count !== 1) throw new ConfigValueError(`"${name}" has ${count} sources for its schema.`, ONE_SOURCE);
 }
 
 function checkUrl(text: string, key: string): string {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
-    throw new BadValue(`"${key}" is not an HTTP URL.`, 'Write it in full, such as http://posts:4000/graphql.');
+    throw new ConfigValueError(`"${key}" is not an HTTP URL.`, 'Write it in full, such as http://posts:4000/graphql.');
   }
   return text;
 }
@@ -76,8 +79,8 @@ function besideConfig(path: string, config: string): string {
 
 function readSchema(path: string): Promise<string> {
   return readTextFile(path).catch((error: unknown) => {
-    if (!(error instanceof Refusal)) throw error;
-    throw new BadValue(
+    if (!(error instanceof ConfigError)) throw error;
+    throw new ConfigValueError(
       error.message,
       'Name a readable SDL file in UTF-8 or UTF-16. A relative path starts at the folder of this config.',
     );

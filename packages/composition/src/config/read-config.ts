@@ -1,5 +1,5 @@
-import { BadValue, expandVariables, readTextFile } from '@braid/runtime';
-import { CompositionRefusal } from '../problem.js';
+import { ConfigValueError, expandVariables, readTextFile } from '@braid/runtime';
+import { CompositionError } from '../problem.js';
 import type { SubgraphSource } from '../subgraph.js';
 import { loadSubgraph } from './load-subgraph.js';
 import { checkShape } from './shape.js';
@@ -20,7 +20,7 @@ export async function readSupergraphConfig(path: string, options: ReadOptions = 
 
   const entries = Object.entries(config.subgraphs);
   if (entries.length === 0) {
-    throw new CompositionRefusal([file.problem(['subgraphs'], '"subgraphs" is empty.', 'Add at least one subgraph.')]);
+    throw new CompositionError([file.problem(['subgraphs'], '"subgraphs" is empty.', 'Add at least one subgraph.')]);
   }
 
   const results = await Promise.allSettled(
@@ -28,15 +28,15 @@ export async function readSupergraphConfig(path: string, options: ReadOptions = 
   );
   const problems = results.flatMap((result) => {
     if (result.status === 'fulfilled') return [];
-    if (result.reason instanceof CompositionRefusal) return result.reason.problems;
+    if (result.reason instanceof CompositionError) return result.reason.problems;
     throw result.reason;
   });
-  if (problems.length > 0) throw new CompositionRefusal(problems);
+  if (problems.length > 0) throw new CompositionError(problems);
   return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
 }
 
 // Rover downloads the composer that this names. Braid has one, which takes subgraphs of Federation 1 and 2 alike.
 function checkVersion(version: string): void {
   if (/^(latest-|=\s*)?v?[012](\.\d+){0,2}(-[\w.]+)?$/.test(version.trim())) return;
-  throw new BadValue(`Braid cannot compose for Federation "${version}".`, 'Write 2, or leave the line out.');
+  throw new ConfigValueError(`Braid cannot compose for Federation "${version}".`, 'Write 2, or leave the line out.');
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CompositionRefusal, type Problem } from '../problem.js';
+import { CompositionError, type Problem } from '../problem.js';
 import type { YamlFile } from './yaml-file.js';
 
 // YAML reads `2` and `12345` as numbers, where the writer meant text.
@@ -34,7 +34,7 @@ const LAYOUT = [
 
 export function checkShape(file: YamlFile): SupergraphConfig {
   const result = supergraphConfig.safeParse(file.value, { reportInput: true });
-  if (!result.success) throw new CompositionRefusal(result.error.issues.flatMap((issue) => explain(issue, file)));
+  if (!result.success) throw new CompositionError(result.error.issues.flatMap((issue) => explain(issue, file)));
   return result.data;
 }
 

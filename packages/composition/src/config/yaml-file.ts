@@ -1,6 +1,6 @@
-import { BadValue, mendForYaml } from '@braid/runtime';
+import { ConfigValueError, yamlHint } from '@braid/runtime';
 import { isMap, isScalar, LineCounter, parseDocument, Scalar, type Document, type Pair } from 'yaml';
-import { CompositionRefusal, type Problem } from '../problem.js';
+import { CompositionError, type Problem } from '../problem.js';
 import type { Origin, Place } from '../subgraph.js';
 
 export type KeyPath = readonly PropertyKey[];
@@ -18,13 +18,13 @@ export class YamlFile {
     this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, merge: true });
     const [error] = this.document.errors;
     if (error) {
-      throw new CompositionRefusal([configProblem(this.placeAt(error.pos[0]), error.message, mendForYaml(text))]);
+      throw new CompositionError([configProblem(this.placeAt(error.pos[0]), error.message, yamlHint(text))]);
     }
     try {
       this.value = this.document.toJS();
     } catch (cause) {
       const mend = 'Define each anchor before its alias.';
-      throw new CompositionRefusal([this.problem([], (cause as Error).message, mend)]);
+      throw new CompositionError([this.problem([], (cause as Error).message, mend)]);
     }
   }
 
@@ -38,7 +38,9 @@ export class YamlFile {
     try {
       return await work();
     } catch (error) {
-      throw error instanceof BadValue ? new CompositionRefusal([this.problem(keys, error.message, error.mend)]) : error;
+      throw error instanceof ConfigValueError
+        ? new CompositionError([this.problem(keys, error.message, error.hint)])
+        : error;
     }
   }
 

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Logger } from '@braid/runtime';
 import pg from 'pg';
-import { DatabaseReadOnly } from '../read-only.js';
-import { DatabaseUnavailable } from '../unavailable.js';
+import { DatabaseReadOnlyError } from '../read-only.js';
+import { DatabaseUnavailableError } from '../unavailable.js';
 import { CONNECT_TIMEOUT_MS, type Endpoint } from './endpoint.js';
 import { Session, type SessionOptions } from './session.js';
 
@@ -54,11 +54,11 @@ export class ConnectionPool {
         }
         if (!session.isReadOnly || purpose === 'read') return session;
         session.release();
-        throw new DatabaseReadOnly();
+        throw new DatabaseReadOnlyError();
       } catch (error) {
         if (this.#options.endpoint.hasFallbackFor(error) && Date.now() < deadline) continue;
         if (this.#pool.ending || Date.now() >= deadline) {
-          throw error instanceof DatabaseUnavailable ? error : new DatabaseUnavailable(error);
+          throw error instanceof DatabaseUnavailableError ? error : new DatabaseUnavailableError(error);
         }
         await setTimeout(RETRY_MS);
       }

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import pg from 'pg';
 import { readTlsSettings, type Tls } from './tls-settings.js';
 
@@ -22,7 +22,7 @@ export class Endpoint {
 
   constructor(url: string, env: NodeJS.ProcessEnv) {
     if (!/^postgres(ql)?:\/\//.test(url)) {
-      throw new Refusal('The database URL must look like postgres://user:password@host:5432/database.');
+      throw new ConfigError('The database URL must look like postgres://user:password@host:5432/database.');
     }
     const settings = readTlsSettings(url, env);
     const { host, port, database } = describe(settings.url);
@@ -83,7 +83,7 @@ export class Endpoint {
   /** As `connect`, for the start of a program: a failure says what to check. */
   connectAtStart(): Promise<pg.Client> {
     return this.connect('braid').catch((error: NodeJS.ErrnoException) => {
-      throw new Refusal(
+      throw new ConfigError(
         `Cannot connect to PostgreSQL at ${this.name} (${error.message || error.code}). ${hintFor(error)}`,
       );
     });
@@ -94,7 +94,7 @@ function describe(connectionString: string): Pick<pg.Client, 'host' | 'port' | '
   try {
     return new pg.Client({ connectionString, ssl: true });
   } catch (error) {
-    throw new Refusal(
+    throw new ConfigError(
       `Cannot read the database URL (${(error as Error).message}). Give it one host, and percent-encode its password.`,
     );
   }

@@ -1,7 +1,7 @@
 import type pg from 'pg';
 import type { NoticeListener, StopListening } from '../notices.js';
-import { DatabaseReadOnly, READ_ONLY_SETTING } from '../read-only.js';
-import { DatabaseUnavailable } from '../unavailable.js';
+import { DatabaseReadOnlyError, READ_ONLY_SETTING } from '../read-only.js';
+import { DatabaseUnavailableError } from '../unavailable.js';
 import type { Endpoint } from './endpoint.js';
 import { Echo, inTime } from './pooler.js';
 
@@ -59,14 +59,14 @@ export async function listenOnServer(
     checkSoon(check);
   } catch (error) {
     stop();
-    throw new DatabaseUnavailable(error);
+    throw new DatabaseUnavailableError(error);
   }
   return stop;
 }
 
 async function checkPrimary(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ read_only: boolean }>(`select ${READ_ONLY_SETTING} as read_only`);
-  if (rows[0]?.read_only) throw new DatabaseReadOnly();
+  if (rows[0]?.read_only) throw new DatabaseReadOnlyError();
 }
 
 async function echoCheck(client: pg.Client, sender: pg.Client): Promise<() => Promise<void>> {

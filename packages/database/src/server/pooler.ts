@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type pg from 'pg';
 import { READ_ONLY_SETTING } from '../read-only.js';
 import type { Endpoint } from './endpoint.js';
@@ -19,13 +19,13 @@ export async function inspect(endpoint: Endpoint): Promise<Pooling> {
       `select pg_backend_pid() as pid, ${READ_ONLY_SETTING} as read_only`,
     );
     if (rows[0]?.read_only) {
-      throw new Refusal(`PostgreSQL at ${endpoint.name} is read-only. Point the database URL at the primary.`);
+      throw new ConfigError(`PostgreSQL at ${endpoint.name} is read-only. Point the database URL at the primary.`);
     }
     // A pooler makes up the process id that it gives a client at login.
     if (rows[0]?.pid === (client as pg.Client & { processID: number }).processID) return 'none';
 
     await client.query('begin').catch((error: Error) => {
-      throw new Refusal(
+      throw new ConfigError(
         `The connection pooler at ${endpoint.name} allows no transactions (${error.message}). ` +
           "Set PgBouncer's pool_mode to transaction or session.",
       );
@@ -41,7 +41,7 @@ export async function inspect(endpoint: Endpoint): Promise<Pooling> {
 export async function checkDirect(direct: Endpoint, main: Endpoint): Promise<void> {
   const client = await direct.connectAtStart();
   if (await hears(client, main, PATIENCE_AT_START_MS).finally(() => client.end())) return;
-  throw new Refusal(
+  throw new ConfigError(
     `A notification sent through ${main.name} did not arrive at the direct database URL, ${direct.name}. ` +
       `That URL must name the same database on the primary, and not ${POOLER}.`,
   );

@@ -1,7 +1,7 @@
 import { CompiledQuery } from 'kysely';
 import type { DatabaseConnection, Driver, QueryResult, TransactionSettings } from 'kysely';
 import { beginStatement } from '../begin-statement.js';
-import { DatabaseReadOnly } from '../read-only.js';
+import { DatabaseReadOnlyError } from '../read-only.js';
 import { PATIENCE_MS, type ConnectionPool } from './connection-pool.js';
 import type { Session } from './session.js';
 
@@ -53,7 +53,7 @@ class Loan implements DatabaseConnection {
         return await dispatch(this.#session, sql, parameters);
       } catch (error) {
         const waitedMs = Date.now() - started;
-        const isRejected = error instanceof DatabaseReadOnly && waitedMs < PATIENCE_MS;
+        const isRejected = error instanceof DatabaseReadOnlyError && waitedMs < PATIENCE_MS;
         const isCut = this.isBroken && CHANGES_NOTHING.test(sql) && waitedMs <= QUICK_FAILURE_MS;
         if (!isFirst || !(isRejected || isCut)) throw error;
         this.release();
@@ -75,7 +75,7 @@ async function dispatch(
   await session.begin(sql);
   if (!session.isReadOnly || sql.endsWith('read only')) return;
   await session.end('rollback');
-  throw new DatabaseReadOnly();
+  throw new DatabaseReadOnlyError();
 }
 
 export function serverDriver(pool: ConnectionPool): Driver {

@@ -1,6 +1,6 @@
-import { Refusal, type Logger } from '@braid/runtime';
+import { ConfigError, type Logger } from '@braid/runtime';
 import type { Engine } from '../engine.js';
-import { DatabaseUnavailable } from '../unavailable.js';
+import { DatabaseUnavailableError } from '../unavailable.js';
 import { ConnectionPool } from './connection-pool.js';
 import { Endpoint } from './endpoint.js';
 import { listenOnServer } from './listen-on-server.js';
@@ -31,14 +31,14 @@ export async function connectToServer(url: string, directUrl: string | undefined
     readOnlyStatements: () => readOnlyStatements,
     driverFor(schema, handle) {
       const endpoint = handle.needsSession ? steady : main;
-      if (!endpoint) throw new Refusal(lacksSession(`This work on ${schema}`));
+      if (!endpoint) throw new ConfigError(lacksSession(`This work on ${schema}`));
       const isPooled = endpoint === main && pooling === 'transaction';
       const pool = new ConnectionPool({ endpoint, schema, handle, isPooled, logger, onReadOnlyStatement });
       pools.push(pool);
       return serverDriver(pool);
     },
     async listen(schema, listener) {
-      if (!steady) throw new DatabaseUnavailable(new Error(lacksSession('LISTEN')));
+      if (!steady) throw new DatabaseUnavailableError(new Error(lacksSession('LISTEN')));
       const echoFrom = direct || pooling !== 'none' ? main : undefined;
       return listenOnServer({ endpoint: steady, echoFrom }, schema, listener);
     },

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { HandleOptions } from '../database.js';
-import { DatabaseReadOnly, READ_ONLY_SETTING } from '../read-only.js';
-import { DatabaseUnavailable } from '../unavailable.js';
+import { DatabaseReadOnlyError, READ_ONLY_SETTING } from '../read-only.js';
+import { DatabaseUnavailableError } from '../unavailable.js';
 
 const MAX_PLANS = 300;
 const USUAL_STATEMENT_TIMEOUT_MS = 30_000;
@@ -123,10 +123,10 @@ export class Session {
       const { code } = error as pg.DatabaseError;
       if (code === READ_ONLY && this.#transaction !== 'read only') {
         this.#markReadOnly();
-        throw new DatabaseReadOnly();
+        throw new DatabaseReadOnlyError();
       }
       if (endsConnection(error)) this.isBroken = true;
-      throw this.isBroken || code === TIMED_OUT ? new DatabaseUnavailable(error) : error;
+      throw this.isBroken || code === TIMED_OUT ? new DatabaseUnavailableError(error) : error;
     }
   }
 

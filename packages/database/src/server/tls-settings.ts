@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 export type Tls = ConnectionOptions | false;
 
@@ -35,7 +35,9 @@ export function readTlsSettings(url: string, env: NodeJS.ProcessEnv): TlsSetting
     try {
       return path && readFileSync(path, 'utf8');
     } catch (error) {
-      throw new Refusal(`Cannot read the database's ${name} at ${path} (${(error as NodeJS.ErrnoException).code}).`);
+      throw new ConfigError(
+        `Cannot read the database's ${name} at ${path} (${(error as NodeJS.ErrnoException).code}).`,
+      );
     }
   }
 
@@ -47,13 +49,13 @@ export function readTlsSettings(url: string, env: NodeJS.ProcessEnv): TlsSetting
   const given = inUrl('sslmode') ?? implied ?? setting('sslmode');
   const mode = given ?? (trustsSystem || negotiation === 'direct' ? 'verify-full' : 'prefer');
   if (!MODES.includes(mode) && mode !== 'no-verify') {
-    throw new Refusal(`The database's sslmode is "${mode}". Use one of ${MODES.join(', ')}.`);
+    throw new ConfigError(`The database's sslmode is "${mode}". Use one of ${MODES.join(', ')}.`);
   }
   if (trustsSystem && mode !== 'verify-full') {
-    throw new Refusal(`sslrootcert=system needs sslmode=verify-full, but the database's sslmode is "${mode}".`);
+    throw new ConfigError(`sslrootcert=system needs sslmode=verify-full, but the database's sslmode is "${mode}".`);
   }
   if (negotiation === 'direct' && ['disable', 'allow', 'prefer'].includes(mode)) {
-    throw new Refusal(`sslnegotiation=direct needs sslmode=require or stronger, but the database's is "${mode}".`);
+    throw new ConfigError(`sslnegotiation=direct needs sslmode=require or stronger, but the database's is "${mode}".`);
   }
 
   const rest = { url: others.length > 0 ? `${base}?${others.join('&')}` : base, negotiation };
@@ -79,6 +81,6 @@ function contextOf(options: ConnectionOptions): ConnectionOptions['secureContext
   try {
     return createSecureContext(options);
   } catch (error) {
-    throw new Refusal(`Cannot use the database's sslcert, sslkey or sslcrl (${(error as Error).message}).`);
+    throw new ConfigError(`Cannot use the database's sslcert, sslkey or sslcrl (${(error as Error).message}).`);
   }
 }

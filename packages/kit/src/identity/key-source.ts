@@ -1,4 +1,4 @@
-import { Refusal, remoteKeys, type KeySet, type Logger } from '@braid/runtime';
+import { ConfigError, remoteKeys, type KeySet, type Logger } from '@braid/runtime';
 import { createLocalJWKSet, type JSONWebKeySet } from 'jose';
 import { serviceUnavailable } from '../errors.js';
 
@@ -6,7 +6,7 @@ import { serviceUnavailable } from '../errors.js';
 export function keySourceOf(service: string, keys: JSONWebKeySet | string | undefined, logger: Logger): KeySet {
   if (typeof keys === 'object') return Object.assign(createLocalJWKSet(keys), { version: () => 0 });
   if (keys) return remoteKeys(keys, logger, serviceUnavailable);
-  throw new Refusal(
+  throw new ConfigError(
     `The ${service} service needs JWKS_URL to verify tokens. Set it to /.well-known/jwks.json of the users service.`,
   );
 }

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import type { Refused, UserError } from './refusal.js';
+import type { UserErrorPayload, UserError } from './user-error.js';
 
 /** The input as the rules tidy it, or one INVALID for each field that breaks them. */
-export function checkInput<Valid>(rules: z.ZodType<Valid>, input: unknown): { valid: Valid } | Refused {
+export function checkInput<Valid>(rules: z.ZodType<Valid>, input: unknown): { valid: Valid } | UserErrorPayload {
   const result = rules.safeParse(input, { error: (issue) => (issue.input === null ? 'cannot be null' : undefined) });
   if (result.success) return { valid: result.data };
 

@@ -1,4 +1,4 @@
-import { DatabaseUnavailable } from '@braid/database';
+import { DatabaseUnavailableError } from '@braid/database';
 import type { Logger } from '@braid/runtime';
 import { GraphQLError } from 'graphql';
 
@@ -15,7 +15,7 @@ export function maskError(error: unknown, requestId: string, logger: Logger): Gr
   }
 
   const place = { nodes: located?.nodes, path: located?.path };
-  if (original instanceof DatabaseUnavailable) {
+  if (original instanceof DatabaseUnavailableError) {
     logger.warn({ requestId, path: place.path, reason: original.message }, 'the database did not answer');
     const message = 'The database did not answer in time. Try again; a change may or may not have been made.';
     return new GraphQLError(message, { ...place, extensions: { code: 'SERVICE_UNAVAILABLE' } });

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { DatabaseReadOnly } from '@braid/database';
+import { DatabaseReadOnlyError } from '@braid/database';
 import type { Logger } from '@braid/runtime';
-import { refusedRequest, serviceUnavailable } from '../errors.js';
+import { requestError, serviceUnavailable } from '../errors.js';
 import type { Visit } from '../observe/visit.js';
 import type { Route } from '../service.js';
 import { maskError } from './mask-error.js';
@@ -23,7 +23,7 @@ export function createRouter({ json, sse, routes, checkReady, logger }: RouterOp
   pages.set('/health/ready', async (_, response) => {
     await checkReady().catch((cause: unknown) => {
       throw serviceUnavailable(
-        cause instanceof DatabaseReadOnly ? cause.message : 'The database does not answer.',
+        cause instanceof DatabaseReadOnlyError ? cause.message : 'The database does not answer.',
         cause,
       );
     });
@@ -35,11 +35,11 @@ export function createRouter({ json, sse, routes, checkReady, logger }: RouterOp
     if (path === '/graphql') return (wantsEventStream(request) ? sse : json)(request, response, visit);
 
     const page = pages.get(path) ?? pages.get(path.slice(0, path.indexOf('/', 1) + 1));
-    if (!page) throw refusedRequest('NOT_FOUND', 'Nothing is here. GraphQL is at /graphql.');
+    if (!page) throw requestError('NOT_FOUND', 'Nothing is here. GraphQL is at /graphql.');
     visit.kind = 'route';
     if (request.method === 'GET' || request.method === 'HEAD') return page(request, response);
     response.setHeader('allow', 'GET, HEAD');
-    throw refusedRequest('METHOD_NOT_ALLOWED', 'This path takes only GET.');
+    throw requestError('METHOD_NOT_ALLOWED', 'This path takes only GET.');
   };
 
   return (request, response, visit) => {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { sql, type Transaction } from 'kysely';
-import { refuse, type Refused } from '../input/refusal.js';
+import { userError, type UserErrorPayload } from '../input/user-error.js';
 import { lockIds } from './locks.js';
 
 interface Attempt {
@@ -19,7 +19,7 @@ const hashOf = (input: unknown) => createHash('sha256').update(JSON.stringify(in
 export async function recallIdempotencyKey<Tables>(
   tx: Transaction<Tables>,
   { userId, key, input }: Attempt,
-): Promise<{ earlierId: string } | Refused | null> {
+): Promise<{ earlierId: string } | UserErrorPayload | null> {
   if (key == null) return null;
   await lockIds(tx, [`${userId} ${key}`], 'exclusive');
   const { rows } = await sql<{ inputHash: string; resultId: string }>`
@@ -28,7 +28,7 @@ export async function recallIdempotencyKey<Tables>(
   const [earlier] = rows;
   if (!earlier) return null;
   if (earlier.inputHash === hashOf(input)) return { earlierId: earlier.resultId };
-  return refuse('CONFLICT', 'idempotencyKey', 'This key was already used with other input. Use a new key.');
+  return userError('CONFLICT', 'idempotencyKey', 'This key was already used with other input. Use a new key.');
 }
 
 /** Uses up a key that `recallIdempotencyKey` found new. Call it once nothing can refuse the attempt any more. */

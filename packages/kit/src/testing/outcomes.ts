@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { UserErrorCode } from '../input/refusal.js';
+import type { UserErrorCode } from '../input/user-error.js';
 
 /** What a payload holds when a mutation is refused for one reason, for `toMatchObject`. */
 export function refusal(code: UserErrorCode, field: string | null): object {

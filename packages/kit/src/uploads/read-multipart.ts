@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import processRequest from 'graphql-upload/processRequest.mjs';
-import { refusedRequest } from '../errors.js';
+import { requestError } from '../errors.js';
 import { MOST_BODY_BYTES } from '../serve/read-body.js';
 
 export interface UploadLimits {
@@ -23,14 +23,14 @@ export async function readMultipartBody(
 ): Promise<object> {
   // Any web page can post a form, but none can add a header without the server's leave.
   if (!PREFLIGHT_HEADERS.some((name) => request.headers[name])) {
-    throw refusedRequest('BAD_REQUEST', 'Send a multipart request with the header "Apollo-Require-Preflight: true".');
+    throw requestError('BAD_REQUEST', 'Send a multipart request with the header "Apollo-Require-Preflight: true".');
   }
   // The parser takes a file that reaches its limit to have passed it.
   const limits = { maxFieldSize: MOST_BODY_BYTES, maxFiles: mostFiles, maxFileSize: mostBytes + 1 };
   const body = await processRequest(request, response, limits).catch((error: Error & { status?: number }) => {
     const code = error.status === 413 ? 'PAYLOAD_TOO_LARGE' : 'BAD_REQUEST';
-    throw refusedRequest(code, `The multipart request cannot be read: ${error.message}`);
+    throw requestError(code, `The multipart request cannot be read: ${error.message}`);
   });
-  if (Array.isArray(body)) throw refusedRequest('BAD_REQUEST', '"operations" must be one JSON object.');
+  if (Array.isArray(body)) throw requestError('BAD_REQUEST', '"operations" must be one JSON object.');
   return body;
 }

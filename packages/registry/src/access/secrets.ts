@@ -1,5 +1,5 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { digest } from '../digest.js';
 
 /** The prefix lets a secret scanner recognise one. */
@@ -14,5 +14,5 @@ export function isSameSecret(a: string, b: string): boolean {
 export function adminTokenFrom(env: NodeJS.ProcessEnv): string | undefined {
   const token = env.BRAID_ADMIN_TOKEN?.trim() || undefined;
   if (token === undefined || /^[\x20-\x7e]+$/.test(token)) return token;
-  throw new Refusal('BRAID_ADMIN_TOKEN cannot be sent in a header. Use printable ASCII on one line.');
+  throw new ConfigError('BRAID_ADMIN_TOKEN cannot be sent in a header. Use printable ASCII on one line.');
 }

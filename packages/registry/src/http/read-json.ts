@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { decodeText, Refusal } from '@braid/runtime';
+import { decodeText, ConfigError } from '@braid/runtime';
 import { Rejection } from '../rejection.js';
 
 const MOST_MEGABYTES = 16;
@@ -15,6 +15,6 @@ export async function readJson(request: IncomingMessage): Promise<unknown> {
   try {
     return text.trim() === '' ? {} : JSON.parse(text);
   } catch (error) {
-    throw new Refusal(`The body is not JSON: ${(error as Error).message}`);
+    throw new ConfigError(`The body is not JSON: ${(error as Error).message}`);
   }
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { DatabaseReadOnly, DatabaseUnavailable } from '@braid/database';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from '@braid/database';
 import type { Bearer } from '@braid/registry-client';
-import { Refusal, requestIdOf, type Logger } from '@braid/runtime';
+import { ConfigError, requestIdOf, type Logger } from '@braid/runtime';
 import { Rejection } from '../rejection.js';
 import { readJson } from './read-json.js';
 import { json, type Reply, type Routes } from './route.js';
@@ -35,7 +35,7 @@ async function answer({ routes, identify, checkReady }: RouterParts, request: In
     return await checkReady().then(
       () => json(200, { status: 'ready' }),
       (error) =>
-        json(503, { error: error instanceof DatabaseReadOnly ? error.message : 'The database does not answer.' }),
+        json(503, { error: error instanceof DatabaseReadOnlyError ? error.message : 'The database does not answer.' }),
     );
   }
 
@@ -56,9 +56,10 @@ async function answer({ routes, identify, checkReady }: RouterParts, request: In
 }
 
 function replyTo(error: unknown, request: IncomingMessage, logger: Logger): Reply {
-  if (error instanceof Refusal) return json(error instanceof Rejection ? error.status : 400, { error: error.message });
+  if (error instanceof ConfigError)
+    return json(error instanceof Rejection ? error.status : 400, { error: error.message });
   const requestId = requestIdOf(request.headers);
-  if (error instanceof DatabaseUnavailable) {
+  if (error instanceof DatabaseUnavailableError) {
     logger.warn({ reason: error.message, requestId }, 'the database did not answer');
     return json(503, { error: "The registry's database is down or read-only. Try again." });
   }

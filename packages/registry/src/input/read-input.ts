@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { z } from 'zod';
 
 const MOST_FAULTS_SHOWN = 5;
@@ -12,5 +12,5 @@ export function readInput<Valid>(shape: z.ZodType<Valid>, input: unknown): Valid
     if (code === 'custom') return message;
     return `${path.length > 0 ? `"${path.join('.')}"` : 'The request'} is not valid. ${message}.`;
   });
-  throw new Refusal(faults.join('\n'));
+  throw new ConfigError(faults.join('\n'));
 }

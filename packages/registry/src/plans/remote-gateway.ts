@@ -1,5 +1,5 @@
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { z } from 'zod';
 import { Rejection } from '../rejection.js';
 
@@ -35,7 +35,7 @@ export function remoteGateway({ url, token }: GatewayAddress): Explain {
     if (response.ok && 'steps' in Object(body)) return body as Explanation;
     if (response.status === 401) throw failed("refused the registry's token", 'BRAID_GATEWAY_TOKEN');
     const errors = response.status === 400 && refusal.safeParse(body).data?.errors;
-    if (errors) throw new Refusal(errors.map(({ message }) => message).join('\n'));
+    if (errors) throw new ConfigError(errors.map(({ message }) => message).join('\n'));
     throw failed(`gave no plan (status ${response.status})`, 'that BRAID_GATEWAY_ADMIN_URL names its admin port');
   };
 }

@@ -1,5 +1,5 @@
 import type { Action, Proposal } from '@braid/registry-client';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { Subgraph } from '../graph/graph.js';
 
 export interface Applied {
@@ -18,20 +18,20 @@ export function applyProposal(
   const published: string[] = [];
 
   for (const name of remove) {
-    if (!byName.delete(name)) throw new Refusal(`There is no subgraph "${name}". ${listing(current)}`);
+    if (!byName.delete(name)) throw new ConfigError(`There is no subgraph "${name}". ${listing(current)}`);
   }
   for (const { name, sdl, url: given } of proposed) {
     const twin = [...byName.keys()].find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
     if (twin)
-      throw new Refusal(`"${name}" differs from the subgraph "${twin}" only in case. Use that name, or another.`);
+      throw new ConfigError(`"${name}" differs from the subgraph "${twin}" only in case. Use that name, or another.`);
 
     const was = byName.get(name);
     const url = given ?? was?.url ?? urlOfNew;
-    if (url === undefined) throw new Refusal(`"${name}" is a new subgraph, so it needs a URL. ${listing(current)}`);
+    if (url === undefined) throw new ConfigError(`"${name}" is a new subgraph, so it needs a URL. ${listing(current)}`);
     if (was?.sdl !== sdl || was.url !== url) published.push(name);
     byName.set(name, { name, url, sdl });
   }
-  if (byName.size === 0) throw new Refusal('That would leave no subgraph. Publish another first.');
+  if (byName.size === 0) throw new ConfigError('That would leave no subgraph. Publish another first.');
 
   const isChange = published.length > 0 || remove.length > 0;
   return {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { open, realpath, rename, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { Write } from './write-export.js';
 
 const WRITE_FAILURES: Record<string, string> = {
@@ -17,12 +17,13 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Writes a file that only its owner can read. It takes the place of an earlier one only once it is whole on disk. */
 export async function writePrivateFile<Result>(path: string, fill: (write: Write) => Promise<Result>): Promise<Result> {
   const refuse = (error: NodeJS.ErrnoException): never => {
-    throw new Refusal(
+    throw new ConfigError(
       `Cannot write ${path}: ${WRITE_FAILURES[error.code ?? ''] ?? error.message}. Choose another path, or - for standard output.`,
     );
   };
   const existing = await stat(path).catch(() => undefined);
-  if (existing && !existing.isFile()) throw new Refusal(`${path} is not a file. Name one, or - for standard output.`);
+  if (existing && !existing.isFile())
+    throw new ConfigError(`${path} is not a file. Name one, or - for standard output.`);
 
   const target = existing ? await realpath(path) : path;
   const partial = `${target}.${randomBytes(4).toString('hex')}.partial`;

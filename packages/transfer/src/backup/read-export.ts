@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { Source } from '../read/source.js';
 import { headerSchema, headingSchema, ROW_START, trailerSchema, VERSION, type Header, type Heading } from './format.js';
 
@@ -35,7 +35,7 @@ function partOf(line: string, number: number, file: Source): Part | string {
   const value = parseOrNull(line);
   const version = (value as { version?: unknown } | null)?.version;
   if (typeof version === 'number' && version > VERSION) {
-    throw new Refusal(
+    throw new ConfigError(
       `${file.name} is in export format ${version}, and this Braid reads up to ${VERSION}. Upgrade Braid.`,
     );
   }
@@ -67,6 +67,6 @@ async function* linesOf(file: Source): AsyncGenerator<string> {
   if (begun !== '') yield begun;
 }
 
-export function damaged(file: Source, how: string): Refusal {
-  return new Refusal(`${file.name} is a damaged or edited export: ${how}. Nothing was restored. Use another copy.`);
+export function damaged(file: Source, how: string): ConfigError {
+  return new ConfigError(`${file.name} is a damaged or edited export: ${how}. Nothing was restored. Use another copy.`);
 }

@@ -1,6 +1,6 @@
 import type { Envelope } from '@braid/events';
 import { outdateEverything } from '@braid/kit';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
 import type { Source } from '../read/source.js';
 import type { Session } from '../store/session.js';
@@ -45,7 +45,7 @@ export async function restore(
 
 async function refuseUnlessEmpty(db: Kysely<unknown>, kind: string): Promise<void> {
   if ((await sql`select from ${sql.id(kind)} limit 1`.execute(db)).rows.length === 0) return;
-  throw new Refusal(
+  throw new ConfigError(
     `This store already has ${kind}, and an export is restored only into an empty one. ` +
       'Give a new folder with --data, or new databases.',
   );

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { sql } from 'kysely';
 import type { Source } from '../read/source.js';
 import { RowWriter } from '../store/row-writer.js';
@@ -60,7 +60,7 @@ async function refuseIfNewer(file: Source, { services }: Header, sessions: reado
     const applied = session ? await appliedMigrations(session) : [];
     const unknown = migrations.find((name) => !applied.includes(name));
     if (unknown) {
-      throw new Refusal(
+      throw new ConfigError(
         `${file.name} comes from a newer Braid: its ${service} service has "${unknown}". Upgrade Braid.`,
       );
     }
@@ -73,7 +73,7 @@ async function createStage(file: Source, table: StagedTable, sessions: readonly 
   const stray = table.columns.find((column) => !target?.columns.includes(column));
   if (!session || stray !== undefined) {
     const name = JSON.stringify(`${table.service}.${table.table}.${stray}`);
-    throw new Refusal(`${file.name} holds ${name}, which this database has no place for. Nothing was restored.`);
+    throw new ConfigError(`${file.name} holds ${name}, which this database has no place for. Nothing was restored.`);
   }
   const columns = sql.join(table.columns.map((column) => sql.id(column)));
   await sql`create temporary table ${sql.id(table.staged)} as

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 
 export const MOST_SHOWN = 20;
 const LONGEST_VALUE = 60;
@@ -35,7 +35,7 @@ export class Problems {
     const lines = this.#shown.toSorted((a, b) => a.line - b.line).map(describe);
     if (this.count > lines.length) lines.push(`and ${this.count - lines.length} more.`);
     const problems = this.count === 1 ? '1 problem' : `${this.count} problems`;
-    throw new Refusal(`${this.#file} has ${problems}, so nothing was imported.\n  ${lines.join('\n  ')}`);
+    throw new ConfigError(`${this.#file} has ${problems}, so nothing was imported.\n  ${lines.join('\n  ')}`);
   }
 }
 

@@ -3,7 +3,7 @@ import { checkInput } from '@braid/kit';
 import { ColumnNames, plainName } from '../read/column-names.js';
 import type { Entry } from '../read/entry.js';
 import type { Column, Transfer } from '../transfer.js';
-import { BadValue } from '../values/bad-value.js';
+import { InvalidCell } from '../values/invalid-cell.js';
 import { isNothing, isZeroDate, readBoolean, readId, readKeyword, readList, readText } from '../values/cells.js';
 import type { DateReader } from '../values/dates.js';
 import type { Problem } from './problems.js';
@@ -90,11 +90,11 @@ export class RowReader {
     const { cells, sources } = this.#cellsOf(entry, originalOnly, faults);
 
     const key = isNothing(cells.id) ? undefined : readId(cells.id);
-    if (key instanceof BadValue) faults.set('id', key.fault);
+    if (key instanceof InvalidCell) faults.set('id', key.fault);
     const input: Record<string, unknown> = {};
     for (const [name, column] of this.#columns) {
       const value = this.#readCell(cells[name], column);
-      if (value instanceof BadValue) faults.set(name, value.fault);
+      if (value instanceof InvalidCell) faults.set(name, value.fault);
       else if (value !== undefined) input[name] = value;
       else if (column.required) faults.set(name, 'is required');
       else if (column.visibility === 'expected' && name in sources) input[name] = null;
@@ -170,7 +170,7 @@ export class RowReader {
         return readBoolean(cell);
       case 'boolean or date': {
         const truth = readBoolean(cell);
-        return truth instanceof BadValue && /\d/.test(String(cell)) ? this.#readCell(cell, { type: 'date' }) : truth;
+        return truth instanceof InvalidCell && /\d/.test(String(cell)) ? this.#readCell(cell, { type: 'date' }) : truth;
       }
       case 'reference':
         return readId(cell);

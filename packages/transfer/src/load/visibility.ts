@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { Transfer } from '../transfer.js';
 import { isNothing, isZeroDate, readBoolean } from '../values/cells.js';
 
@@ -48,7 +48,7 @@ export class VisibilityGuard {
     const suspects = [...this.#suspects].slice(0, 10).map(([name, line]) => [name.slice(0, 60), line] as const);
     const { service, drafts } = this.transfer;
     const fix = drafts ? 'Say which are drafts in a "status" column' : 'Remove the rows that must stay hidden';
-    throw new Refusal(
+    throw new ConfigError(
       [
         `${file} has a column that may say which ${service.name} are hidden, and it cannot be read, so nothing was imported.`,
         ...suspects.map(([name, line]) => `  line ${line}, column ${JSON.stringify(name)}`),

@@ -1,5 +1,5 @@
 import { outdateEverything } from '@braid/kit';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
 import { incomingRows, referencesOf } from './references.js';
 import { rememberIds } from './remembered-ids.js';
@@ -37,8 +37,8 @@ async function holdReferencesAlive(tx: Kysely<unknown>, stage: Stage): Promise<v
   }
 }
 
-function overtaken(kind: string): Refusal {
-  return new Refusal(
+function overtaken(kind: string): ConfigError {
+  return new ConfigError(
     `The data changed while the file was being checked, so no ${kind} were added. Run the import again.`,
   );
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { recordAt } from './csv-record.js';
 
@@ -29,10 +29,10 @@ export function findHeader(head: string, columns: ColumnNames, file: string, kin
   }
 
   const needs = `A file of ${kind} needs the columns ${columns.required.join(', ')}`;
-  if (!best) throw new Refusal(`${file} has no header in its first ${LINES_SEARCHED} lines. ${needs}.`);
+  if (!best) throw new ConfigError(`${file} has no header in its first ${LINES_SEARCHED} lines. ${needs}.`);
   const { header, found } = best;
   const missing = columns.required.filter((column) => !found.has(column));
-  throw new Refusal(
+  throw new ConfigError(
     `${file}, line ${header.line}: the header lacks ${missing.join(' and ')}. ${needs}; check --as too.`,
   );
 }

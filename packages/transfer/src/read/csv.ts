@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { findHeader } from './csv-header.js';
 import { recordAt } from './csv-record.js';
@@ -55,7 +55,7 @@ async function* recordsOf(source: Source, delimiter: string, currentLine: () => 
 
     text = text.slice(at);
     if (record === 'broken' || text.length > (isLast ? 0 : LONGEST_ROW)) {
-      throw new Refusal(
+      throw new ConfigError(
         `${source.name}, line ${currentLine()}: a quoted value does not end where its cell does. ` +
           'Close the quote, and write a quote inside a value as two ("").',
       );

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 import { firstLineNotUtf8, judgeLines, markedEncodingOf, otherFormatOf } from './encoding.js';
 import { countLineBreaks } from './text-stream.js';
 
@@ -45,7 +45,7 @@ class Decoder {
 
   constructor(head: Buffer, name: string, declared: string | undefined) {
     const format = otherFormatOf(head);
-    if (format) throw new Refusal(`${name} is ${format}.`);
+    if (format) throw new ConfigError(`${name} is ${format}.`);
     const encoding = markedEncodingOf(head) ?? declared;
     this.#name = name;
     this.#isGuessing = encoding === undefined;
@@ -71,7 +71,7 @@ class Decoder {
     try {
       this.#settled?.decode();
     } catch {
-      throw new Refusal(`${this.#name} ends in the middle of a character. Copy or save it again.`);
+      throw new ConfigError(`${this.#name} ends in the middle of a character. Copy or save it again.`);
     }
   }
 
@@ -88,9 +88,9 @@ class Decoder {
     }
   }
 
-  #unreadable(block: Buffer, offset: number, fault: string): Refusal {
+  #unreadable(block: Buffer, offset: number, fault: string): ConfigError {
     const line = this.line + countLineBreaks(block.toString('latin1', 0, offset));
-    return new Refusal(
+    return new ConfigError(
       `${this.#name}, line ${line}: the text ${fault}. ` +
         'Save the file as UTF-8, or name its encoding, as in --encoding windows-1251.',
     );

@@ -1,4 +1,4 @@
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { readCsv } from './csv.js';
 import type { Entry } from './entry.js';
@@ -20,9 +20,10 @@ interface Reading {
 export async function readEntries(source: Source, reading: Reading): Promise<AsyncIterable<Entry>> {
   const kinds = [...reading.kinds.keys()];
   const head = await source.text.peek(1024);
-  if (head.trim() === '') throw new Refusal(`${source.name} is empty.`);
+  if (head.trim() === '') throw new ConfigError(`${source.name} is empty.`);
   const wrapper = WRAPPED_JSON.exec(head)?.[1];
-  if (wrapper) throw new Refusal(`${source.name} begins with ${wrapper}, which JSON does not allow. Remove that line.`);
+  if (wrapper)
+    throw new ConfigError(`${source.name} begins with ${wrapper}, which JSON does not allow. Remove that line.`);
 
   if (reading.as === undefined) {
     if (/^\s*\{/.test(head)) return readJsonLists(source, kinds, reading.didIgnoreList);

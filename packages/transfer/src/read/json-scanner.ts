@@ -1,4 +1,4 @@
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { LONGEST_ROW } from './entry.js';
 import type { Source } from './source.js';
 import { countLineBreaks } from './text-stream.js';
@@ -46,7 +46,7 @@ export class JsonScanner {
     if (!(await this.take(character))) throw await this.unexpected(wanted);
   }
 
-  async unexpected(wanted: string): Promise<Refusal> {
+  async unexpected(wanted: string): Promise<ConfigError> {
     const found = await this.peek();
     return this.#invalid(this.line, `expected ${wanted}, but ${found ? `found "${found}"` : 'the file ends'}`);
   }
@@ -76,8 +76,10 @@ export class JsonScanner {
     }
   }
 
-  #invalid(line: number, fault: string): Refusal {
-    return new Refusal(`${this.#source.name}, line ${line}: this is not valid JSON: ${fault.replace(/(?<!\?)$/, '.')}`);
+  #invalid(line: number, fault: string): ConfigError {
+    return new ConfigError(
+      `${this.#source.name}, line ${line}: this is not valid JSON: ${fault.replace(/(?<!\?)$/, '.')}`,
+    );
   }
 
   async #readMore(): Promise<boolean> {

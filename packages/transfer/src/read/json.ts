@@ -1,4 +1,4 @@
-import { Refusal, UsageError } from '@braid/runtime';
+import { ConfigError, UsageError } from '@braid/runtime';
 import { plainName } from './column-names.js';
 import type { Entry } from './entry.js';
 import { JsonScanner } from './json-scanner.js';
@@ -35,7 +35,7 @@ export async function* readJsonLists(
 
     const kind = kinds.find((known) => known === plainName(name));
     const isList = (await scanner.peek()) === '[';
-    if (kind && !isList) throw new Refusal(`${source.name}, line ${line}: "${name}" must be a list, in [ ].`);
+    if (kind && !isList) throw new ConfigError(`${source.name}, line ${line}: "${name}" must be a list, in [ ].`);
     if (kind) hasList = true;
     else didIgnore(name);
 

@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import { Refusal } from '@braid/runtime';
+import { ConfigError } from '@braid/runtime';
 import { decode } from './decode.js';
 import { TextStream } from './text-stream.js';
 
@@ -23,12 +23,12 @@ export async function openSource(path: string, encoding?: string): Promise<Sourc
   }
 
   const file = await open(path).catch((error: NodeJS.ErrnoException) => {
-    throw new Refusal(`Cannot read ${path}: ${OPEN_FAILURES[error.code ?? ''] ?? error.message}. Check the path.`);
+    throw new ConfigError(`Cannot read ${path}: ${OPEN_FAILURES[error.code ?? ''] ?? error.message}. Check the path.`);
   });
   const stats = await file.stat();
   if (stats.isDirectory()) {
     await file.close();
-    throw new Refusal(`Cannot read ${path}: it is a folder. Name one file in it.`);
+    throw new ConfigError(`Cannot read ${path}: it is a folder. Name one file in it.`);
   }
   const bytes = file.createReadStream();
   return {

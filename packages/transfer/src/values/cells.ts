@@ -1,7 +1,7 @@
-import { BadValue } from './bad-value.js';
+import { InvalidCell } from './invalid-cell.js';
 
 const LONGEST_ID = 200;
-const NOT_A_BOOLEAN = new BadValue('must be true or false');
+const NOT_A_BOOLEAN = new InvalidCell('must be true or false');
 
 /** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
 export function isNothing(value: unknown): boolean {
@@ -14,18 +14,18 @@ export function isZeroDate(value: unknown): boolean {
 }
 
 /** Accents are composed, so that text from macOS is found by the same search as any other. */
-export function readText(value: unknown): string | BadValue {
+export function readText(value: unknown): string | InvalidCell {
   if (typeof value === 'string') return value.normalize('NFC');
-  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : new BadValue('must be text');
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : new InvalidCell('must be text');
 }
 
-export function readKeyword(value: unknown): string | BadValue {
+export function readKeyword(value: unknown): string | InvalidCell {
   const text = readText(value);
-  return text instanceof BadValue ? text : text.normalize('NFKC').trim().toUpperCase();
+  return text instanceof InvalidCell ? text : text.normalize('NFKC').trim().toUpperCase();
 }
 
 /** True and false as databases and spreadsheets write them. Excel translates the two words. */
-export function readBoolean(value: unknown): boolean | BadValue {
+export function readBoolean(value: unknown): boolean | InvalidCell {
   const word = readKeyword(value);
   if (typeof word !== 'string') return NOT_A_BOOLEAN;
   if (/^(TRUE|T|YES|Y|ON|1(\.0+)?|WAHR|VRAI|VERDADERO|VERO|WAAR)$/.test(word)) return true;
@@ -33,24 +33,24 @@ export function readBoolean(value: unknown): boolean | BadValue {
 }
 
 /** An id of the file's own. 7, "7" and "7.0" are the same one. */
-export function readId(value: unknown): string | BadValue {
-  if (typeof value !== 'string' && typeof value !== 'number') return new BadValue('must be text or a number');
+export function readId(value: unknown): string | InvalidCell {
+  if (typeof value !== 'string' && typeof value !== 'number') return new InvalidCell('must be text or a number');
   const id = String(value).trim();
   if (/^\d+$/.test(id) && id.length <= LONGEST_ID) return id;
   if (/^\d([.,]\d+)?e\+\d+$/i.test(id)) {
-    return new BadValue('has lost digits, as in a spreadsheet. Format the column as text and save the file again');
+    return new InvalidCell('has lost digits, as in a spreadsheet. Format the column as text and save the file again');
   }
-  if (id.length > LONGEST_ID) return new BadValue(`must be at most ${LONGEST_ID} characters long`);
-  if (/[\p{Cc}\p{Surrogate}]/u.test(id)) return new BadValue('must be one line, without control characters');
+  if (id.length > LONGEST_ID) return new InvalidCell(`must be at most ${LONGEST_ID} characters long`);
+  if (/[\p{Cc}\p{Surrogate}]/u.test(id)) return new InvalidCell('must be one line, without control characters');
   return id.normalize('NFC').replace(/^(\d+)\.0{1,2}$/, '$1');
 }
 
 /** A JSON list, or text such as `a, b`, `a;b`, `a|b`, `["a","b"]` or `{a,b}`. */
-export function readList(value: unknown): string[] | BadValue {
+export function readList(value: unknown): string[] | InvalidCell {
   const items = (Array.isArray(value) ? value : typeof value === 'string' ? split(value.trim()) : [value]).map(
     readText,
   );
-  if (items.some((item) => item instanceof BadValue)) return new BadValue('must be a list of texts');
+  if (items.some((item) => item instanceof InvalidCell)) return new InvalidCell('must be a list of texts');
   return (items as string[]).filter((item) => item.trim() !== '');
 }
 

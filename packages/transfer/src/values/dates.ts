@@ -1,5 +1,5 @@
 import { UsageError } from '@braid/runtime';
-import { BadValue } from './bad-value.js';
+import { InvalidCell } from './invalid-cell.js';
 import { spellingOf, type Spelling } from './date-spellings.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
 
@@ -9,10 +9,10 @@ type Order = keyof typeof ORDERS;
 // The commonest spelling by far, on the days that every month has. It needs no calendar.
 const PLAIN = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3])(?::[0-5]\d){2}(?:\.\d{3})?Z$/;
 const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
-const NOT_A_DATE = new BadValue('is not a date that can be read. Write it as 2024-03-14 or 2024-03-14T09:30:00Z');
-const NO_SUCH_DAY = new BadValue('names a day that the calendar does not have');
+const NOT_A_DATE = new InvalidCell('is not a date that can be read. Write it as 2024-03-14 or 2024-03-14T09:30:00Z');
+const NO_SUCH_DAY = new InvalidCell('names a day that the calendar does not have');
 
-export const AMBIGUOUS_DATE = new BadValue(
+export const AMBIGUOUS_DATE = new InvalidCell(
   'is ambiguous: the day or the month may come first. Add --date-order dmy or --date-order mdy',
 );
 
@@ -40,13 +40,13 @@ export class DateReader {
     return this.#settled !== undefined;
   }
 
-  read(value: unknown): string | BadValue {
+  read(value: unknown): string | InvalidCell {
     if (typeof value !== 'string' && typeof value !== 'number') return NOT_A_DATE;
     const text = String(value).trim();
     if (PLAIN.test(text)) return text.includes('.') ? text : `${text.slice(0, -1)}.000Z`;
 
     const instant = this.#fromNumber(text) ?? this.#fromText(text);
-    if (instant instanceof BadValue) return instant;
+    if (instant instanceof InvalidCell) return instant;
     const date = new Date(instant);
     return date.getUTCFullYear() >= 1000 && date.getUTCFullYear() <= 9999 ? date.toISOString() : NOT_A_DATE;
   }
@@ -60,11 +60,11 @@ export class DateReader {
     return digits === 13 ? number : undefined;
   }
 
-  #fromText(text: string): number | BadValue {
+  #fromText(text: string): number | InvalidCell {
     const spelling = text.length < 100 ? spellingOf(text) : undefined;
     if (!spelling || spelling.month === 0 || spelling.year < 1000) return NOT_A_DATE;
     const order = spelling.isOrderOpen ? this.#orderOf(spelling, text) : 'mdy';
-    if (order instanceof BadValue) return order;
+    if (order instanceof InvalidCell) return order;
 
     const [month, day] = order === 'mdy' ? [spelling.month, spelling.day] : [spelling.day, spelling.month];
     const midnight = new Date(Date.UTC(spelling.year, month - 1, day));
@@ -73,7 +73,7 @@ export class DateReader {
     return spelling.offsetMs === undefined ? this.#zone(wallClock) : wallClock - spelling.offsetMs;
   }
 
-  #orderOf({ month: first, day: second }: Spelling, text: string): Order | BadValue {
+  #orderOf({ month: first, day: second }: Spelling, text: string): Order | InvalidCell {
     if (first > 12 && second > 12) return NO_SUCH_DAY;
     if (first === second) return 'mdy';
     if (first <= 12 && second <= 12) return this.#settled?.order ?? AMBIGUOUS_DATE;
@@ -81,6 +81,6 @@ export class DateReader {
     const order = first > 12 ? 'dmy' : 'mdy';
     this.#settled ??= { order, by: text };
     if (order === this.#settled.order) return order;
-    return new BadValue(`has the ${ORDERS[order]} first, unlike ${this.#settled.by}. Write all dates in one order`);
+    return new InvalidCell(`has the ${ORDERS[order]} first, unlike ${this.#settled.by}. Write all dates in one order`);
   }
 }

@@ -1,6 +1,13 @@
 import { commentAdded, type Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, commentIds, holdAlive, holdViewer, isModerator, lockIds } from '@braid/kit';
-import { recallIdempotencyKey, refuse, requireViewer, type Outdate, type Refused, type Viewer } from '@braid/kit';
+import {
+  recallIdempotencyKey,
+  userError,
+  requireViewer,
+  type Outdate,
+  type UserErrorPayload,
+  type Viewer,
+} from '@braid/kit';
 import type { AddCommentInput } from '../generated/resolvers.js';
 import { editComment, findComments, insertComment } from '../store/comments.js';
 import { removeComments } from '../store/removal.js';
@@ -8,11 +15,11 @@ import type { CommentRow, Db, Tables } from '../store/tables.js';
 import { commentTag, tagsOfPresence } from './cache-tags.js';
 import { addRules, updateRules } from './input.js';
 
-type CommentResult = { comment: CommentRow; userErrors: [] } | Refused;
+type CommentResult = { comment: CommentRow; userErrors: [] } | UserErrorPayload;
 
-const NO_SUCH_COMMENT = refuse('NOT_FOUND', 'id', 'There is no comment with this id.');
-const NO_SUCH_POST = refuse('NOT_FOUND', 'postId', 'There is no published post with this id.');
-const NO_SUCH_PARENT = refuse('NOT_FOUND', 'parentId', 'This post has no comment with this id.');
+const NO_SUCH_COMMENT = userError('NOT_FOUND', 'id', 'There is no comment with this id.');
+const NO_SUCH_POST = userError('NOT_FOUND', 'postId', 'There is no published post with this id.');
+const NO_SUCH_PARENT = userError('NOT_FOUND', 'parentId', 'This post has no comment with this id.');
 
 /** Adds, edits and deletes comments. Whatever changes the shape of a thread holds its post's lock. */
 export class Commenting {
@@ -63,7 +70,7 @@ export class Commenting {
       await holdViewer(tx, author);
       const found = await findStanding(tx, id);
       if (found && found.authorId !== author.id)
-        return refuse('FORBIDDEN', 'id', 'Only its author may edit a comment.');
+        return userError('FORBIDDEN', 'id', 'Only its author may edit a comment.');
       const comment = found && (await editComment(tx, id, checked.valid.body));
       if (!comment) return NO_SUCH_COMMENT;
       await this.#outdate(tx, [commentTag(id)]);
@@ -71,14 +78,14 @@ export class Commenting {
     });
   }
 
-  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | Refused> {
+  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | UserErrorPayload> {
     const actor = requireViewer(viewer);
     return this.#outbox.transact(async (tx) => {
       await holdViewer(tx, actor);
       const comment = await findStanding(tx, id);
       if (!comment) return NO_SUCH_COMMENT;
       if (comment.authorId !== actor.id && !isModerator(actor)) {
-        return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
+        return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
       }
       await lockIds(tx, [comment.postId], 'exclusive');
       await this.#outdate(tx, (await removeComments(tx, [comment])).flatMap(tagsOfPresence));
@@ -96,5 +103,5 @@ async function findStanding(db: Db, id: string): Promise<CommentRow | undefined>
 async function replay(db: Db, id: string): Promise<CommentResult> {
   const comment = await findStanding(db, id);
   if (comment) return { comment, userErrors: [] };
-  return refuse('NOT_FOUND', 'idempotencyKey', 'The comment that this key created has been deleted.');
+  return userError('NOT_FOUND', 'idempotencyKey', 'The comment that this key created has been deleted.');
 }

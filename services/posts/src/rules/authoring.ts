@@ -1,6 +1,13 @@
 import { postDeleted, postPublished, type Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, holdViewer, isModerator, postIds } from '@braid/kit';
-import { recallIdempotencyKey, refuse, requireViewer, type Outdate, type Refused, type Viewer } from '@braid/kit';
+import {
+  recallIdempotencyKey,
+  userError,
+  requireViewer,
+  type Outdate,
+  type UserErrorPayload,
+  type Viewer,
+} from '@braid/kit';
 import type { CreatePostInput, UpdatePostInput } from '../generated/resolvers.js';
 import { deletePosts, editPost, findPosts, insertPost, publishDraft } from '../store/posts.js';
 import type { Db, Tables } from '../store/tables.js';
@@ -10,7 +17,7 @@ import { createRules, updateRules } from './input.js';
 import { slugAfterRetitling, slugOf } from './slug.js';
 import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js';
 
-const AUTHOR_ONLY = refuse('FORBIDDEN', 'id', 'Only its author may change a post.');
+const AUTHOR_ONLY = userError('FORBIDDEN', 'id', 'Only its author may change a post.');
 
 /** Creates, edits, publishes and deletes posts. */
 export class Authoring {
@@ -57,7 +64,7 @@ export class Authoring {
       if (!post) return NO_SUCH_POST;
       if (post.authorId !== author.id) return AUTHOR_ONLY;
       if (expectedVersion != null && expectedVersion !== post.version) {
-        return refuse(
+        return userError(
           'CONFLICT',
           'expectedVersion',
           `The post is at version ${post.version}. Read it again, then edit.`,
@@ -88,13 +95,13 @@ export class Authoring {
     });
   }
 
-  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | Refused> {
+  async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | UserErrorPayload> {
     const actor = requireViewer(viewer);
     return this.#outbox.transact(async (tx, emit) => {
       const post = await lockVisiblePost(tx, actor, id, 'change');
       if (!post) return NO_SUCH_POST;
       if (post.authorId !== actor.id && !isModerator(actor)) {
-        return refuse('FORBIDDEN', 'id', 'Only its author or a moderator may delete a post.');
+        return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a post.');
       }
       await deletePosts(tx, [post]);
       await this.#outdate(tx, tagsOfPresence(post));
@@ -107,5 +114,5 @@ export class Authoring {
 async function replay(db: Db, id: string): Promise<PostResult> {
   const [post] = await findPosts(db, 'id', [id]);
   if (post) return { post, userErrors: [] };
-  return refuse('NOT_FOUND', 'idempotencyKey', 'The post that this key created has been deleted.');
+  return userError('NOT_FOUND', 'idempotencyKey', 'The post that this key created has been deleted.');
 }

@@ -1,7 +1,7 @@
 import { violatedUniqueIndex } from '@braid/database';
 import { userDeleted, type Outbox } from '@braid/events';
-import { checkInput, lockIds, refuse, requireViewer, userIds } from '@braid/kit';
-import type { Outdate, Refused, Role, ServiceParts, Viewer } from '@braid/kit';
+import { checkInput, lockIds, userError, requireViewer, userIds } from '@braid/kit';
+import type { Outdate, UserErrorPayload, Role, ServiceParts, Viewer } from '@braid/kit';
 import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js';
 import { hashPassword } from '../secrets/passwords.js';
 import { deletePasswordTokenOf } from '../store/password-tokens.js';
@@ -14,8 +14,8 @@ import { signedInAccount, type PasswordCheck } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
 
-const ADMINS_ONLY = refuse('FORBIDDEN', null, 'Only an admin may set roles.');
-const wrongPassword = (field: string) => refuse('BAD_CREDENTIALS', field, 'The password is wrong.');
+const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may set roles.');
+const wrongPassword = (field: string) => userError('BAD_CREDENTIALS', field, 'The password is wrong.');
 
 /** Makes, changes and deletes accounts. */
 export class Accounts {
@@ -47,8 +47,8 @@ export class Accounts {
       });
     } catch (error) {
       const index = violatedUniqueIndex(error);
-      if (index === 'users_username') return refuse('TAKEN', 'username', 'This username is taken.');
-      if (index === 'users_email') return refuse('TAKEN', 'email', 'This email address already has an account.');
+      if (index === 'users_username') return userError('TAKEN', 'username', 'This username is taken.');
+      if (index === 'users_email') return userError('TAKEN', 'email', 'This email address already has an account.');
       throw error;
     }
   }
@@ -101,7 +101,10 @@ export class Accounts {
     });
   }
 
-  async delete(viewer: Viewer | null, password: string): Promise<{ deletedId: string; userErrors: [] } | Refused> {
+  async delete(
+    viewer: Viewer | null,
+    password: string,
+  ): Promise<{ deletedId: string; userErrors: [] } | UserErrorPayload> {
     const login = await this.#confirm(requireViewer(viewer), password);
     if (!login) return wrongPassword('password');
 

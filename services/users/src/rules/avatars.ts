@@ -1,4 +1,4 @@
-import { readUpload, refuse, requireViewer, type Outdate, type Upload, type Viewer } from '@braid/kit';
+import { readUpload, userError, requireViewer, type Outdate, type Upload, type Viewer } from '@braid/kit';
 import { deleteAvatar, replaceAvatar } from '../store/avatars.js';
 import type { Db } from '../store/tables.js';
 import { lockUsers } from '../store/users.js';
@@ -20,9 +20,9 @@ export class Avatars {
   async set(viewer: Viewer | null, file: Upload): Promise<UserResult> {
     const { id } = requireViewer(viewer);
     const content = await readUpload(file);
-    if (!content) return refuse('INVALID', 'file', `"file" must be at most 2 MB (${MOST_AVATAR_BYTES} bytes).`);
+    if (!content) return userError('INVALID', 'file', `"file" must be at most 2 MB (${MOST_AVATAR_BYTES} bytes).`);
     const mediaType = imageTypeOf(content);
-    if (!mediaType) return refuse('INVALID', 'file', '"file" must be a PNG, JPEG or WebP image.');
+    if (!mediaType) return userError('INVALID', 'file', '"file" must be a PNG, JPEG or WebP image.');
     return this.#change(id, (tx) => replaceAvatar(tx, id, { mediaType, content }));
   }
 

@@ -1,4 +1,4 @@
-import { refuse, requireViewer, userIds, type Outdate, type Viewer } from '@braid/kit';
+import { userError, requireViewer, userIds, type Outdate, type Viewer } from '@braid/kit';
 import { countFollowedExcept, deleteFollow, insertFollow } from '../store/follows.js';
 import type { Db } from '../store/tables.js';
 import { findUsers, lockUsers } from '../store/users.js';
@@ -20,7 +20,7 @@ export class Follows {
   async follow(viewer: Viewer | null, id: string): Promise<UserResult> {
     const followerId = requireViewer(viewer).id;
     if (!userIds.matches(id)) return NO_SUCH_USER;
-    if (id === followerId) return refuse('INVALID', 'id', 'You cannot follow yourself.');
+    if (id === followerId) return userError('INVALID', 'id', 'You cannot follow yourself.');
 
     return this.#db.transaction().execute(async (tx) => {
       const locked = await lockUsers(tx, [followerId, id]);
@@ -28,7 +28,7 @@ export class Follows {
       const user = locked.find((candidate) => candidate.id === id);
       if (!user) return NO_SUCH_USER;
       if ((await countFollowedExcept(tx, followerId, id)) >= MOST_FOLLOWED) {
-        return refuse('INVALID', 'id', `You can follow at most ${MOST_FOLLOWED} users. Unfollow someone first.`);
+        return userError('INVALID', 'id', `You can follow at most ${MOST_FOLLOWED} users. Unfollow someone first.`);
       }
       await insertFollow(tx, followerId, id);
       await this.#outdate(tx, tagsOfFollow(followerId, id));

@@ -1,4 +1,4 @@
-import { checkInput, refuse, requireViewer, userIds, type Refused, type Viewer } from '@braid/kit';
+import { checkInput, userError, requireViewer, userIds, type UserErrorPayload, type Viewer } from '@braid/kit';
 import { hashPassword } from '../secrets/passwords.js';
 import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
 import { forgetAttempts } from '../store/password-attempts.js';
@@ -11,8 +11,8 @@ import { signedInAccount } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 import { NO_SUCH_USER } from './user-result.js';
 
-const ADMINS_ONLY = refuse('FORBIDDEN', null, 'Only an admin may issue a password token.');
-const DEAD_TOKEN = refuse('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
+const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may issue a password token.');
+const DEAD_TOKEN = userError('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
 
 /** Sets a password by a token, for a user who has forgotten theirs or was imported without one. */
 export class PasswordResets {
@@ -28,7 +28,7 @@ export class PasswordResets {
   async issueToken(
     viewer: Viewer | null,
     id: string,
-  ): Promise<{ token: string; expiresAt: Date; userErrors: [] } | Refused> {
+  ): Promise<{ token: string; expiresAt: Date; userErrors: [] } | UserErrorPayload> {
     const admin = requireViewer(viewer);
     if (admin.role !== 'ADMIN') return ADMINS_ONLY;
     if (!userIds.matches(id)) return NO_SUCH_USER;

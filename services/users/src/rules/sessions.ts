@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { idKind, refuse, type Refused } from '@braid/kit';
+import { idKind, userError, type UserErrorPayload } from '@braid/kit';
 import type { UserModel } from '../models.js';
 import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
 import type { Signer } from '../secrets/signer.js';
@@ -9,12 +9,13 @@ import { findLogin, findUsers, lockLogin, type Login } from '../store/users.js';
 import { emailRule, USERNAME } from './input.js';
 import type { PasswordCheck } from './password-check.js';
 
-export type SessionResult = { accessToken: string; refreshToken: string; user: UserModel; userErrors: [] } | Refused;
+export type SessionResult =
+  { accessToken: string; refreshToken: string; user: UserModel; userErrors: [] } | UserErrorPayload;
 
 const sessionIds = idKind('session_');
 
-const WRONG_LOGIN = refuse('BAD_CREDENTIALS', null, 'The login or the password is wrong.');
-const DEAD_TOKEN = refuse('BAD_CREDENTIALS', 'refreshToken', 'This refresh token is not valid. Sign in again.');
+const WRONG_LOGIN = userError('BAD_CREDENTIALS', null, 'The login or the password is wrong.');
+const DEAD_TOKEN = userError('BAD_CREDENTIALS', 'refreshToken', 'This refresh token is not valid. Sign in again.');
 
 /** Starts, renews and ends sessions. */
 export class Sessions {

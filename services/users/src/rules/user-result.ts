@@ -1,10 +1,10 @@
-import { refuse, unauthenticated, type Refused } from '@braid/kit';
+import { userError, unauthenticated, type UserErrorPayload } from '@braid/kit';
 import type { GraphQLError } from 'graphql';
 import type { UserRow } from '../store/tables.js';
 
-export type UserResult = { user: UserRow; userErrors: [] } | Refused;
+export type UserResult = { user: UserRow; userErrors: [] } | UserErrorPayload;
 
-export const NO_SUCH_USER = refuse('NOT_FOUND', 'id', 'There is no user with this id.');
+export const NO_SUCH_USER = userError('NOT_FOUND', 'id', 'There is no user with this id.');
 
 /** For a viewer who signed out, or whose account was deleted, after their request began. */
 export function sessionEnded(): GraphQLError {

@@ -7,10 +7,10 @@ export interface UserError {
 }
 
 /** The payload of any mutation that changed nothing. */
-export interface Refused {
+export interface UserErrorPayload {
   readonly userErrors: UserError[];
 }
 
-export function refuse(code: UserErrorCode, field: string | null, message: string): Refused {
+export function userError(code: UserErrorCode, field: string | null, message: string): UserErrorPayload {
   return { userErrors: [{ code, field, message }] };
 }
