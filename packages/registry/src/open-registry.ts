@@ -7,7 +7,7 @@ import { Tokens, type TokenOptions } from './access/tokens.js';
 import { Assessor } from './assess/assessor.js';
 import { Catalogue } from './browse/catalogue.js';
 import { History } from './browse/history.js';
-import { createRouter } from './http/router.js';
+import { createRequestListener } from './http/router.js';
 import { routesOf } from './http/routes.js';
 import type { Explain } from './plans/remote-gateway.js';
 import { Addresses } from './publish/addresses.js';
@@ -55,7 +55,7 @@ export async function openRegistry(options: RegistryOptions): Promise<OpenRegist
   const catalogue = new Catalogue(db, usage, addresses);
 
   return {
-    handle: createRouter({
+    handle: createRequestListener({
       routes: routesOf({ current, publishing, history, catalogue, usage, tokens, explain }),
       identify: (token) => tokens.identify(token),
       checkReady: () => checkWritable(db),

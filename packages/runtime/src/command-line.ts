@@ -1,5 +1,4 @@
 import { parseArgs } from 'node:util';
-import { columns } from './columns.js';
 import { UsageError } from './errors.js';
 
 interface Flag {
@@ -27,7 +26,7 @@ type RequiredFlag<Flags> = {
   [Name in keyof Flags]: Flags[Name] extends { required: true } ? Name : never;
 }[keyof Flags];
 
-/** Makes a command's entry point, which answers `--help` and refuses wrong usage before `action` runs. */
+/** Makes a command's entry point, which answers `--help` and rejects wrong usage before `action` runs. */
 export function defineCommand<const G extends Grammar>(
   grammar: G,
   action: (input: Input<G>) => Promise<void>,
@@ -40,11 +39,11 @@ export function defineCommand<const G extends Grammar>(
 }
 
 function read({ name, operands, optional, flags }: Grammar, args: string[]): Record<string, unknown> | 'help' {
-  const wrong = (fault: string): UsageError => new UsageError(`${fault} See "braid ${name} --help".`);
+  const wrong = (problem: string): UsageError => new UsageError(`${problem} See "braid ${name} --help".`);
   const options = Object.fromEntries(
     Object.entries(flags).map(([flag, { value }]) => [flag, { type: value ? 'string' : 'boolean' } as const]),
   );
-  // Not strict, so that the faults can be put in our own words.
+  // Not strict, so that the error messages are Braid's own.
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   if (values.help || values.h) return 'help';
 
@@ -79,8 +78,14 @@ export function portFrom(flag: string, text: string | undefined): number | undef
   throw new UsageError(`--${flag} is "${text}". Give a port from 1 to 65535, or 0 for any free one.`);
 }
 
-export function countFrom(what: string, text: string | undefined, most = Infinity): number | undefined {
+export function countFrom(what: string, text: string | undefined, max = Infinity): number | undefined {
   if (text === undefined) return undefined;
-  if (/^[1-9]\d{0,8}$/.test(text) && Number(text) <= most) return Number(text);
-  throw new UsageError(`${what} is "${text}". Give a whole number, from 1${most < Infinity ? ` to ${most}` : ''}.`);
+  if (/^[1-9]\d{0,8}$/.test(text) && Number(text) <= max) return Number(text);
+  throw new UsageError(`${what} is "${text}". Give a whole number, from 1${max < Infinity ? ` to ${max}` : ''}.`);
+}
+
+/** Lays out names and their explanations for a terminal. */
+export function columns(rows: readonly (readonly [name: string, text: string])[]): string {
+  const width = Math.max(...rows.map(([name]) => name.length));
+  return rows.map(([name, text]) => `  ${name.padEnd(width)}  ${text}`).join('\n');
 }

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { ConfigError } from './errors.js';
+import { ConfigError, ConfigValueError } from './errors.js';
 
 const READ_FAILURES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -28,4 +28,35 @@ function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return 'utf-8';
+}
+
+/** Fills in `${env.NAME}` and `${env.NAME:-fallback}`. What a variable holds is not expanded again. */
+export function expandVariables(text: string, env: NodeJS.ProcessEnv): string {
+  return text.replace(/\$\{([^}]*)\}/g, (whole, inside: string) => {
+    const [, name, fallback] = /^env\.(\w+)(?::-(.*))?$/s.exec(inside) ?? [];
+    if (name === undefined) {
+      throw new ConfigValueError(
+        `${whole} is not a variable that Braid knows.`,
+        'Write ${env.NAME} or ${env.NAME:-fallback}.',
+      );
+    }
+    const value = fallback === undefined ? env[name] : env[name] || fallback;
+    if (value === undefined) {
+      throw new ConfigValueError(`The variable ${name} is not set.`, `Set it, or write \${env.${name}:-fallback}.`);
+    }
+    return value;
+  });
+}
+
+// Causes of a syntax error that the parser's message does not name, and that are hard to see in an editor.
+const YAML_MISTAKES: [pattern: RegExp, hint: string][] = [
+  [/^\s*```/, 'Remove the Markdown fence (```) around the text.'],
+  [/:\u00a0|^ *\u00a0/m, 'Replace the no-break spaces (U+00A0), which come with pasted text, by plain spaces.'],
+  [/^\s*\/\//m, 'Start a comment with #, not with //.'],
+  [/^ *\t/m, 'Indent with spaces.'],
+];
+
+/** Suggests a fix for YAML that does not parse. */
+export function yamlHint(text: string): string {
+  return YAML_MISTAKES.find(([pattern]) => pattern.test(text))?.[1] ?? 'Correct the YAML at this place.';
 }

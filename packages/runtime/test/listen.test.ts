@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, it, vi } from 'vitest';
-import { listen } from '../src/listen.js';
+import { listen } from '../src/http/listen.js';
 
 const anyPort = { host: '127.0.0.1', port: 0 };
 const REQUEST = 'POST / HTTP/1.1\r\nhost: a\r\ncontent-length: 0\r\n\r\n';

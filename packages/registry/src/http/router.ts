@@ -1,10 +1,10 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { DatabaseReadOnlyError, DatabaseUnavailableError } from '@braid/database';
 import type { Bearer } from '@braid/registry-client';
-import { ConfigError, requestIdOf, type Logger } from '@braid/runtime';
+import { ConfigError, createRouter, decodeText, readBody, requestIdOf } from '@braid/runtime';
+import type { BodyOptions, Logger, RouteHandler } from '@braid/runtime';
 import { Rejection } from '../rejection.js';
-import { readJson } from './read-json.js';
-import { json, type Reply, type Routes } from './route.js';
+import { json, type Reply, type Route, type Routes } from './route.js';
 
 export interface RouterParts {
   readonly routes: Routes;
@@ -15,33 +15,47 @@ export interface RouterParts {
   servePage(request: IncomingMessage, response: ServerResponse): boolean;
 }
 
-export function createRouter(parts: RouterParts): RequestListener {
+const BODY_LIMITS: BodyOptions = {
+  maxBytes: 16 * 1024 * 1024,
+  tooLarge: () => new Rejection(413, 'The request is larger than 16 MB.'),
+  interrupted: () => new ConfigError('The request ended before its body did.'),
+};
+
+export function createRequestListener(parts: RouterParts): RequestListener {
+  const routes: Record<string, RouteHandler> = {
+    '/health/live': (_, response) => send(response, json(200, { status: 'live' })),
+    '/health/ready': async (_, response) => send(response, await readiness(parts)),
+  };
+  for (const [pattern, route] of Object.entries(parts.routes)) {
+    routes[pattern] = async (request, response, { search }) => {
+      const bearer = await authorize(parts, route, request);
+      const input =
+        request.method === 'POST' ? await readJson(request) : Object.fromEntries(new URLSearchParams(search));
+      send(response, await route.answer({ bearer, input, request }));
+    };
+  }
+
+  const router = createRouter({
+    routes,
+    fallback(request, _, { path }) {
+      throw new Rejection(404, `The registry has no route ${request.method} ${path.slice(0, 100)}.`);
+    },
+    onError: (error, request, response) => send(response, replyTo(error, request, parts.logger)),
+  });
   return (request, response) => {
-    if (parts.servePage(request, response)) return;
-    void answer(parts, request)
-      .catch((error: unknown) => replyTo(error, request, parts.logger))
-      .then(({ status, headers, body }) => {
-        if (status === 401) response.setHeader('www-authenticate', 'Bearer');
-        response.writeHead(status, { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', ...headers });
-        response.end(body);
-      });
+    if (!parts.servePage(request, response)) router(request, response);
   };
 }
 
-async function answer({ routes, identify, checkReady }: RouterParts, request: IncomingMessage): Promise<Reply> {
-  const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.url ?? '')!;
-  if (path === '/health/live') return json(200, { status: 'live' });
-  if (path === '/health/ready') {
-    return await checkReady().then(
-      () => json(200, { status: 'ready' }),
-      (error) =>
-        json(503, { error: error instanceof DatabaseReadOnlyError ? error.message : 'The database does not answer.' }),
-    );
-  }
+function readiness({ checkReady }: RouterParts): Promise<Reply> {
+  return checkReady().then(
+    () => json(200, { status: 'ready' }),
+    (error) =>
+      json(503, { error: error instanceof DatabaseReadOnlyError ? error.message : 'The database does not answer.' }),
+  );
+}
 
-  const route = routes[`${request.method} ${path}`];
-  if (!route) throw new Rejection(404, `The registry has no route ${request.method} ${path.slice(0, 100)}.`);
-
+async function authorize({ identify }: RouterParts, route: Route, request: IncomingMessage): Promise<Bearer> {
   const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
   if (!token) throw new Rejection(401, 'The registry needs a token. Send "Authorization: Bearer TOKEN".');
   const bearer = await identify(token);
@@ -50,9 +64,22 @@ async function answer({ routes, identify, checkReady }: RouterParts, request: In
     const allowed = route.roles.map((role) => (role === 'admin' ? 'the admin token' : `a ${role} token`));
     throw new Rejection(403, `This is a ${bearer.role} token, and that needs ${allowed.join(' or ')}.`);
   }
+  return bearer;
+}
 
-  const input = request.method === 'POST' ? await readJson(request) : Object.fromEntries(new URLSearchParams(query));
-  return await route.answer({ bearer, input, request });
+async function readJson(request: IncomingMessage): Promise<unknown> {
+  const text = decodeText(await readBody(request, BODY_LIMITS), 'The body');
+  try {
+    return text.trim() === '' ? {} : JSON.parse(text);
+  } catch (error) {
+    throw new ConfigError(`The body is not JSON: ${(error as Error).message}`);
+  }
+}
+
+function send(response: ServerResponse, { status, headers, body }: Reply): void {
+  if (status === 401) response.setHeader('www-authenticate', 'Bearer');
+  response.writeHead(status, { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', ...headers });
+  response.end(body);
 }
 
 function replyTo(error: unknown, request: IncomingMessage, logger: Logger): Reply {

@@ -5,8 +5,8 @@ import { setImmediate } from 'node:timers/promises';
 /** On a 408, it says that the server did not read the request, so even a mutation may be sent elsewhere. */
 export const UNREAD_HEADER = 'braid-unread';
 
-const FAREWELL = `HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-length: 0\r\n${UNREAD_HEADER}: true\r\n\r\n`;
-const LAST_CALL_MS = 100;
+const IDLE_RESPONSE = `HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-length: 0\r\n${UNREAD_HEADER}: true\r\n\r\n`;
+const SWEEP_MS = 100;
 const ACCEPTING_MS = 1000;
 const SHORT_TURN_MS = 0.2;
 const LONG_TURN_MS = 100;
@@ -22,18 +22,18 @@ export async function drain(server: Server, sockets: ReadonlySet<HttpSocket>, gr
   if (!server.listening) return;
   await acceptWaiting(server);
   const closed = new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
-  // Only now, or it would send clients to connect again just as the port closes.
+  // Added only once the port is closed: any earlier, clients would reconnect just as it closes.
   server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
 
-  // A connection in use is told to close by its next reply; the sweep takes those that stay quiet.
+  // A connection in use is told to close by its next response. The sweep closes those that stay idle.
   const bytesSeen = new WeakMap<Socket, number>();
   const sweep = setInterval(() => {
     for (const socket of sockets) {
       const bytes = socket.bytesRead + socket.bytesWritten;
-      if (bytes === bytesSeen.get(socket)) dismissIfIdle(socket);
+      if (bytes === bytesSeen.get(socket)) closeIfIdle(socket);
       bytesSeen.set(socket, bytes);
     }
-  }, LAST_CALL_MS);
+  }, SWEEP_MS);
   const cutOff = setTimeout(() => sockets.forEach((socket) => socket.destroy()), graceMs);
 
   await closed;
@@ -62,10 +62,10 @@ async function acceptWaiting(server: Server): Promise<void> {
   server.off('connection', count);
 }
 
-/** A request that crosses the farewell is never parsed, and its client reads the farewell as the reply. */
-function dismissIfIdle(socket: HttpSocket): void {
+/** A request that is already on its way is never parsed, and its client reads the 408 as the response. */
+function closeIfIdle(socket: HttpSocket): void {
   if (!socket.parser || socket._httpMessage) return;
   if (socket.writableEnded) return void socket.destroy();
   socket.removeAllListeners('data').on('data', () => {});
-  socket.end(FAREWELL);
+  socket.end(IDLE_RESPONSE);
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { drain } from './drain.js';
-import { ConfigError } from './errors.js';
+import { ConfigError } from '../errors.js';
 
 export interface Listener {
   /** Such as `http://127.0.0.1:4000`. */
