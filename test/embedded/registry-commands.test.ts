@@ -152,7 +152,10 @@ it("publishes a container's schema with its own token, and not again after a rol
   expect(existsSync(join(folder.path, 'announced'))).toBe(true);
   expect((await registry.supergraph()).sdl).toContain(`url: "http://clock:${service.port}/graphql"`);
 
-  await registry.rollback();
+  // No traffic would have stopped a rollback, so it does not say that it passed for lack of any.
+  expect((await cli('rollback')).stdout).toMatch(
+    /^ {2}breaking +Field 'now' was removed .*\n +not used in the last 7 days\nVersion \d+ has rolled back to version \d+\.\n$/,
+  );
   expect(await announce()).toMatchObject({ status: 0 });
   expect((await registry.supergraph()).sdl).not.toContain('clock');
 });

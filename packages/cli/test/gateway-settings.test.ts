@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { loadConfig } from '@braid/gateway';
 import { expect, it } from 'vitest';
-import { STACK_DEFAULTS } from '../src/stack/gateway-settings.js';
+import { STACK_DEFAULTS } from '../src/stack/services.js';
 
 it.each([
   ['braid up', { defaults: STACK_DEFAULTS }],

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { dataDirFrom, directUrlOf, serverUrlOf } from '../src/stack/stores.js';
+import { dataDirFrom } from '../src/settings/data-folder.js';
+import { directUrlOf, serverUrlOf } from '../src/stack/stores.js';
 
 it("prefers a service's own database URL to the shared one, and takes an empty one as unset", () => {
   const env = { DATABASE_URL: 'postgres://shared', BOOK_CLUBS_DATABASE_URL: 'postgres://own', POSTS_DATABASE_URL: ' ' };

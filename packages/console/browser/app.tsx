@@ -1,12 +1,12 @@
 import { useEffect, useState, type ReactNode } from 'react';
+import { linkTo, useLocation } from './hooks/location.js';
+import { closeSession, resumeSession, SessionContext, type Session } from './hooks/session.js';
 import { FieldsPage } from './pages/fields.js';
 import { PlanPage } from './pages/plan.js';
 import { SignIn } from './pages/sign-in.js';
 import { SubgraphsPage } from './pages/subgraphs.js';
 import { TokensPage } from './pages/tokens.js';
 import { VersionsPage } from './pages/versions.js';
-import { linkTo, useLocation } from './state/location.js';
-import { closeSession, resumeSession, SessionContext, type Session } from './state/session.js';
 
 const PAGES = [
   { path: 'subgraphs', title: 'Subgraphs', Page: SubgraphsPage },

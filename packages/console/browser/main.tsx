@@ -1,7 +1,7 @@
 import { createRoot } from 'react-dom/client';
 import { App } from './app.js';
 import './styles/base.css';
-import './styles/parts.css';
+import './styles/components.css';
 import './styles/pages.css';
 import './styles/plan.css';
 

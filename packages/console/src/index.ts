@@ -14,7 +14,7 @@ const FILES = new Map([
   ['/icon.svg', { name: 'icon.svg', type: 'image/svg+xml' }],
 ]);
 
-// No inline script or style runs, so text that got into the page as markup still could do nothing.
+// The policy blocks inline scripts and styles, so injected markup cannot run.
 const POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 const loaded = new Map<string, Asset>();

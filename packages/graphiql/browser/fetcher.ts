@@ -1,7 +1,10 @@
 import { createGraphiQLFetcher, type Fetcher } from '@graphiql/toolkit';
 import { getOperationAST, parse } from 'graphql';
 
-/** GraphiQL reads its editor after a pause, so a quick run would otherwise name the operation of the tab before. */
+/**
+ * Takes the operation name from the query text. GraphiQL updates it after a delay, so a quick run would send the
+ * previous tab's name.
+ */
 export function fetcherFor(url: string): Fetcher {
   const fetcher = createGraphiQLFetcher({ url, subscriptionUrl: url.replace(/^http/, 'ws') });
   return (params, options) => {
@@ -14,7 +17,7 @@ export function fetcherFor(url: string): Fetcher {
           { ...options, documentAST },
         ];
     } catch {
-      // The gateway says what is wrong with the text.
+      // The gateway reports the syntax error.
     }
     return fetcher(params, options);
   };

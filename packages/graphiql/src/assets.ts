@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { gunzipSync } from 'node:zlib';
 
-/** Gzipped files by name. A name holds a hash of the content, so a browser may keep the file for good. */
+/** Gzipped files by name. Each name includes a hash of the content, so a browser may cache the file forever. */
 export type Assets = ReadonlyMap<string, Buffer>;
 
-// Through dist/, so that the sources find the bundle too when a test runs them.
+// The path goes through dist/ so that it also resolves when a test runs this file from src/.
 const FOLDER = new URL('../dist/assets/', import.meta.url);
 
 export function readAssets(): Assets {
@@ -19,22 +19,22 @@ export function sendAsset(request: IncomingMessage, response: ServerResponse, na
     return;
   }
 
-  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers['accept-encoding'] ?? '');
-  const body = takesGzip ? gzipped : plain(gzipped);
+  const acceptsGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers['accept-encoding'] ?? '');
+  const body = acceptsGzip ? gzipped : gunzipOnce(gzipped);
   response.writeHead(200, {
     'content-type': `${name.endsWith('.css') ? 'text/css' : 'text/javascript'}; charset=utf-8`,
     'content-length': body.length,
     'cache-control': 'public, max-age=31536000, immutable',
     'x-content-type-options': 'nosniff',
     vary: 'accept-encoding',
-    ...(takesGzip && { 'content-encoding': 'gzip' }),
+    ...(acceptsGzip && { 'content-encoding': 'gzip' }),
   });
   response.end(body);
 }
 
 const unzipped = new WeakMap<Buffer, Buffer>();
 
-function plain(gzipped: Buffer): Buffer {
+function gunzipOnce(gzipped: Buffer): Buffer {
   const body = unzipped.get(gzipped) ?? gunzipSync(gzipped);
   unzipped.set(gzipped, body);
   return body;

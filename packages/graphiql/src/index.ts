@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { readAssets, sendAsset, type Assets } from './assets.js';
-import { openingQueries, type Example } from './examples.js';
-import { sendPage } from './page.js';
+import { openingQueries, sendPage, type Example } from './page.js';
 
 export type { Example };
 

@@ -1,10 +1,16 @@
-import type { Proposal, Report, Usage } from './api/checks.js';
+import type { Proposal, CheckResult, Usage } from './api/checks.js';
 import type { Field, SubgraphStatus } from './api/graph.js';
 import type { ExplainRequest, Explanation } from './api/plans.js';
-import type { Bearer, Grant, IssuedToken } from './api/tokens.js';
 import type { Version, VersionDetail } from './api/versions.js';
 
-// Longer than the registry gives a composition.
+export type Grant = { readonly role: 'team'; readonly subgraph: string } | { readonly role: 'gateway' };
+
+/** The holder of a token. `name` appears as the author in the version history. */
+export type Bearer = (Grant | { readonly role: 'admin' }) & { readonly name: string };
+
+export type IssuedToken = Grant & { readonly name: string; readonly createdAt: string };
+
+// This must be longer than the registry's time limit for composition.
 const TIMEOUT_MS = 90_000;
 
 export class RegistryError extends Error {
@@ -12,7 +18,7 @@ export class RegistryError extends Error {
 
   constructor(
     message: string,
-    /** Undefined when nothing answered. */
+    /** The HTTP status, or undefined if the registry could not be reached. */
     readonly status?: number,
   ) {
     super(message);
@@ -29,69 +35,69 @@ export class RegistryClient {
   }
 
   bearer(): Promise<Bearer> {
-    return this.#ask('GET', 'bearer');
+    return this.#request('GET', 'bearer');
   }
 
-  check(proposal: Proposal): Promise<Report> {
-    return this.#ask('POST', 'check', proposal);
+  check(proposal: Proposal): Promise<CheckResult> {
+    return this.#request('POST', 'check', proposal);
   }
 
-  publish(proposal: Proposal): Promise<Report> {
-    return this.#ask('POST', 'publish', proposal);
+  publish(proposal: Proposal): Promise<CheckResult> {
+    return this.#request('POST', 'publish', proposal);
   }
 
-  /** Without `to`, undoes the latest publish that still stands. */
+  /** Without `to`, undoes the latest publish that has not been rolled back. */
   rollback(to?: number): Promise<Version> {
-    return this.#ask('POST', 'rollback', { to });
+    return this.#request('POST', 'rollback', { to });
   }
 
-  /** The newest first. */
+  /** Lists versions, newest first. */
   versions(limit: number, before?: number): Promise<Version[]> {
-    return this.#ask('GET', `versions?limit=${limit}${before === undefined ? '' : `&before=${before}`}`);
+    return this.#request('GET', `versions?limit=${limit}${before === undefined ? '' : `&before=${before}`}`);
   }
 
   version(number: number): Promise<VersionDetail> {
-    return this.#ask('GET', `version?number=${number}`);
+    return this.#request('GET', `version?number=${number}`);
   }
 
   subgraphs(): Promise<SubgraphStatus[]> {
-    return this.#ask('GET', 'subgraphs');
+    return this.#request('GET', 'subgraphs');
   }
 
   schema(subgraph: string): Promise<{ sdl: string }> {
-    return this.#ask('GET', `schema?subgraph=${encodeURIComponent(subgraph)}`);
+    return this.#request('GET', `schema?subgraph=${encodeURIComponent(subgraph)}`);
   }
 
-  /** The deprecated first, then the busiest. */
+  /** Lists deprecated fields first, and the rest by their number of requests. */
   fields(): Promise<Field[]> {
-    return this.#ask('GET', 'fields');
+    return this.#request('GET', 'fields');
   }
 
   usage(coordinate: string): Promise<Usage> {
-    return this.#ask('GET', `usage?coordinate=${encodeURIComponent(coordinate)}`);
+    return this.#request('GET', `usage?coordinate=${encodeURIComponent(coordinate)}`);
   }
 
   supergraph(): Promise<{ sdl: string }> {
-    return this.#ask('GET', 'supergraph');
+    return this.#request('GET', 'supergraph');
   }
 
   plan(request: ExplainRequest): Promise<Explanation> {
-    return this.#ask('POST', 'plan', request);
+    return this.#request('POST', 'plan', request);
   }
 
   tokens(): Promise<IssuedToken[]> {
-    return this.#ask('GET', 'tokens');
+    return this.#request('GET', 'tokens');
   }
 
   issueToken(name: string, grant: Grant): Promise<{ token: string }> {
-    return this.#ask('POST', 'tokens', { name, ...grant });
+    return this.#request('POST', 'tokens', { name, ...grant });
   }
 
   revokeToken(name: string): Promise<IssuedToken> {
-    return this.#ask('DELETE', `tokens?name=${encodeURIComponent(name)}`);
+    return this.#request('DELETE', `tokens?name=${encodeURIComponent(name)}`);
   }
 
-  async #ask<Answer>(method: string, path: string, body?: object): Promise<Answer> {
+  async #request<Result>(method: string, path: string, body?: object): Promise<Result> {
     const response = await fetch(`${this.#url}/api/${path}`, {
       method,
       headers: { authorization: `Bearer ${this.#token}`, ...(body && { 'content-type': 'application/json' }) },
@@ -105,10 +111,10 @@ export class RegistryClient {
       );
     });
 
-    const answer: unknown = await response.json().catch(() => undefined);
-    if (response.ok && answer !== undefined) return answer as Answer;
-    const { error } = Object(answer) as { error?: unknown };
-    const stranger = `${this.#url} answered with status ${response.status}, and not as a registry does. Check that it is the admin port.`;
-    throw new RegistryError(typeof error === 'string' ? error : stranger, response.status);
+    const result: unknown = await response.json().catch(() => undefined);
+    if (response.ok && result !== undefined) return result as Result;
+    const { error } = Object(result) as { error?: unknown };
+    const notARegistry = `${this.#url} answered with status ${response.status}, and not as a registry does. Check that it is the admin port.`;
+    throw new RegistryError(typeof error === 'string' ? error : notARegistry, response.status);
   }
 }

@@ -1,3 +1,3 @@
 export { openRegistry, type OpenRegistry, type RegistryOptions } from './open-registry.js';
 export { serveRegistry, type ServeFlags } from './serve.js';
-export { adminTokenFrom, newToken } from './access/secrets.js';
+export { adminTokenFrom, newToken } from './auth/tokens.js';

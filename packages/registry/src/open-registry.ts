@@ -1,27 +1,27 @@
 import type { RequestListener } from 'node:http';
 import { serveConsole } from '@braid/console';
 import { checkWritable, type Database } from '@braid/database';
-import type { ProposedSubgraph, Report } from '@braid/registry-client';
+import type { CheckResult, ProposedSubgraph } from '@braid/registry-client';
 import type { Logger } from '@braid/runtime';
-import { Tokens, type TokenOptions } from './access/tokens.js';
-import { Assessor } from './assess/assessor.js';
-import { Catalogue } from './browse/catalogue.js';
-import { History } from './browse/history.js';
+import { Tokens, type TokenOptions } from './auth/tokens.js';
+import { Catalogue } from './catalogue/catalogue.js';
+import { History } from './catalogue/history.js';
+import { CheckWorker } from './checks/check-worker.js';
 import { createRequestListener } from './http/router.js';
 import { routesOf } from './http/routes.js';
 import type { Explain } from './plans/remote-gateway.js';
-import { Addresses } from './publish/addresses.js';
 import { CurrentSupergraph } from './publish/current-supergraph.js';
-import { Publishing } from './publish/publishing.js';
+import { LocalUrls } from './publish/local-urls.js';
+import { Publisher } from './publish/publisher.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 import { UsageLog } from './usage/usage-log.js';
 
-// With a limit of its own, a handle also gives up on a connection to a server that has gone silent.
+// A statement timeout also makes the pool drop a connection to a server that has stopped responding.
 const STATEMENT_TIMEOUT_MS = 30_000;
 
 export interface RegistryOptions extends TokenOptions {
-  /** Whoever opened it closes it, after `close`. */
+  /** The caller closes the database, after it closes the registry. */
   readonly database: Database;
   readonly logger: Logger;
   /** The URL of each subgraph that runs in this process. Versions hold only its name, as the port will change. */
@@ -37,7 +37,7 @@ export interface OpenRegistry {
   /** The current supergraph, if there is one. */
   supergraph(): Promise<string | undefined>;
   /** Publishes those of the local subgraphs whose schema differs from the one that they last started with. */
-  announce(subgraphs: readonly ProposedSubgraph[], author: string): Promise<Report>;
+  announce(subgraphs: readonly ProposedSubgraph[], author: string): Promise<CheckResult>;
   recordUsage(report: unknown): Promise<void>;
   close(): Promise<void>;
 }
@@ -45,26 +45,26 @@ export interface OpenRegistry {
 export async function openRegistry(options: RegistryOptions): Promise<OpenRegistry> {
   const { logger, explain, now = () => new Date() } = options;
   const db = await options.database.open<Tables>('registry', migrations, { statementTimeoutMs: STATEMENT_TIMEOUT_MS });
-  const addresses = new Addresses(options.localSubgraphs ?? {});
-  const assessor = new Assessor();
+  const localUrls = new LocalUrls(options.localSubgraphs ?? {});
+  const checkWorker = new CheckWorker();
   const usage = new UsageLog(db, now);
   const tokens = new Tokens(db, options);
-  const current = new CurrentSupergraph(db, addresses);
-  const publishing = new Publishing({ db, assessor, usage, addresses, logger });
+  const current = new CurrentSupergraph(db, localUrls);
+  const publisher = new Publisher({ db, checkWorker, usage, localUrls, logger });
   const history = new History(db);
-  const catalogue = new Catalogue(db, usage, addresses);
+  const catalogue = new Catalogue(db, usage, localUrls);
 
   return {
     handle: createRequestListener({
-      routes: routesOf({ current, publishing, history, catalogue, usage, tokens, explain }),
+      routes: routesOf({ current, publisher, history, catalogue, usage, tokens, explain }),
       identify: (token) => tokens.identify(token),
       checkReady: () => checkWritable(db),
       servePage: serveConsole,
       logger,
     }),
     supergraph: async () => (await current.read())?.sdl,
-    announce: (subgraphs, author) => publishing.announce({ role: 'admin', name: author }, subgraphs),
+    announce: (subgraphs, author) => publisher.announce({ role: 'admin', name: author }, subgraphs),
     recordUsage: (report) => usage.record(report),
-    close: () => assessor.close(),
+    close: () => checkWorker.close(),
   };
 }

@@ -1,13 +1,52 @@
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { openDatabase } from '@braid/database';
-import { createLogger, listen, stopOnSignal } from '@braid/runtime';
+import { ConfigError, createLogger, listen, stopOnSignal } from '@braid/runtime';
+import { adminTokenFrom } from './auth/tokens.js';
 import { openRegistry } from './open-registry.js';
-import { remoteGateway } from './plans/remote-gateway.js';
-import { readSettings, type ServeFlags } from './settings.js';
+import { remoteGateway, type GatewayAddress } from './plans/remote-gateway.js';
 
-export type { ServeFlags };
+export interface ServeFlags {
+  readonly host?: string;
+  readonly port?: number;
+  readonly dataDir?: string;
+}
 
-/** The whole program of a registry that runs alone. It returns once the registry is serving. */
+interface Settings extends Required<ServeFlags> {
+  readonly databaseUrl: string | undefined;
+  readonly adminToken: string;
+  readonly tokenFolder: string | undefined;
+  readonly gateway: GatewayAddress | undefined;
+}
+
+function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Settings {
+  const read = (variable: string) => env[variable]?.trim() || undefined;
+
+  const adminToken = adminTokenFrom(env);
+  if (!adminToken) {
+    throw new ConfigError('BRAID_ADMIN_TOKEN is not set. Set it to a secret, such as "openssl rand -hex 24" prints.');
+  }
+  const port = String(flags.port ?? read('BRAID_ADMIN_PORT') ?? 4001);
+  if (!/^\d+$/.test(port) || Number(port) > 65_535) {
+    throw new ConfigError(`BRAID_ADMIN_PORT is "${port}". Use a number from 0 to 65535.`);
+  }
+  const url = read('BRAID_GATEWAY_ADMIN_URL');
+  if (url && !/^https?:$/.test(URL.parse(url)?.protocol ?? '')) {
+    throw new ConfigError(`BRAID_GATEWAY_ADMIN_URL is "${url}". Use a URL that starts with http:// or https://.`);
+  }
+
+  return {
+    host: flags.host ?? read('BRAID_HOST') ?? '127.0.0.1',
+    port: Number(port),
+    dataDir: flags.dataDir ?? read('BRAID_DATA') ?? join('.braid', 'registry'),
+    databaseUrl: read('REGISTRY_DATABASE_URL') ?? read('DATABASE_URL'),
+    adminToken,
+    tokenFolder: read('BRAID_TOKEN_FOLDER'),
+    gateway: url === undefined ? undefined : { url, token: read('BRAID_GATEWAY_TOKEN') ?? adminToken },
+  };
+}
+
+/** Runs the registry as a process of its own. Resolves once it is serving. */
 export async function serveRegistry(flags: ServeFlags, env: NodeJS.ProcessEnv): Promise<void> {
   const { host, port, databaseUrl, dataDir, gateway, ...access } = readSettings(flags, env);
   const logger = createLogger('registry', env);

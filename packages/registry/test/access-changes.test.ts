@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { accessChanges } from '../src/assess/access-changes.js';
-import { composeGraph } from '../src/assess/compose-graph.js';
+import { accessChanges } from '../src/checks/access-changes.js';
+import { composeGraph } from '../src/graph/graph.js';
 import { reviews, subgraph, users } from './schemas.js';
 import { startRegistry, used } from './test-registry.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { apiChanges } from '../src/assess/api-changes.js';
+import { apiChanges } from '../src/checks/api-changes.js';
 
 async function changes(before: string, after: string) {
   const found = await apiChanges(`type Query { q: Int } ${before}`, `type Query { q: Int } ${after}`);

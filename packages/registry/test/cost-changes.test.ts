@@ -1,18 +1,18 @@
 import { describe, expect, it } from 'vitest';
-import { assess } from '../src/assess/assess.js';
+import { checkGraph } from '../src/checks/check-graph.js';
 import { reviews, subgraph, users } from './schemas.js';
 import { startRegistry, used } from './test-registry.js';
 
-async function assessed(types: string, before?) {
-  const assessment = await assess({ before, after: [subgraph('a', types)] });
-  if ('problems' in assessment) throw new Error(assessment.problems[0]!.message);
-  return assessment;
+async function runCheck(types: string, before?) {
+  const checked = await checkGraph({ before, after: [subgraph('a', types)] });
+  if ('problems' in checked) throw new Error(checked.problems[0]!.message);
+  return checked;
 }
 
 /** Each change that replacing the `%` in `types` makes: its severity, and whose use it breaks. */
 async function changes(types: string, before: string, after: string): Promise<string[]> {
-  const { graph } = await assessed(types.replace('%', before));
-  const found = (await assessed(types.replace('%', after), graph)).changes;
+  const { graph } = await runCheck(types.replace('%', before));
+  const found = (await runCheck(types.replace('%', after), graph)).changes;
   return found.map(({ severity, breaks = [] }) => [severity, ...breaks].join(' '));
 }
 

@@ -1,7 +1,7 @@
 import { createServer, type RequestListener } from 'node:http';
 import { listen } from '@braid/runtime';
 import { expect, it, onTestFinished } from 'vitest';
-import { probe } from '../src/browse/health.js';
+import { checkHealth } from '../src/catalogue/health.js';
 
 it.each<[string, RequestListener, object]>([
   ['answers', (_, response) => response.end('{}'), { state: 'up' }],
@@ -17,5 +17,5 @@ it.each<[string, RequestListener, object]>([
 ])('tells the health of a subgraph that %s', async (_, answer, health) => {
   const { origin, drain } = await listen(createServer(answer), { host: '127.0.0.1', port: 0 });
   onTestFinished(() => drain(0));
-  expect(await probe(origin)).toMatchObject(health);
+  expect(await checkHealth(origin)).toMatchObject(health);
 });

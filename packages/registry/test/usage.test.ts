@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MOST_ROWS_A_DAY } from '../src/usage/usage-log.js';
+import { MAX_ROWS_PER_DAY } from '../src/usage/usage-log.js';
 import { reviews, users } from './schemas.js';
 import { startRegistry, used } from './test-registry.js';
 
@@ -51,12 +51,14 @@ describe('usage', () => {
 
   it('stays bounded under a flood of operations, and still sees each field that is used', async () => {
     const { admin, recordUsage } = await startRegistry({ now: () => new Date(2030, 0) });
-    await recordUsage({ operations: Array.from({ length: MOST_ROWS_A_DAY + 50 }, (_, at) => used(`O${at}`, ['T.a'])) });
+    await recordUsage({
+      operations: Array.from({ length: MAX_ROWS_PER_DAY + 50 }, (_, at) => used(`O${at}`, ['T.a'])),
+    });
     await recordUsage({ operations: [used('Late', ['T.b'], 4), used('O1', ['T.a'], 99)] });
 
     const flooded = await admin.usage('T.a');
-    expect(flooded.requests).toBe(MOST_ROWS_A_DAY + 50 + 99);
-    expect(flooded.operations.length + flooded.more).toBe(MOST_ROWS_A_DAY + 1);
+    expect(flooded.requests).toBe(MAX_ROWS_PER_DAY + 50 + 99);
+    expect(flooded.operations.length + flooded.more).toBe(MAX_ROWS_PER_DAY + 1);
     expect(flooded.operations[0]).toMatchObject({ name: 'O1', requests: 100 });
     expect((await admin.usage('T.b')).operations).toMatchObject([{ id: '', name: null, requests: 4 }]);
   });

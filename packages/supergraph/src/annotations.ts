@@ -38,3 +38,8 @@ function coerce(value: unknown, type: Type | undefined): unknown {
   if (isListType(type)) return (Array.isArray(value) ? value : [value]).map((item) => coerce(item, type.ofType));
   return isInputObjectType(type) ? coerceFields(value, (name) => type.field(name)?.type) : value;
 }
+
+/** The fields that answer `node(id)`, each for the ids that start with its prefix. */
+export function nodeLookupsIn(schema: Schema): Annotation<{ prefix: string }>[] {
+  return annotationsOf(schema, 'https://braid.example/specs/node', 'nodeLookup');
+}

@@ -1,3 +1,2 @@
 export { bothOf, ENFORCED_FEATURES, meets, readAccessRules, rulesOver, type AccessRule } from './access-rules.js';
-export { annotationsOf } from './annotations.js';
-export { nodeLookupsIn } from './node-lookups.js';
+export { annotationsOf, nodeLookupsIn } from './annotations.js';

@@ -13,19 +13,19 @@ type Clients = Record<'users' | 'posts' | 'comments', SubgraphClient>;
  * Fills a store that has no accounts, and says whether it did. It goes through the subgraphs' own API, so the content
  * obeys their rules.
  */
-export async function fillWithDemo(urlOf: (subgraph: string) => string): Promise<boolean> {
+export async function seedDemoContent(urlOf: (subgraph: string) => string): Promise<boolean> {
   const clients: Clients = {
     users: new SubgraphClient(urlOf('users')),
     posts: new SubgraphClient(urlOf('posts')),
     comments: new SubgraphClient(urlOf('comments')),
   };
-  const existing = await clients.users.ask<{ nodes: unknown[] }>('{ users(first: 1) { nodes { id } } }');
+  const existing = await clients.users.request<{ nodes: unknown[] }>('{ users(first: 1) { nodes { id } } }');
   if (existing.nodes.length > 0) return false;
 
   const accounts = await Promise.all(PEOPLE.map((person) => signUp(clients.users, person)));
   for (const [index, { token }] of accounts.entries()) {
     for (const other of othersAfter(index, 2)) {
-      await clients.users.change('followUser', { id: accounts[other]!.id }, token);
+      await clients.users.mutate('followUser', { id: accounts[other]!.id }, token);
     }
   }
   for (const post of demoPosts()) await publish(clients, post, accounts);
@@ -35,29 +35,29 @@ export async function fillWithDemo(urlOf: (subgraph: string) => string): Promise
 async function signUp(users: SubgraphClient, { bio, ...person }: DemoPerson): Promise<Account> {
   // The password is forgotten at once, so nobody can sign in to a demo account.
   const input = { ...person, email: `${person.username}@example.com`, password: randomBytes(24).toString('base64url') };
-  const { user, accessToken } = await users.change<{ user: { id: string }; accessToken: string }>(
+  const { user, accessToken } = await users.mutate<{ user: { id: string }; accessToken: string }>(
     'signUp',
     { input },
     undefined,
     'accessToken user { id }',
   );
-  await users.change('updateProfile', { input: { bio } }, accessToken);
+  await users.mutate('updateProfile', { input: { bio } }, accessToken);
   return { id: user.id, token: accessToken };
 }
 
 async function publish(clients: Clients, demo: DemoPost, accounts: Account[]): Promise<void> {
   const { author, likedBy, comments, ...input } = demo;
   const tokenOf = (person: number): string => accounts[person]!.token;
-  const { post } = await clients.posts.change<{ post: { id: string } }>(
+  const { post } = await clients.posts.mutate<{ post: { id: string } }>(
     'createPost',
     { input },
     tokenOf(author),
     'post { id }',
   );
   const addComment = (person: number, fields: object): Promise<{ comment: { id: string } }> =>
-    clients.comments.change('addComment', { input: { postId: post.id, ...fields } }, tokenOf(person), 'comment { id }');
+    clients.comments.mutate('addComment', { input: { postId: post.id, ...fields } }, tokenOf(person), 'comment { id }');
 
-  for (const person of likedBy) await clients.posts.change('likePost', { id: post.id }, tokenOf(person));
+  for (const person of likedBy) await clients.posts.mutate('likePost', { id: post.id }, tokenOf(person));
   for (const { author: commenter, body, authorsReply } of comments) {
     const { comment } = await addComment(commenter, { body });
     if (authorsReply) await addComment(author, { body: authorsReply, parentId: comment.id });

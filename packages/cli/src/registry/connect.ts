@@ -1,33 +1,32 @@
 import { RegistryClient, RegistryError } from '@braid/registry-client';
 import { ConfigError, UsageError } from '@braid/runtime';
-import { printable } from '../printable.js';
-import { dataDirFrom } from '../stack/stores.js';
-import { readAdminToken } from './admin-token-file.js';
+import { dataDirFrom, readAdminToken } from '../settings/data-folder.js';
+import { escapeControlCharacters } from '../terminal/text.js';
 
 const DEFAULT_URL = 'http://127.0.0.1:4001';
 const LOOPBACK = ['127.0.0.1', 'localhost', '[::1]'];
 
 export const REGISTRY_FLAGS = {
   registry: { value: 'URL', help: `The registry (BRAID_REGISTRY_URL, or ${DEFAULT_URL})` },
-  json: { help: 'Print the answer as JSON' },
+  json: { help: 'Print the result as JSON' },
 } as const;
 
-/** Asks the registry that the flag or the environment names, with the token that the environment gives. */
-export async function askRegistry<Answer>(
+/** Calls the registry that `--registry` or the environment names, with the token from the environment. */
+export async function callRegistry<Result>(
   flag: string | undefined,
-  ask: (registry: RegistryClient) => Promise<Answer>,
-): Promise<Answer> {
+  call: (registry: RegistryClient) => Promise<Result>,
+): Promise<Result> {
   const url = urlFrom(flag, process.env);
   const registry = new RegistryClient(url.origin + url.pathname, await tokenFor(url, process.env));
-  return await ask(registry).catch((error: unknown) => {
+  return await call(registry).catch((error: unknown) => {
     if (!(error instanceof RegistryError)) throw error;
-    const mend = error.status === 401 ? ' Check BRAID_REGISTRY_TOKEN and BRAID_ADMIN_TOKEN.' : '';
-    throw new ConfigError(printable(error.message) + mend);
+    const hint = error.status === 401 ? ' Check BRAID_REGISTRY_TOKEN and BRAID_ADMIN_TOKEN.' : '';
+    throw new ConfigError(escapeControlCharacters(error.message) + hint);
   });
 }
 
-export function printAnswer<Answer>(answer: Answer, json: true | undefined, asText: (answer: Answer) => string): void {
-  console.log(json ? JSON.stringify(answer, null, 2) : asText(answer));
+export function printResult<Result>(result: Result, json: true | undefined, asText: (result: Result) => string): void {
+  console.log(json ? JSON.stringify(result, null, 2) : asText(result));
 }
 
 function urlFrom(flag: string | undefined, env: NodeJS.ProcessEnv): URL {
@@ -40,7 +39,7 @@ function urlFrom(flag: string | undefined, env: NodeJS.ProcessEnv): URL {
 }
 
 async function tokenFor({ hostname }: URL, env: NodeJS.ProcessEnv): Promise<string> {
-  // The token that `braid up` keeps is for this machine's registry, and is sent to no other.
+  // The token that `braid up` saves belongs to this machine's registry, so it is never sent to another host.
   const token =
     env.BRAID_REGISTRY_TOKEN?.trim() ||
     env.BRAID_ADMIN_TOKEN?.trim() ||

@@ -4,8 +4,8 @@ import type { GatewayOptions } from '@braid/gateway';
 import { adminTokenFrom, newToken, openRegistry, type OpenRegistry, type RegistryOptions } from '@braid/registry';
 import { ConfigError, type Logger } from '@braid/runtime';
 import { JWKS_PATH } from '@braid/users';
-import { keepAdminToken, readAdminToken } from '../registry/admin-token-file.js';
-import { jwksUrlAmong, SERVICES } from './services.js';
+import { readAdminToken, saveAdminToken } from '../settings/data-folder.js';
+import { findJwksUrl, SERVICES } from './services.js';
 import type { StoreOptions } from './stores.js';
 
 type Subgraphs = Readonly<Record<string, string>>;
@@ -27,7 +27,7 @@ const POLL_MS = 500;
 /** Opens the registry of `braid up`, and publishes the built-in schemas that are new to it. */
 export async function startRegistry({ env, dataDir, subgraphs, ...options }: Options): Promise<StackRegistry> {
   const adminToken =
-    adminTokenFrom(env) ?? (await readAdminToken(dataDir)) ?? (await keepAdminToken(dataDir, newToken()));
+    adminTokenFrom(env) ?? (await readAdminToken(dataDir)) ?? (await saveAdminToken(dataDir, newToken()));
   const registry = await openRegistry({ ...options, adminToken, localSubgraphs: subgraphs });
   await announceBuiltIns(registry, subgraphs, options.logger).catch(async (error: unknown) => {
     await registry.close();
@@ -43,7 +43,7 @@ export async function startRegistry({ env, dataDir, subgraphs, ...options }: Opt
         changed: (signal) => sleep(POLL_MS, undefined, { signal }),
       },
       reportUsage: registry.recordUsage,
-      adminFallback: withKeys(jwksUrlAmong(subgraphs)!, registry.handle),
+      adminFallback: withJwksRoute(findJwksUrl(subgraphs)!, registry.handle),
     },
     close: registry.close,
   };
@@ -64,7 +64,7 @@ async function announceBuiltIns(registry: OpenRegistry, urls: Subgraphs, logger:
 }
 
 /** A subgraph in another process verifies tokens too, and needs an address for the keys that outlasts a restart. */
-function withKeys(jwksUrl: string, rest: RequestListener): RequestListener {
+function withJwksRoute(jwksUrl: string, rest: RequestListener): RequestListener {
   return (request, response) => (request.url === JWKS_PATH ? void relay(jwksUrl, response) : rest(request, response));
 }
 

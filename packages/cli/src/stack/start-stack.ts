@@ -1,9 +1,8 @@
 import { openBus, readNatsSettings } from '@braid/events';
 import { startGateway, type GatewayConfig, type RunningGateway } from '@braid/gateway';
 import { metricsText, startService, type RunningService } from '@braid/kit';
-import { fillWithDemo } from '../demo/fill.js';
-import { withBuiltIns } from './gateway-settings.js';
-import { jwksUrlAmong, SERVICES } from './services.js';
+import { seedDemoContent } from '../demo/fill.js';
+import { findJwksUrl, SERVICES, withBuiltIns } from './services.js';
 import { startRegistry } from './start-registry.js';
 import { openStores, type StoreOptions } from './stores.js';
 
@@ -49,7 +48,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
         database: await stores.databaseOf(service.name),
         bus,
         logger,
-        jwksUrl: jwksUrlAmong(subgraphs),
+        jwksUrl: findJwksUrl(subgraphs),
         peers: subgraphs,
       });
       stops.push(() => running.stop());
@@ -66,7 +65,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
       logger,
     });
     stops.push(() => registry.close());
-    if (demo && (await fillWithDemo((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
+    if (demo && (await seedDemoContent((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
 
     const gateway: RunningGateway = await startGateway({
       ...registry.forGateway,

@@ -10,12 +10,6 @@ export interface Stores {
   close(): Promise<void>;
 }
 
-export const DATA_FLAG = { value: 'DIR', help: 'The folder of the embedded database (BRAID_DATA, or .braid)' } as const;
-
-export function dataDirFrom(flag: string | undefined, env: NodeJS.ProcessEnv): string {
-  return flag ?? (env.BRAID_DATA?.trim() || '.braid');
-}
-
 /** The PostgreSQL server that holds a service's tables, or undefined if the embedded database does. */
 export function serverUrlOf(service: string, env: NodeJS.ProcessEnv): string | undefined {
   return ownSetting(service, 'DATABASE_URL', env) || env.DATABASE_URL?.trim() || undefined;

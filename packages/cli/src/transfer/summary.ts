@@ -1,7 +1,7 @@
 import type { ImportResult, RowCounts } from '@braid/transfer';
-import { oneLine } from '../printable.js';
+import { oneLine } from '../terminal/text.js';
 
-const MOST_NAMES = 30;
+const MAX_NAMES_SHOWN = 30;
 const LIST = new Intl.ListFormat('en-GB');
 
 /** Such as "1 user, 1,200 posts and 0 comments". */
@@ -50,6 +50,6 @@ function importLines({ tallies, ignoredLists }: ImportResult & { outcome: 'impor
 }
 
 function namesOf(names: readonly string[]): string {
-  const shown = names.slice(0, MOST_NAMES).map((name) => oneLine(name.slice(0, 60)));
+  const shown = names.slice(0, MAX_NAMES_SHOWN).map((name) => oneLine(name.slice(0, 60)));
   return shown.join(', ') + (names.length > shown.length ? ' and more' : '');
 }

@@ -1,12 +1,12 @@
 import type { Field } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
-import { Awaited, NothingPublished } from '../parts/awaited.js';
-import { SubgraphTag } from '../parts/subgraph-tag.js';
-import { UsageTable } from '../parts/usage-table.js';
-import { linkTo, type PageProps } from '../state/location.js';
-import { useAnswer } from '../state/use-answer.js';
+import { QueryResult, NothingPublished } from '../components/query-result.js';
+import { SubgraphTag } from '../components/subgraph-tag.js';
+import { UsageTable } from '../components/usage-table.js';
+import { linkTo, type PageProps } from '../hooks/location.js';
+import { useRegistryQuery } from '../hooks/requests.js';
 
-const ROWS_A_PAGE = 200;
+const PAGE_SIZE = 200;
 
 const VIEWS: Record<string, (field: Field) => boolean> = {
   Fields: ({ kind, deprecation }) => kind === 'field' || deprecation !== null,
@@ -16,18 +16,18 @@ const VIEWS: Record<string, (field: Field) => boolean> = {
 };
 
 export function FieldsPage({ item }: PageProps): ReactNode {
-  const answer = useAnswer((registry) => registry.fields(), { live: true });
+  const query = useRegistryQuery((registry) => registry.fields(), { live: true });
   return (
-    <Awaited answer={answer}>
+    <QueryResult query={query}>
       {(fields) => (fields.length === 0 ? <NothingPublished /> : <FieldList fields={fields} owner={item} />)}
-    </Awaited>
+    </QueryResult>
   );
 }
 
 function FieldList({ fields, owner }: { fields: Field[]; owner: string | undefined }): ReactNode {
   const [search, setSearch] = useState('');
   const [view, setView] = useState('Fields');
-  const [limit, setLimit] = useState(ROWS_A_PAGE);
+  const [limit, setLimit] = useState(PAGE_SIZE);
   const matching = fields
     .filter(VIEWS[view]!)
     .filter(({ owners }) => !owner || owners.includes(owner))
@@ -80,7 +80,7 @@ function FieldList({ fields, owner }: { fields: Field[]; owner: string | undefin
         </table>
         {matching.length === 0 && <p className="empty">Nothing matches.</p>}
       </section>
-      {matching.length > limit && <button onClick={() => setLimit(limit + ROWS_A_PAGE)}>Show more</button>}
+      {matching.length > limit && <button onClick={() => setLimit(limit + PAGE_SIZE)}>Show more</button>}
     </>
   );
 }
@@ -117,11 +117,11 @@ function FieldRow({ field, busiest }: { field: Field; busiest: number }): ReactN
 }
 
 function FieldUsage({ coordinate }: { coordinate: string }): ReactNode {
-  const answer = useAnswer((registry) => registry.usage(coordinate), { key: coordinate, live: true });
+  const query = useRegistryQuery((registry) => registry.usage(coordinate), { key: coordinate, live: true });
   return (
     <tr className="opened">
       <td colSpan={3}>
-        <Awaited answer={answer}>{(usage) => <UsageTable usage={usage} />}</Awaited>
+        <QueryResult query={query}>{(usage) => <UsageTable usage={usage} />}</QueryResult>
       </td>
     </tr>
   );

@@ -1,21 +1,21 @@
 import type { Explanation } from '@braid/registry-client';
 import { useState, type ChangeEvent, type KeyboardEvent, type ReactNode } from 'react';
-import { Alert } from '../parts/awaited.js';
-import { keepDraft, recallDraft, requestOf, type Draft } from '../plan/draft.js';
+import { Alert } from '../components/query-result.js';
+import { useAsyncAction } from '../hooks/requests.js';
+import { useSession } from '../hooks/session.js';
+import { saveDraft, loadDraft, requestOf, type Draft } from '../plan/draft.js';
 import { PlanView } from '../plan/plan-view.js';
-import { useSession } from '../state/session.js';
-import { useAction } from '../state/use-action.js';
 
 export function PlanPage(): ReactNode {
   const { registry, bearer } = useSession();
-  const [draft, setDraft] = useState(recallDraft);
+  const [draft, setDraft] = useState(loadDraft);
   const [plan, setPlan] = useState<Explanation>();
-  const { isBusy, error, start } = useAction();
+  const { isBusy, error, start } = useAsyncAction();
   const isBlocked = isBusy || draft.query.trim() === '';
 
-  const ask = (run: boolean) => start(async () => setPlan(await registry.plan(requestOf(draft, run))));
+  const request = (run: boolean) => start(async () => setPlan(await registry.plan(requestOf(draft, run))));
   const planOnCtrlEnter = ({ key, ctrlKey, metaKey }: KeyboardEvent) => {
-    if (key === 'Enter' && (ctrlKey || metaKey) && !isBlocked) ask(false);
+    if (key === 'Enter' && (ctrlKey || metaKey) && !isBlocked) request(false);
   };
   const bind = (name: keyof Draft) => ({
     value: draft[name],
@@ -23,7 +23,7 @@ export function PlanPage(): ReactNode {
     onChange({ target }: ChangeEvent<HTMLInputElement | HTMLTextAreaElement>) {
       const next = { ...draft, [name]: target.value };
       setDraft(next);
-      keepDraft(next);
+      saveDraft(next);
     },
   });
 
@@ -49,12 +49,12 @@ export function PlanPage(): ReactNode {
           </label>
         </details>
         <div className="row">
-          <button className="primary" disabled={isBlocked} onClick={() => ask(false)} title="Ctrl-Enter">
+          <button className="primary" disabled={isBlocked} onClick={() => request(false)} title="Ctrl-Enter">
             Plan
           </button>
           {bearer.role === 'admin' && (
             <>
-              <button disabled={isBlocked} onClick={() => ask(true)}>
+              <button disabled={isBlocked} onClick={() => request(true)}>
                 Run
               </button>
               <small>A run is real, mutations too.</small>

@@ -1,11 +1,11 @@
 import { useState, type FormEvent, type ReactNode } from 'react';
-import { Alert } from '../parts/awaited.js';
-import { openSession, type Session } from '../state/session.js';
-import { useAction } from '../state/use-action.js';
+import { Alert } from '../components/query-result.js';
+import { useAsyncAction } from '../hooks/requests.js';
+import { openSession, type Session } from '../hooks/session.js';
 
 export function SignIn({ onSignIn }: { onSignIn: (session: Session) => void }): ReactNode {
   const [token, setToken] = useState('');
-  const { isBusy, error, start } = useAction();
+  const { isBusy, error, start } = useAsyncAction();
   const submit = (event: FormEvent) => {
     event.preventDefault();
     start(() => openSession(token.trim()).then(onSignIn));

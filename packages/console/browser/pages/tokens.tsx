@@ -1,18 +1,17 @@
 import type { IssuedToken } from '@braid/registry-client';
 import { useState, type FormEvent, type ReactNode } from 'react';
-import { Alert, Awaited } from '../parts/awaited.js';
-import { ConfirmButton } from '../parts/confirm-button.js';
-import { Ago } from '../parts/figures.js';
-import { SubgraphTag } from '../parts/subgraph-tag.js';
-import { useSession } from '../state/session.js';
-import { useAction } from '../state/use-action.js';
-import { useAnswer } from '../state/use-answer.js';
+import { ConfirmButton } from '../components/confirm-button.js';
+import { TimeAgo } from '../components/format.js';
+import { Alert, QueryResult } from '../components/query-result.js';
+import { SubgraphTag } from '../components/subgraph-tag.js';
+import { useAsyncAction, useRegistryQuery } from '../hooks/requests.js';
+import { useSession } from '../hooks/session.js';
 
 export function TokensPage(): ReactNode {
   const { registry } = useSession();
-  const answer = useAnswer(() => registry.tokens());
-  const { isBusy, error, start } = useAction();
-  const revoke = (name: string) => start(() => registry.revokeToken(name).then(answer.reload));
+  const query = useRegistryQuery(() => registry.tokens());
+  const { isBusy, error, start } = useAsyncAction();
+  const revoke = (name: string) => start(() => registry.revokeToken(name).then(query.reload));
 
   const rowOf = (token: IssuedToken) => (
     <tr key={token.name}>
@@ -27,7 +26,7 @@ export function TokensPage(): ReactNode {
         )}
       </td>
       <td>
-        <Ago time={token.createdAt} />
+        <TimeAgo time={token.createdAt} />
       </td>
       <td className="actions">
         <ConfirmButton
@@ -45,10 +44,10 @@ export function TokensPage(): ReactNode {
       <h1>
         Tokens <small>for teams and gateways</small>
       </h1>
-      <IssueForm onIssue={answer.reload} />
+      <IssueForm onIssue={query.reload} />
       <Alert message={error} />
       <section className="card flush">
-        <Awaited answer={answer}>
+        <QueryResult query={query}>
           {(tokens) =>
             tokens.length === 0 ? (
               <p className="empty">No token has been issued.</p>
@@ -65,7 +64,7 @@ export function TokensPage(): ReactNode {
               </table>
             )
           }
-        </Awaited>
+        </QueryResult>
       </section>
     </>
   );
@@ -73,7 +72,7 @@ export function TokensPage(): ReactNode {
 
 function IssueForm({ onIssue }: { onIssue: () => void }): ReactNode {
   const { registry } = useSession();
-  const { isBusy, error, start } = useAction();
+  const { isBusy, error, start } = useAsyncAction();
   const [isTeam, setTeam] = useState(true);
   const [issued, setIssued] = useState<string>();
 

@@ -1,28 +1,27 @@
 import { describeAction, type Version, type VersionDetail } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
-import { Alert, Awaited, NothingPublished } from '../parts/awaited.js';
-import { ConfirmButton } from '../parts/confirm-button.js';
-import { Ago } from '../parts/figures.js';
-import { SchemaDiff } from '../parts/schema-diff.js';
-import { UsageTable } from '../parts/usage-table.js';
-import { linkTo, type PageProps } from '../state/location.js';
-import { useSession } from '../state/session.js';
-import { useAction } from '../state/use-action.js';
-import { useAnswer } from '../state/use-answer.js';
+import { ConfirmButton } from '../components/confirm-button.js';
+import { TimeAgo } from '../components/format.js';
+import { Alert, QueryResult, NothingPublished } from '../components/query-result.js';
+import { SchemaDiff } from '../components/schema-diff.js';
+import { UsageTable } from '../components/usage-table.js';
+import { linkTo, type PageProps } from '../hooks/location.js';
+import { useAsyncAction, useRegistryQuery } from '../hooks/requests.js';
+import { useSession } from '../hooks/session.js';
 
-const VERSIONS_A_PAGE = 30;
+const PAGE_SIZE = 30;
 
 export function VersionsPage({ item }: PageProps): ReactNode {
   const [before, setBefore] = useState<number>();
-  const answer = useAnswer((registry) => registry.versions(VERSIONS_A_PAGE, before), { key: before, live: true });
+  const query = useRegistryQuery((registry) => registry.versions(PAGE_SIZE, before), { key: before, live: true });
   const showLatest = () => {
     location.hash = linkTo('versions');
     setBefore(undefined);
-    answer.reload();
+    query.reload();
   };
 
   return (
-    <Awaited answer={answer}>
+    <QueryResult query={query}>
       {(versions) => {
         if (!versions[0]) return <NothingPublished />;
         const shown = Number(item) || versions[0].number;
@@ -53,7 +52,7 @@ export function VersionsPage({ item }: PageProps): ReactNode {
           </>
         );
       }}
-    </Awaited>
+    </QueryResult>
   );
 }
 
@@ -68,7 +67,7 @@ function VersionLink(props: Version & { isShown: boolean; isCurrent: boolean }):
         {breaking > 0 && <span className="badge breaking">{breaking} breaking</span>}
       </span>
       <span className="muted">
-        {author} {describeAction(action)}, <Ago time={createdAt} />
+        {author} {describeAction(action)}, <TimeAgo time={createdAt} />
       </span>
     </a>
   );
@@ -84,13 +83,13 @@ function VersionView({
   onRollback: () => void;
 }): ReactNode {
   const { registry, bearer } = useSession();
-  const answer = useAnswer(() => registry.version(number), { key: number });
-  const rollback = useAction();
+  const query = useRegistryQuery(() => registry.version(number), { key: number });
+  const rollback = useAsyncAction();
   return (
     <section className="card" aria-label={`Version ${number}`}>
       <header className="row">
         <h2>Version {number}</h2>
-        {bearer.role === 'admin' && !isCurrent && answer.value && (
+        {bearer.role === 'admin' && !isCurrent && query.value && (
           <ConfirmButton
             label="Roll back to this version"
             confirmation={`Serve version ${number} now`}
@@ -100,7 +99,7 @@ function VersionView({
         )}
       </header>
       <Alert message={rollback.error} />
-      <Awaited answer={answer}>{(detail) => <Differences {...detail} />}</Awaited>
+      <QueryResult query={query}>{(detail) => <Differences {...detail} />}</QueryResult>
     </section>
   );
 }

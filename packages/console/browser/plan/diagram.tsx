@@ -1,14 +1,14 @@
 import type { ExplainedStep } from '@braid/registry-client';
 import type { ReactNode } from 'react';
-import { colourOf } from '../parts/subgraph-tag.js';
+import { colorOf } from '../components/subgraph-tag.js';
 import { BOX, curveBetween, layOut } from './layout.js';
 
-export interface Picking {
-  readonly picked: number;
-  onPick(step: number): void;
+export interface StepSelection {
+  readonly selected: number;
+  onSelect(step: number): void;
 }
 
-export function Diagram({ steps, picked, onPick }: Picking & { steps: readonly ExplainedStep[] }): ReactNode {
+export function Diagram({ steps, selected, onSelect }: StepSelection & { steps: readonly ExplainedStep[] }): ReactNode {
   const { placed, width, height } = layOut(steps);
   const edges = placed.flatMap((to) =>
     placed.filter(({ step }) => to.step.needs.includes(step.id)).map((from) => curveBetween(from, to)),
@@ -26,10 +26,10 @@ export function Diagram({ steps, picked, onPick }: Picking & { steps: readonly E
           <button
             key={id}
             className={`step tinted ${deferred ? 'deferred' : ''}`}
-            style={{ ...colourOf(subgraph), ...BOX, left: x, top: y }}
+            style={{ ...colorOf(subgraph), ...BOX, left: x, top: y }}
             title={path.join('.')}
-            aria-pressed={id === picked}
-            onClick={() => onPick(id)}
+            aria-pressed={id === selected}
+            onClick={() => onSelect(id)}
           >
             <strong>
               <span className="muted">{id}</span> {subgraph} {deferred && <span className="muted">deferred</span>}

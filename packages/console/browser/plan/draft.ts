@@ -11,12 +11,12 @@ export interface Draft {
 const KEY = 'braid-draft';
 const BLANK: Draft = { query: '', operationName: '', variables: '', headers: '' };
 
-export function recallDraft(): Draft {
+export function loadDraft(): Draft {
   return { ...BLANK, ...(JSON.parse(sessionStorage.getItem(KEY) ?? '{}') as Partial<Draft>) };
 }
 
 /** Headers are left out, as they hold a user's token. */
-export function keepDraft({ headers, ...draft }: Draft): void {
+export function saveDraft({ headers, ...draft }: Draft): void {
   sessionStorage.setItem(KEY, JSON.stringify(draft));
 }
 

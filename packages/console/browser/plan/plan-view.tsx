@@ -1,14 +1,14 @@
 import type { ExplainedStep, Explanation } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
-import { counted, milliseconds } from '../parts/figures.js';
-import { SubgraphTag } from '../parts/subgraph-tag.js';
+import { pluralize, formatMs } from '../components/format.js';
+import { SubgraphTag } from '../components/subgraph-tag.js';
 import { Diagram } from './diagram.js';
 import { timeInGateway, Waterfall } from './waterfall.js';
 
 export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }): ReactNode {
-  const [pickedId, onPick] = useState(1);
-  const step = steps.find(({ id }) => id === pickedId) ?? steps[0];
-  const picking = { picked: step?.id ?? 0, onPick };
+  const [selectedId, onSelect] = useState(1);
+  const step = steps.find(({ id }) => id === selectedId) ?? steps[0];
+  const stepSelection = { selected: step?.id ?? 0, onSelect };
 
   return (
     <>
@@ -16,20 +16,24 @@ export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }):
         <h2>
           Plan{' '}
           <small>
-            {counted(steps.length, 'step')}, estimated cost {cost.toLocaleString('en')}
+            {pluralize(steps.length, 'step')}, estimated cost {cost.toLocaleString('en')}
           </small>
         </h2>
-        {step ? <Diagram steps={steps} {...picking} /> : <p className="muted">The gateway answers this by itself.</p>}
+        {step ? (
+          <Diagram steps={steps} {...stepSelection} />
+        ) : (
+          <p className="muted">The gateway answers this by itself.</p>
+        )}
       </section>
       {run && run.fetches.length > 0 && (
         <section className="card">
           <h2>
             Waterfall{' '}
             <small>
-              {milliseconds(run.durationMs)}, of which {milliseconds(timeInGateway(run))} in the gateway
+              {formatMs(run.durationMs)}, of which {formatMs(timeInGateway(run))} in the gateway
             </small>
           </h2>
-          <Waterfall run={run} {...picking} />
+          <Waterfall run={run} {...stepSelection} />
         </section>
       )}
       <div className="pair">

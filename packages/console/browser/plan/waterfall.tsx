@@ -1,17 +1,21 @@
 import type { Run } from '@braid/registry-client';
 import type { ReactNode } from 'react';
-import { counted, milliseconds } from '../parts/figures.js';
-import { colourOf } from '../parts/subgraph-tag.js';
-import type { Picking } from './diagram.js';
+import { pluralize, formatMs } from '../components/format.js';
+import { colorOf } from '../components/subgraph-tag.js';
+import type { StepSelection } from './diagram.js';
 
-export function Waterfall({ run: { fetches, durationMs }, picked, onPick }: Picking & { run: Run }): ReactNode {
+export function Waterfall({
+  run: { fetches, durationMs },
+  selected,
+  onSelect,
+}: StepSelection & { run: Run }): ReactNode {
   const share = (ms: number) => `${(100 * ms) / durationMs}%`;
   return (
     <div className="waterfall" role="group" aria-label="Fetches">
       <div className="axis">
         {[0, 0.25, 0.5, 0.75, 1].map((part) => (
           <span key={part} style={{ left: `${100 * part}%` }}>
-            {part === 0 ? '0' : milliseconds(part * durationMs)}
+            {part === 0 ? '0' : formatMs(part * durationMs)}
           </span>
         ))}
       </div>
@@ -19,18 +23,18 @@ export function Waterfall({ run: { fetches, durationMs }, picked, onPick }: Pick
         <button
           key={at}
           className="fetch tinted"
-          style={colourOf(subgraph)}
-          aria-pressed={steps.includes(picked)}
-          onClick={() => onPick(steps[0] ?? picked)}
+          style={colorOf(subgraph)}
+          aria-pressed={steps.includes(selected)}
+          onClick={() => onSelect(steps[0] ?? selected)}
         >
           <span>
             <span className="muted">{steps.join(', ')}</span> {subgraph}
           </span>
           <span className="track">
-            <span style={{ left: share(startMs), width: share(tookMs) }} title={`from ${milliseconds(startMs)}`} />
+            <span style={{ left: share(startMs), width: share(tookMs) }} title={`from ${formatMs(startMs)}`} />
           </span>
           <span className="number">
-            {errors > 0 && <span className="badge breaking">{counted(errors, 'error')}</span>} {milliseconds(tookMs)}
+            {errors > 0 && <span className="badge breaking">{pluralize(errors, 'error')}</span>} {formatMs(tookMs)}
           </span>
         </button>
       ))}

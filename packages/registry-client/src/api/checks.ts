@@ -7,12 +7,12 @@ export interface ProposedSubgraph {
   readonly url?: string;
 }
 
-/** Changes to subgraphs, which are taken all together or not at all. */
+/** Changes to subgraphs, which are applied atomically. */
 export interface Proposal {
   readonly subgraphs?: readonly ProposedSubgraph[];
-  /** The names of subgraphs to take out. */
+  /** The names of subgraphs to remove. */
   readonly remove?: readonly string[];
-  /** Lets a breaking change to something in use through. */
+  /** Accepts a breaking change even if recent operations use what it breaks. */
   readonly force?: boolean;
 }
 
@@ -44,10 +44,10 @@ export interface Problem {
   mend: string;
 }
 
-/** `passed` is a check's verdict, and `published` a publish's. The last three are refusals. */
+/** A check that succeeds gives `passed`, and a publish gives `published`. The last three mean that it was rejected. */
 export type Verdict = 'passed' | 'published' | 'unchanged' | 'invalid' | 'needs-admin' | 'breaking';
 
-export interface Report {
+export interface CheckResult {
   readonly verdict: Verdict;
   /** The version that is current afterwards. */
   readonly version: number | null;

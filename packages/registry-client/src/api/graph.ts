@@ -1,5 +1,5 @@
 export interface OperationUse {
-  /** A hash of the operation's text. Empty for the operations of a day that were too many to keep apart. */
+  /** A hash of the operation's text. Empty for the operations past the daily limit, which are counted together. */
   readonly id: string;
   readonly name: string | null;
   readonly client: { readonly name: string | null; readonly version: string | null };

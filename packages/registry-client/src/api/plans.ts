@@ -9,7 +9,7 @@ export interface ExplainRequest {
 }
 
 export interface ExplainedStep {
-  /** From 1, over the whole operation. */
+  /** Steps are numbered from 1 across the whole operation. */
   readonly id: number;
   readonly subgraph: string;
   readonly kind: 'query' | 'mutation' | 'subscription' | 'entities';
@@ -19,7 +19,7 @@ export interface ExplainedStep {
   readonly sends?: string;
   /** What it asks for, as GraphQL on several lines. */
   readonly selection: string;
-  /** The steps that must end first, leaving out those that these wait for in turn. */
+  /** The steps that this one directly depends on. */
   readonly needs: readonly number[];
   readonly deferred: boolean;
 }
@@ -40,7 +40,7 @@ export interface Run {
   readonly durationMs: number;
 }
 
-/** A gateway's account of an operation, which the registry passes on. */
+/** A gateway's query plan for an operation, which the registry passes on. */
 export interface Explanation {
   readonly operation: { readonly kind: 'query' | 'mutation' | 'subscription'; readonly name?: string };
   readonly cost: number;

@@ -1,13 +1,39 @@
+import { DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, printSchema, Supergraph } from '@apollo/federation-internals';
+import { compose } from '@braid/composition';
+import type { Problem } from '@braid/registry-client';
+import { ENFORCED_FEATURES } from '@braid/supergraph';
+
 export interface Subgraph {
   readonly name: string;
   readonly url: string;
   readonly sdl: string;
 }
 
-/** Subgraphs that compose, and what they compose into. */
+/** A set of subgraphs, with the supergraph and the API schema composed from them. */
 export interface Graph {
   readonly subgraphs: readonly Subgraph[];
   readonly supergraph: string;
   /** The schema that clients see. */
   readonly api: string;
+}
+
+export type Composed = { readonly graph: Graph; readonly warnings: string[] } | { readonly problems: Problem[] };
+
+const SERVED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
+
+/** Composes subgraphs into a supergraph that a gateway will serve. */
+export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
+  const composition = compose(subgraphs);
+  if (composition.kind === 'refused') return { problems: composition.problems };
+
+  const { supergraph, warnings } = composition;
+  try {
+    const api = printSchema(Supergraph.build(supergraph, { supportedFeatures: SERVED_FEATURES }).apiSchema());
+    return { graph: { subgraphs, supergraph, api }, warnings };
+  } catch (error) {
+    const message = `The subgraphs compose, but no gateway could serve the result: ${(error as Error).message}`;
+    return {
+      problems: [{ code: 'UNSUPPORTED_FEATURE', message, places: [], mend: 'Take that feature out of the schema.' }],
+    };
+  }
 }

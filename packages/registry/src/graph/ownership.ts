@@ -1,5 +1,11 @@
-import { isTypeDefinitionNode, Kind, parse, valueFromASTUntyped } from 'graphql';
-import type { ConstDirectiveNode, TypeDefinitionNode } from 'graphql';
+import {
+  isTypeDefinitionNode,
+  Kind,
+  parse,
+  valueFromASTUntyped,
+  type ConstDirectiveNode,
+  type TypeDefinitionNode,
+} from 'graphql';
 
 export interface Override {
   readonly by: string;
@@ -7,18 +13,18 @@ export interface Override {
   readonly label: string | undefined;
 }
 
-export interface Owned {
+export interface FieldOwnership {
   /** The subgraphs that resolve a field, or that declare an input field or an enum value. */
   readonly owners: readonly string[];
   readonly overrides: readonly Override[];
-  /** The subgraphs that have it in a key of its type. */
+  /** The subgraphs in which this field is part of a `@key`. */
   readonly keyIn: readonly string[];
-  /** Whether a gateway can ask a subgraph of its choice for it, as for a root or an entity's field. */
+  /** Whether the planner can choose which subgraph resolves the field, as it can on a root type or an entity. */
   readonly isRouted: boolean;
 }
 
-/** By coordinate, such as `Post.title`. */
-export type Ownership = ReadonlyMap<string, Owned>;
+/** Ownership by schema coordinate, such as `Post.title`. */
+export type Ownership = ReadonlyMap<string, FieldOwnership>;
 
 interface Join {
   graph?: string;
@@ -31,7 +37,7 @@ interface Join {
   isInterfaceObject?: boolean;
 }
 
-const ROOTS = ['Query', 'Mutation', 'Subscription'];
+const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
 
 /** Reads who resolves what from the `@join__` directives of a supergraph that Braid composed. */
 export function readOwnership(supergraph: string): Ownership {
@@ -40,14 +46,14 @@ export function readOwnership(supergraph: string): Ownership {
   const names = new Map(graphs.map((value) => [value.name.value, joinsOn(value, 'graph')[0]!.name!]));
   const nameOf = ({ graph }: Join): string => names.get(graph!)!;
 
-  const ownership = new Map<string, Owned>();
+  const ownership = new Map<string, FieldOwnership>();
   for (const type of types) {
     const typeJoins = joinsOn(type, 'type');
     const keys = typeJoins.filter(({ key }) => key).map((join) => ({ in: nameOf(join), fields: fieldsOf(join.key!) }));
     for (const member of membersOf(type)) {
       const coordinate = `${type.name.value}.${member.name.value}`;
       const own = joinsOn(member, type.kind === Kind.ENUM_TYPE_DEFINITION ? 'enumValue' : 'field');
-      // A member that says nothing is in every subgraph that has its type.
+      // A field with no `@join__field` is in every subgraph that has its type.
       const joins = (own.length > 0 ? own : typeJoins).filter(({ graph }) => graph);
       ownership.set(coordinate, {
         owners: [...new Set(joins.filter((join) => !join.external && !join.usedOverridden).map(nameOf))],
@@ -55,19 +61,19 @@ export function readOwnership(supergraph: string): Ownership {
           .filter(({ override }) => override)
           .map((join) => ({ by: nameOf(join), from: join.override!, label: join.overrideLabel })),
         keyIn: keys.filter(({ fields }) => fields.includes(member.name.value)).map((key) => key.in),
-        isRouted: ROOTS.includes(type.name.value) || keys.length > 0,
+        isRouted: ROOT_TYPES.includes(type.name.value) || keys.length > 0,
       });
     }
   }
 
   // A subgraph with an @interfaceObject resolves its fields for every type that implements the interface.
-  for (const face of types) {
-    const standIns = joinsOn(face, 'type')
+  for (const interfaceType of types) {
+    const interfaceObjectOwners = joinsOn(interfaceType, 'type')
       .filter(({ isInterfaceObject }) => isInterfaceObject)
       .map(nameOf);
-    if (standIns.length === 0) continue;
-    for (const [field, inherited] of inheritedFields(face, types)) {
-      const more = ownership.get(field)!.owners.filter((owner) => standIns.includes(owner));
+    if (interfaceObjectOwners.length === 0) continue;
+    for (const [field, inherited] of inheritedFields(interfaceType, types)) {
+      const more = ownership.get(field)!.owners.filter((owner) => interfaceObjectOwners.includes(owner));
       const owned = ownership.get(inherited);
       if (owned) ownership.set(inherited, { ...owned, owners: [...new Set([...owned.owners, ...more])] });
     }
@@ -76,27 +82,29 @@ export function readOwnership(supergraph: string): Ownership {
 }
 
 /** The coordinate of each field of an interface, with that of the same field on each type that implements it. */
-function inheritedFields(face: TypeDefinitionNode, types: readonly TypeDefinitionNode[]): [string, string][] {
+function inheritedFields(interfaceType: TypeDefinitionNode, types: readonly TypeDefinitionNode[]): [string, string][] {
   return types
-    .filter((type) => 'interfaces' in type && type.interfaces?.some(({ name }) => name.value === face.name.value))
+    .filter(
+      (type) => 'interfaces' in type && type.interfaces?.some(({ name }) => name.value === interfaceType.name.value),
+    )
     .flatMap((type) =>
-      membersOf(face).map(({ name }): [string, string] => [
-        `${face.name.value}.${name.value}`,
+      membersOf(interfaceType).map(({ name }): [string, string] => [
+        `${interfaceType.name.value}.${name.value}`,
         `${type.name.value}.${name.value}`,
       ]),
     );
 }
 
-interface Annotated {
+interface NodeWithDirectives {
   readonly name: { readonly value: string };
   readonly directives?: readonly ConstDirectiveNode[];
 }
 
-function membersOf(type: TypeDefinitionNode): readonly Annotated[] {
+function membersOf(type: TypeDefinitionNode): readonly NodeWithDirectives[] {
   return ('fields' in type && type.fields) || ('values' in type && type.values) || [];
 }
 
-function joinsOn({ directives = [] }: Annotated, kind: string): Join[] {
+function joinsOn({ directives = [] }: NodeWithDirectives, kind: string): Join[] {
   return directives
     .filter(({ name }) => name.value === `join__${kind}`)
     .map(({ arguments: given = [] }) =>

@@ -1,12 +1,20 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { DatabaseReadOnlyError, DatabaseUnavailableError } from '@braid/database';
 import type { Bearer } from '@braid/registry-client';
-import { ConfigError, createRouter, decodeText, readBody, requestIdOf } from '@braid/runtime';
-import type { BodyOptions, Logger, RouteHandler } from '@braid/runtime';
-import { Rejection } from '../rejection.js';
-import { json, type Reply, type Route, type Routes } from './route.js';
+import {
+  ConfigError,
+  createRouter,
+  decodeText,
+  readBody,
+  requestIdOf,
+  type BodyOptions,
+  type Logger,
+  type RouteHandler,
+} from '@braid/runtime';
+import { RequestError } from '../input/request-error.js';
+import { json, type RouteResponse, type Route, type Routes } from './route.js';
 
-export interface RouterParts {
+export interface RouterOptions {
   readonly routes: Routes;
   readonly logger: Logger;
   identify(token: string): Promise<Bearer | undefined>;
@@ -17,37 +25,37 @@ export interface RouterParts {
 
 const BODY_LIMITS: BodyOptions = {
   maxBytes: 16 * 1024 * 1024,
-  tooLarge: () => new Rejection(413, 'The request is larger than 16 MB.'),
+  tooLarge: () => new RequestError(413, 'The request is larger than 16 MB.'),
   interrupted: () => new ConfigError('The request ended before its body did.'),
 };
 
-export function createRequestListener(parts: RouterParts): RequestListener {
+export function createRequestListener(options: RouterOptions): RequestListener {
   const routes: Record<string, RouteHandler> = {
     '/health/live': (_, response) => send(response, json(200, { status: 'live' })),
-    '/health/ready': async (_, response) => send(response, await readiness(parts)),
+    '/health/ready': async (_, response) => send(response, await readiness(options)),
   };
-  for (const [pattern, route] of Object.entries(parts.routes)) {
+  for (const [pattern, route] of Object.entries(options.routes)) {
     routes[pattern] = async (request, response, { search }) => {
-      const bearer = await authorize(parts, route, request);
+      const bearer = await authorize(options, route, request);
       const input =
         request.method === 'POST' ? await readJson(request) : Object.fromEntries(new URLSearchParams(search));
-      send(response, await route.answer({ bearer, input, request }));
+      send(response, await route.handle({ bearer, input, request }));
     };
   }
 
   const router = createRouter({
     routes,
     fallback(request, _, { path }) {
-      throw new Rejection(404, `The registry has no route ${request.method} ${path.slice(0, 100)}.`);
+      throw new RequestError(404, `The registry has no route ${request.method} ${path.slice(0, 100)}.`);
     },
-    onError: (error, request, response) => send(response, replyTo(error, request, parts.logger)),
+    onError: (error, request, response) => send(response, errorResponse(error, request, options.logger)),
   });
   return (request, response) => {
-    if (!parts.servePage(request, response)) router(request, response);
+    if (!options.servePage(request, response)) router(request, response);
   };
 }
 
-function readiness({ checkReady }: RouterParts): Promise<Reply> {
+function readiness({ checkReady }: RouterOptions): Promise<RouteResponse> {
   return checkReady().then(
     () => json(200, { status: 'ready' }),
     (error) =>
@@ -55,14 +63,14 @@ function readiness({ checkReady }: RouterParts): Promise<Reply> {
   );
 }
 
-async function authorize({ identify }: RouterParts, route: Route, request: IncomingMessage): Promise<Bearer> {
+async function authorize({ identify }: RouterOptions, route: Route, request: IncomingMessage): Promise<Bearer> {
   const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  if (!token) throw new Rejection(401, 'The registry needs a token. Send "Authorization: Bearer TOKEN".');
+  if (!token) throw new RequestError(401, 'The registry needs a token. Send "Authorization: Bearer TOKEN".');
   const bearer = await identify(token);
-  if (!bearer) throw new Rejection(401, 'The registry does not know this token. It may have been revoked.');
+  if (!bearer) throw new RequestError(401, 'The registry does not know this token. It may have been revoked.');
   if (!route.roles.includes(bearer.role)) {
     const allowed = route.roles.map((role) => (role === 'admin' ? 'the admin token' : `a ${role} token`));
-    throw new Rejection(403, `This is a ${bearer.role} token, and that needs ${allowed.join(' or ')}.`);
+    throw new RequestError(403, `This is a ${bearer.role} token, and that needs ${allowed.join(' or ')}.`);
   }
   return bearer;
 }
@@ -76,15 +84,15 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-function send(response: ServerResponse, { status, headers, body }: Reply): void {
+function send(response: ServerResponse, { status, headers, body }: RouteResponse): void {
   if (status === 401) response.setHeader('www-authenticate', 'Bearer');
   response.writeHead(status, { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', ...headers });
   response.end(body);
 }
 
-function replyTo(error: unknown, request: IncomingMessage, logger: Logger): Reply {
+function errorResponse(error: unknown, request: IncomingMessage, logger: Logger): RouteResponse {
   if (error instanceof ConfigError)
-    return json(error instanceof Rejection ? error.status : 400, { error: error.message });
+    return json(error instanceof RequestError ? error.status : 400, { error: error.message });
   const requestId = requestIdOf(request.headers);
   if (error instanceof DatabaseUnavailableError) {
     logger.warn({ reason: error.message, requestId }, 'the database did not answer');

@@ -1,19 +1,19 @@
 import { z } from 'zod';
-import type { Tokens } from '../access/tokens.js';
-import type { Catalogue } from '../browse/catalogue.js';
-import type { History } from '../browse/history.js';
+import type { Tokens } from '../auth/tokens.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
+import type { History } from '../catalogue/history.js';
+import { RequestError } from '../input/request-error.js';
 import * as requests from '../input/requests.js';
 import { oneCoordinate } from '../input/usage-report.js';
 import type { Explain } from '../plans/remote-gateway.js';
-import type { CurrentSupergraph, Served } from '../publish/current-supergraph.js';
-import type { Publishing } from '../publish/publishing.js';
-import { Rejection } from '../rejection.js';
+import type { CurrentSupergraph, ServedSupergraph } from '../publish/current-supergraph.js';
+import type { Publisher } from '../publish/publisher.js';
 import type { UsageLog } from '../usage/usage-log.js';
-import { jsonRoute, type Reply, type Routes } from './route.js';
+import { jsonRoute, type RouteResponse, type Routes } from './route.js';
 
-interface Parts {
+interface Dependencies {
   readonly current: CurrentSupergraph;
-  readonly publishing: Publishing;
+  readonly publisher: Publisher;
   readonly history: History;
   readonly catalogue: Catalogue;
   readonly usage: UsageLog;
@@ -28,31 +28,31 @@ const ANYONE = ['admin', 'team', 'gateway'] as const;
 
 const nothing = z.unknown();
 
-export function routesOf({ current, publishing, history, catalogue, usage, tokens, explain }: Parts): Routes {
-  async function served(): Promise<Served> {
+export function routesOf({ current, publisher, history, catalogue, usage, tokens, explain }: Dependencies): Routes {
+  async function served(): Promise<ServedSupergraph> {
     const supergraph = await current.read();
-    if (!supergraph) throw new Rejection(404, 'Nothing is published yet. Publish a subgraph with "braid publish".');
+    if (!supergraph) throw new RequestError(404, 'Nothing is published yet. Publish a subgraph with "braid publish".');
     return supergraph;
   }
 
   return {
     'GET /supergraph': {
       roles: ANYONE,
-      async answer({ request }): Promise<Reply> {
+      async handle({ request }): Promise<RouteResponse> {
         const { sdl, etag } = await served();
-        // A proxy that compresses the reply hands out the tag as a weak one.
+        // A proxy that compresses the response turns the ETag into a weak one.
         if (request.headers['if-none-match']?.includes(etag)) return { status: 304, headers: { etag } };
         return { status: 200, headers: { etag, 'content-type': 'text/plain; charset=utf-8' }, body: sdl };
       },
     },
-    'POST /usage': { roles: GATEWAYS, answer: ({ input }) => usage.record(input).then(() => ({ status: 204 })) },
+    'POST /usage': { roles: GATEWAYS, handle: ({ input }) => usage.record(input).then(() => ({ status: 204 })) },
 
-    'POST /api/check': jsonRoute(TEAMS, requests.proposal, (proposal, by) => publishing.check(by, proposal)),
-    'POST /api/publish': jsonRoute(TEAMS, requests.proposal, (proposal, by) => publishing.publish(by, proposal)),
+    'POST /api/check': jsonRoute(TEAMS, requests.proposal, (proposal, by) => publisher.check(by, proposal)),
+    'POST /api/publish': jsonRoute(TEAMS, requests.proposal, (proposal, by) => publisher.publish(by, proposal)),
     'POST /api/announce': jsonRoute(TEAMS, requests.announcement, ({ subgraphs }, by) =>
-      publishing.announce(by, subgraphs),
+      publisher.announce(by, subgraphs),
     ),
-    'POST /api/rollback': jsonRoute(ADMIN, requests.rollback, ({ to }, by) => publishing.rollback(by, to)),
+    'POST /api/rollback': jsonRoute(ADMIN, requests.rollback, ({ to }, by) => publisher.rollback(by, to)),
 
     'GET /api/bearer': jsonRoute(ANYONE, nothing, (_, bearer) => bearer),
     'GET /api/supergraph': jsonRoute(ANYONE, nothing, async () => ({ sdl: (await served()).sdl })),
@@ -63,9 +63,9 @@ export function routesOf({ current, publishing, history, catalogue, usage, token
     'GET /api/fields': jsonRoute(TEAMS, nothing, () => catalogue.fields()),
     'GET /api/usage': jsonRoute(TEAMS, oneCoordinate, ({ coordinate }) => usage.of([coordinate])),
     'POST /api/plan': jsonRoute(TEAMS, requests.planRequest, (request, { role }) => {
-      if (!explain) throw new Rejection(501, 'This registry has no gateway to ask. Set BRAID_GATEWAY_ADMIN_URL.');
-      // A run from here passes by whatever guards the public port.
-      if (request.run && role !== 'admin') throw new Rejection(403, 'Running an operation needs the admin token.');
+      if (!explain) throw new RequestError(501, 'This registry has no gateway to ask. Set BRAID_GATEWAY_ADMIN_URL.');
+      // An operation run from here bypasses whatever protects the public port.
+      if (request.run && role !== 'admin') throw new RequestError(403, 'Running an operation needs the admin token.');
       return explain(request);
     }),
 

@@ -1,8 +1,35 @@
+import { ConfigError } from '@braid/runtime';
 import { z } from 'zod';
-import { subgraphName, tokenName } from './names.js';
 
-const MOST_SUBGRAPHS = 500;
-const LARGEST_INTEGER = 2 ** 31 - 1;
+const MAX_ISSUES_SHOWN = 5;
+
+export function readInput<Valid>(schema: z.ZodType<Valid>, input: unknown): Valid {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+
+  const issues = result.error.issues.slice(0, MAX_ISSUES_SHOWN).map(({ code, path, message }) => {
+    // A custom message is already a whole sentence that names the invalid value.
+    if (code === 'custom') return message;
+    return `${path.length > 0 ? `"${path.join('.')}"` : 'The request'} is not valid. ${message}.`;
+  });
+  throw new ConfigError(issues.join('\n'));
+}
+
+const NAME = /^[A-Za-z][\w-]{0,62}$/;
+
+function named(what: string): z.ZodString {
+  return z.string().refine((name) => NAME.test(name), {
+    error: ({ input }) =>
+      `${JSON.stringify(String(input).slice(0, 80))} cannot name a ${what}. ` +
+      'Start with a letter, and use at most 63 letters, digits, "_" and "-".',
+  });
+}
+
+const subgraphName = named('subgraph');
+const tokenName = named('token');
+
+const MAX_SUBGRAPHS = 500;
+const MAX_INTEGER = 2 ** 31 - 1;
 
 // Anyone with a token reads the supergraph, so a URL is no place for a password.
 function isRoutingUrl(text: string): boolean {
@@ -19,7 +46,7 @@ const sdl = z
   .refine((text) => text.trim() !== '', "The schema is empty. Give the subgraph's SDL.")
   .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'The schema is not plain text. Save it as UTF-8.');
 
-const subgraphs = z.array(z.strictObject({ name: subgraphName, sdl, url: routingUrl.optional() })).max(MOST_SUBGRAPHS);
+const subgraphs = z.array(z.strictObject({ name: subgraphName, sdl, url: routingUrl.optional() })).max(MAX_SUBGRAPHS);
 
 const areDistinct = (names: string[]) => names.length > 0 && new Set(names).size === names.length;
 const NAME_EACH_ONCE = 'Name at least one subgraph, and none twice.';
@@ -27,7 +54,7 @@ const NAME_EACH_ONCE = 'Name at least one subgraph, and none twice.';
 export const proposal = z
   .strictObject({
     subgraphs: subgraphs.default([]),
-    remove: z.array(subgraphName).max(MOST_SUBGRAPHS).default([]),
+    remove: z.array(subgraphName).max(MAX_SUBGRAPHS).default([]),
     force: z.boolean().default(false),
   })
   .refine((given) => areDistinct([...given.subgraphs.map(({ name }) => name), ...given.remove]), NAME_EACH_ONCE);
@@ -36,7 +63,7 @@ export const announcement = z
   .strictObject({ subgraphs })
   .refine((given) => areDistinct(given.subgraphs.map(({ name }) => name)), NAME_EACH_ONCE);
 
-const versionNumber = z.int().min(1).max(LARGEST_INTEGER);
+const versionNumber = z.int().min(1).max(MAX_INTEGER);
 const inQuery = (number: z.ZodInt) => z.string().transform(Number).pipe(number);
 
 export const rollback = z.strictObject({ to: versionNumber.optional() });

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 
-const LONGEST_NAME = 100;
+const MAX_NAME_LENGTH = 100;
 const COORDINATE = /^@?\w{1,200}(\.\w{1,200})?(\(\w{1,200}:\))?$/;
 // Control and formatting characters could redraw a terminal or reorder a line, and PostgreSQL cannot store a NUL.
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 
-// A gateway sends a refused report again and again, so what came from its clients is tidied and never refused.
+// A gateway retries a rejected report, so text that came from its clients is sanitized instead of rejected.
 const clientText = z
   .string()
   .nullish()
-  .transform((text) => text?.slice(0, LONGEST_NAME).replace(UNPRINTABLE, '').trim() || null);
+  .transform((text) => text?.slice(0, MAX_NAME_LENGTH).replace(UNPRINTABLE, '').trim() || null);
 
 export const usageReport = z.object({
   operations: z

@@ -8,26 +8,31 @@ export interface Applied {
   readonly action: Action | undefined;
 }
 
-/** The subgraphs as a proposal would leave them. `urlOfNew` stands in for the URL of a new one that has none. */
+/** Returns the subgraphs after a proposal. A new subgraph without a URL gets `placeholderUrl`, if that is given. */
 export function applyProposal(
   current: readonly Subgraph[],
   { subgraphs: proposed = [], remove = [] }: Proposal,
-  urlOfNew?: string,
+  placeholderUrl?: string,
 ): Applied {
   const byName = new Map(current.map((subgraph) => [subgraph.name, subgraph]));
   const published: string[] = [];
 
   for (const name of remove) {
-    if (!byName.delete(name)) throw new ConfigError(`There is no subgraph "${name}". ${listing(current)}`);
+    if (!byName.delete(name)) throw new ConfigError(`There is no subgraph "${name}". ${describePublished(current)}`);
   }
   for (const { name, sdl, url: given } of proposed) {
-    const twin = [...byName.keys()].find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
-    if (twin)
-      throw new ConfigError(`"${name}" differs from the subgraph "${twin}" only in case. Use that name, or another.`);
+    const sameIgnoringCase = [...byName.keys()].find(
+      (other) => other !== name && other.toLowerCase() === name.toLowerCase(),
+    );
+    if (sameIgnoringCase)
+      throw new ConfigError(
+        `"${name}" differs from the subgraph "${sameIgnoringCase}" only in case. Use that name, or another.`,
+      );
 
     const was = byName.get(name);
-    const url = given ?? was?.url ?? urlOfNew;
-    if (url === undefined) throw new ConfigError(`"${name}" is a new subgraph, so it needs a URL. ${listing(current)}`);
+    const url = given ?? was?.url ?? placeholderUrl;
+    if (url === undefined)
+      throw new ConfigError(`"${name}" is a new subgraph, so it needs a URL. ${describePublished(current)}`);
     if (was?.sdl !== sdl || was.url !== url) published.push(name);
     byName.set(name, { name, url, sdl });
   }
@@ -40,7 +45,7 @@ export function applyProposal(
   };
 }
 
-function listing(subgraphs: readonly Subgraph[]): string {
+function describePublished(subgraphs: readonly Subgraph[]): string {
   if (subgraphs.length === 0) return 'Nothing is published yet.';
   return `The published ones are ${subgraphs.map(({ name }) => name).join(', ')}.`;
 }

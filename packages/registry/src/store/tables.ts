@@ -1,8 +1,8 @@
 import type { Action, Change } from '@braid/registry-client';
 import type { Generated, JSONColumnType, Kysely, Selectable } from 'kysely';
 
-/** A subgraph as one version has it. */
-export interface Member {
+/** A subgraph as it is stored in one version. */
+export interface StoredSubgraph {
   readonly name: string;
   readonly url: string;
   /** The hash of its schema. */
@@ -12,16 +12,16 @@ export interface Member {
 }
 
 export interface Tables {
-  /** Every text, by its hash, so that versions share what they have in common. */
+  /** Subgraph, supergraph and API schemas by hash, so that versions share the ones that did not change. */
   schemas: { hash: string; sdl: string };
-  /** Only ever added to. The highest number is current. */
+  /** Append-only. The highest number is the current version. */
   versions: {
     number: number;
-    /** Where a rollback from here leads. */
+    /** The version that a rollback from this one returns to. */
     parent: number | null;
     supergraph: string;
     api: string;
-    members: JSONColumnType<Member[]>;
+    members: JSONColumnType<StoredSubgraph[]>;
     action: JSONColumnType<Action>;
     changes: JSONColumnType<Change[]>;
     author: string;
@@ -32,7 +32,7 @@ export interface Tables {
   /** A token without a subgraph is a gateway's. */
   tokens: { name: string; hash: string; subgraph: string | null; createdAt: Generated<Date> };
   usage: {
-    /** Counted from 1970, in UTC. */
+    /** Days since 1 January 1970, in UTC. */
     day: number;
     key: string;
     operationId: string;

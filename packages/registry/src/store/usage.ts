@@ -4,11 +4,13 @@ import type { Db, Tables } from './tables.js';
 
 export type UsageRow = Selectable<Tables['usage']>;
 
-/** The operation id of the rows that stand for a day's excess operations, one row for each coordinate. */
-export const EXCESS = '';
+/**
+ * The operation id of overflow rows, which count the operations past a day's limit with one row for each coordinate.
+ */
+export const OVERFLOW_ID = '';
 
-const OPERATIONS_SHOWN = 20;
-const ROWS_A_STATEMENT = 500;
+const MAX_OPERATIONS_SHOWN = 20;
+const ROWS_PER_STATEMENT = 500;
 
 /** How many rows a day has, and which of `keys` are among them. */
 export async function rowsOfDay(db: Db, day: number, keys: string[]): Promise<{ count: number; known: string[] }> {
@@ -18,14 +20,14 @@ export async function rowsOfDay(db: Db, day: number, keys: string[]): Promise<{ 
   return { count: rows[0]!.count, known: rows[0]!.known ?? [] };
 }
 
-/** No two rows may have one key. */
+/** Adds the requests in `rows` to the stored counts. Each row must have a distinct key. */
 export async function addUsage(db: Db, rows: readonly UsageRow[]): Promise<void> {
-  // In one order, so that two gateways' reports cannot each hold a row that the other waits for.
+  // Rows are written in sorted order, so that two gateways' reports cannot deadlock.
   const sorted = rows.toSorted((a, b) => (a.key < b.key ? -1 : 1));
-  for (let at = 0; at < sorted.length; at += ROWS_A_STATEMENT) {
+  for (let at = 0; at < sorted.length; at += ROWS_PER_STATEMENT) {
     await db
       .insertInto('usage')
-      .values(sorted.slice(at, at + ROWS_A_STATEMENT))
+      .values(sorted.slice(at, at + ROWS_PER_STATEMENT))
       .onConflict((conflict) =>
         conflict.columns(['day', 'key']).doUpdateSet({
           requests: sql`usage.requests + excluded.requests`,
@@ -40,9 +42,12 @@ export async function deleteUsageBefore(db: Db, day: number): Promise<void> {
   await db.deleteFrom('usage').where('day', '<', day).execute();
 }
 
-/** The use of all of `coordinates` by one operation. Of excess operations that is not known, so any of them counts. */
+/**
+ * Finds the operations that used all of `coordinates`. An overflow row holds only one coordinate, so it matches if that
+ * is any of them.
+ */
 export async function usageOf(db: Db, coordinates: readonly string[], since: Date): Promise<Usage> {
-  const wanted = sql`${[...coordinates]}::text[]`;
+  const coordinateArray = sql`${[...coordinates]}::text[]`;
   const rows = await db
     .selectFrom('usage')
     .select(['operationId', 'operationName', 'clientName', 'clientVersion'])
@@ -53,10 +58,12 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
       sql<number>`(count(*) over ())::integer`.as('pairs'),
     ])
     .where('lastSeen', '>=', since)
-    .where(sql<boolean>`(coordinates @> ${wanted} or (operation_id = ${EXCESS} and coordinates && ${wanted}))`)
+    .where(
+      sql<boolean>`(coordinates @> ${coordinateArray} or (operation_id = ${OVERFLOW_ID} and coordinates && ${coordinateArray}))`,
+    )
     .groupBy(['operationId', 'operationName', 'clientName', 'clientVersion'])
     .orderBy(sql`sum(requests) desc, operation_name, client_name, client_version, operation_id`)
-    .limit(OPERATIONS_SHOWN)
+    .limit(MAX_OPERATIONS_SHOWN)
     .execute();
 
   return {

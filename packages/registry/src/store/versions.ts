@@ -1,8 +1,7 @@
 import { violatedUniqueIndex } from '@braid/database';
 import type { Action, Change, Version } from '@braid/registry-client';
-import { digest } from '../digest.js';
 import type { Graph } from '../graph/graph.js';
-import { keepSchemas, readSchema } from './schemas.js';
+import { digest, readSchema, saveSchemas } from './schemas.js';
 import type { Db, VersionRow } from './tables.js';
 
 export interface NewVersion {
@@ -41,12 +40,15 @@ export async function graphOf(db: Db, { members, supergraph, api }: VersionRow):
   };
 }
 
-/** Adds the version after `base`, with whatever `alongside` writes. Gives nothing if another writer got there first. */
+/**
+ * Adds the version after `base`, and runs `inTransaction` in the same transaction. Returns undefined if another writer
+ * added that version first.
+ */
 export async function appendVersion(
   db: Db,
   base: VersionRow | undefined,
   { parent, graph, action, changes, author }: NewVersion,
-  alongside?: (tx: Db) => Promise<void>,
+  inTransaction?: (tx: Db) => Promise<void>,
 ): Promise<VersionRow | undefined> {
   const number = (base?.number ?? 0) + 1;
   const members = graph.subgraphs.map(({ name, url, sdl }) => {
@@ -67,9 +69,9 @@ export async function appendVersion(
 
   try {
     return await db.transaction().execute(async (tx) => {
-      await keepSchemas(tx, [graph.supergraph, graph.api, ...graph.subgraphs.map(({ sdl }) => sdl)]);
+      await saveSchemas(tx, [graph.supergraph, graph.api, ...graph.subgraphs.map(({ sdl }) => sdl)]);
       const added = await tx.insertInto('versions').values(row).returningAll().executeTakeFirstOrThrow();
-      await alongside?.(tx);
+      await inTransaction?.(tx);
       return added;
     });
   } catch (error) {
@@ -78,6 +80,6 @@ export async function appendVersion(
   }
 }
 
-export function asVersion({ number, createdAt, author, action, changes }: VersionRow): Version {
+export function toVersion({ number, createdAt, author, action, changes }: VersionRow): Version {
   return { number, createdAt: createdAt.toISOString(), author, action, changes };
 }

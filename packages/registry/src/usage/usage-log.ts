@@ -1,20 +1,30 @@
 import type { Usage } from '@braid/registry-client';
-import { digest } from '../digest.js';
-import { readInput } from '../input/read-input.js';
+import { readInput } from '../input/requests.js';
 import { usageReport } from '../input/usage-report.js';
+import { digest } from '../store/schemas.js';
 import type { Db } from '../store/tables.js';
-import { addUsage, deleteUsageBefore, EXCESS, requestsByCoordinate, rowsOfDay, usageOf } from '../store/usage.js';
-import type { UsageRow } from '../store/usage.js';
+import {
+  addUsage,
+  deleteUsageBefore,
+  OVERFLOW_ID,
+  requestsByCoordinate,
+  rowsOfDay,
+  usageOf,
+  type UsageRow,
+} from '../store/usage.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const WINDOW_DAYS = 7;
 
-/** Any client can invent operations and names without end, so a day keeps only this many apart. */
-export const MOST_ROWS_A_DAY = 5_000;
+/**
+ * Usage is recorded for up to this many distinct operation and client pairs a day, because any client can invent new
+ * ones.
+ */
+export const MAX_ROWS_PER_DAY = 5_000;
 
 /** Which operations and clients used which parts of the schema in the last 7 days. */
 export class UsageLog {
-  #sweptOn: number | undefined;
+  #prunedOnDay: number | undefined;
 
   constructor(
     private readonly db: Db,
@@ -24,13 +34,18 @@ export class UsageLog {
   async record(report: unknown): Promise<void> {
     const lastSeen = this.now();
     const day = Math.floor(lastSeen.getTime() / DAY_MS);
-    const rows = merged(
+    const rows = mergeByKey(
       readInput(usageReport, report).operations.map(({ id, name, client, count, coordinates }) => {
-        const facts = { operationId: id, operationName: name, clientName: client.name, clientVersion: client.version };
+        const identity = {
+          operationId: id,
+          operationName: name,
+          clientName: client.name,
+          clientVersion: client.version,
+        };
         return {
-          ...facts,
+          ...identity,
           day,
-          key: digest(JSON.stringify([facts, coordinates])),
+          key: digest(JSON.stringify([identity, coordinates])),
           coordinates,
           requests: count,
           lastSeen,
@@ -44,11 +59,14 @@ export class UsageLog {
       rows.map(({ key }) => key),
     );
     const kept = new Set(known);
-    let room = MOST_ROWS_A_DAY - count;
-    await addUsage(this.db, merged(rows.flatMap((row) => (kept.has(row.key) || room-- > 0 ? [row] : asExcess(row)))));
+    let rowsLeft = MAX_ROWS_PER_DAY - count;
+    await addUsage(
+      this.db,
+      mergeByKey(rows.flatMap((row) => (kept.has(row.key) || rowsLeft-- > 0 ? [row] : toOverflowRows(row)))),
+    );
 
-    if (this.#sweptOn !== day) await deleteUsageBefore(this.db, day - WINDOW_DAYS);
-    this.#sweptOn = day;
+    if (this.#prunedOnDay !== day) await deleteUsageBefore(this.db, day - WINDOW_DAYS);
+    this.#prunedOnDay = day;
   }
 
   /** The operations that used all of `coordinates`. */
@@ -65,13 +83,13 @@ export class UsageLog {
   }
 }
 
-/** Drops the names and keeps the use, so that a flood of operations cannot make a field look unused. */
-function asExcess(row: UsageRow): UsageRow[] {
-  const nameless = { ...row, operationId: EXCESS, operationName: null, clientName: null, clientVersion: null };
-  return row.coordinates.map((coordinate) => ({ ...nameless, key: digest(coordinate), coordinates: [coordinate] }));
+/** Keeps the counts but not the names, so that a flood of distinct operations cannot make a field look unused. */
+function toOverflowRows(row: UsageRow): UsageRow[] {
+  const anonymous = { ...row, operationId: OVERFLOW_ID, operationName: null, clientName: null, clientVersion: null };
+  return row.coordinates.map((coordinate) => ({ ...anonymous, key: digest(coordinate), coordinates: [coordinate] }));
 }
 
-function merged(rows: readonly UsageRow[]): UsageRow[] {
+function mergeByKey(rows: readonly UsageRow[]): UsageRow[] {
   const byKey = new Map<string, UsageRow>();
   for (const row of rows) byKey.set(row.key, { ...row, requests: row.requests + (byKey.get(row.key)?.requests ?? 0) });
   return [...byKey.values()];

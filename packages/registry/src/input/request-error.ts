@@ -1,0 +1,11 @@
+import { ConfigError } from '@braid/runtime';
+
+/** An error that the registry returns with this HTTP status. Any other `ConfigError` is returned with status 400. */
+export class RequestError extends ConfigError {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
