@@ -4,6 +4,7 @@ import { GraphQLError, parse, Source } from 'graphql';
 import { coerceDirectiveLists } from './list-coercion.js';
 import { locate, type ParsedSubgraph } from './locate.js';
 import { mendFor } from './mends.js';
+import { declareOneOf, findOneOfTypes, printWithOneOf } from './one-of.js';
 import { CompositionError, type Problem } from './problem.js';
 import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
 
@@ -22,7 +23,8 @@ export function compose(subgraphs: readonly SubgraphSource[]): Composition {
   const problems: Problem[] = [];
   for (const subgraph of subgraphs.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
     try {
-      parsed.push({ ...subgraph, typeDefs: coerceDirectiveLists(parse(new Source(subgraph.sdl, subgraph.name))) });
+      const document = parse(new Source(subgraph.sdl, subgraph.name));
+      parsed.push({ ...subgraph, typeDefs: declareOneOf(coerceDirectiveLists(document)) });
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
       problems.push(problemOf(error, [placeIn(subgraph, error.locations?.[0] ?? { line: 1, column: 1 })]));
@@ -46,9 +48,11 @@ function merge(subgraphs: ParsedSubgraph[]): Composition {
 
   try {
     const result = composeServices(subgraphs);
-    if (result.errors) return refuse(result.errors);
+    const oneOf = findOneOfTypes(subgraphs);
+    if (result.errors || oneOf.errors.length > 0) return refuse([...(result.errors ?? []), ...oneOf.errors]);
+    const supergraph = oneOf.names.length > 0 ? printWithOneOf(result.schema, oneOf.names) : result.supergraphSdl;
     const warnings = result.hints.filter(({ definition }) => definition.level.name === 'WARN');
-    return { kind: 'composed', supergraph: result.supergraphSdl, warnings: warnings.map(({ message }) => message) };
+    return { kind: 'composed', supergraph, warnings: warnings.map(({ message }) => message) };
   } catch (error) {
     // Apollo returns most faults in a schema, but throws a few.
     const causes = error instanceof Error ? errorCauses(error) : undefined;

@@ -10,6 +10,8 @@ const MENDS: [code: RegExp, mend: string][] = [
   ],
   [/^NO_QUERIES$/, 'Add a field to Query in at least one subgraph.'],
   [/^INVALID_SUBGRAPH_NAME$/, 'Rename the subgraph.'],
+  [/^ONE_OF_MISMATCH$/, 'Put @oneOf on the input type in every subgraph that defines it, or in none.'],
+  [/^ONE_OF_FIELD_INVALID$/, 'Make the field nullable, with no default value, or take @oneOf off the type.'],
   [/^TYPE_KIND_MISMATCH$/, 'Declare the type as the same kind everywhere, or rename one of them.'],
   [/TYPE_MISMATCH$/, 'Give it the same type in every subgraph.'],
   [/DEFAULT_MISMATCH$/, 'Give it the same default value in every subgraph.'],

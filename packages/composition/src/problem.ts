@@ -2,7 +2,7 @@ import { ConfigError } from '@braid/runtime';
 import type { Place } from './subgraph.js';
 
 export interface Problem {
-  /** One of Apollo's composition codes, or `INVALID_CONFIG`. */
+  /** One of Apollo's composition codes, `INVALID_CONFIG`, or one that starts with `ONE_OF_`. */
   code: string;
   message: string;
   /** One for each definition that has a part in it. */
