@@ -11,6 +11,8 @@ import { isIncluded } from './verdict.js';
 const APOLLO_TIMEOUT_MS = 5000;
 const EXAMPLES = 8;
 const MEASURES = { fetches: 'fetches', depth: 'sequential fetches' };
+/** Apollo sends adjacent fields in one fetch, so a field's joins see later fields' writes. Braid pays to avoid that. */
+const SERIAL_MUTATION = 'mutation of several fields';
 const TYPENAME = parse('{ __typename }').definitions[0].selectionSet.selections;
 
 export class Comparison {
@@ -24,7 +26,9 @@ export class Comparison {
     if (operation.defer) return;
     const counts = await this.#count(graph, deployment, operation);
     if (!counts) return void this.#leftOut++;
-    this.#rows.push({ kind: operation.kind, ...counts });
+    const kind = counts.braid.mutationFields > 1 ? SERIAL_MUTATION : operation.kind;
+    this.#rows.push({ kind, ...counts });
+    if (kind === SERIAL_MUTATION) return;
 
     for (const [measure, examples] of Object.entries(this.#worst)) {
       const isWorse = (each) => each && each.braid[measure] > each.apollo[measure];
@@ -47,7 +51,7 @@ export class Comparison {
 
   report() {
     const lines = [`Left out, as Apollo has no plan or percent(50) changes it: ${this.#leftOut}`];
-    for (const kind of ['query', 'mutation', 'all']) {
+    for (const kind of ['query', 'mutation', SERIAL_MUTATION, 'all']) {
       const rows = this.#rows.filter((row) => kind === 'all' || row.kind === kind);
       for (const [measure, name] of Object.entries(MEASURES)) {
         const mean = (side) => (rows.reduce((sum, row) => sum + row[side][measure], 0) / rows.length).toFixed(3);
@@ -99,7 +103,8 @@ function measureSteps(steps) {
     if (!depths.has(id)) depths.set(id, 1 + Math.max(0, ...steps.find((step) => step.id === id).needs.map(depthOf)));
     return depths.get(id);
   };
-  return { fetches: steps.length, depth: Math.max(0, ...steps.map(({ id }) => depthOf(id))) };
+  const mutationFields = steps.filter(({ kind }) => kind === 'mutation').length;
+  return { mutationFields, fetches: steps.length, depth: Math.max(0, ...steps.map(({ id }) => depthOf(id))) };
 }
 
 /** Braid settles `@skip` and `@include` before it plans, so Apollo's planner is given the operation settled too. */
