@@ -12,7 +12,7 @@ import { Metrics } from './observe/metrics.js';
 import { watched } from './observe/watch.js';
 import { loadPlugins } from './plugins/load.js';
 import type { TransportHooks } from './plugins/pipeline.js';
-import { PersistedDocuments } from './prepare/persisted.js';
+import { PersistedDocuments } from './operation/persisted.js';
 import { UsageReporter, type UsageReport } from './registry/usage.js';
 import { openSharedState } from './shared-state.js';
 import { Hub } from './subscribe/hub.js';

@@ -5,4 +5,4 @@ export { startGateway, type GatewayOptions, type RunningGateway } from './start.
 export type { SupergraphSource } from './supergraph/source.js';
 export { explainOperation } from './explain/explain.js';
 export type { OperationUsage, UsageReport } from './registry/usage.js';
-export { loadSupergraph } from './supergraph/loader.js';
+export { loadSupergraph } from './supergraph/supergraph.js';

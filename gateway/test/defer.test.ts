@@ -73,12 +73,12 @@ it('puts an error in the part that it belongs to, and ends only with the last', 
   ]);
 });
 
-it('defers what a fragment adds to a field that comes earlier, and nothing under a null', async () => {
+it('puts the whole fragment in its part, though some of it came earlier, and defers nothing under a null', async () => {
   const { post } = await startGraph(shop().definitions);
   const query =
     '{ a: product(id: "p1") { id } none: product(id: "x") { ... @defer { stars } } ... @defer { a: product(id: "p1") { id stars } } }';
   expect(await partsOf(post({ query }, { accept: OLD }))).toEqual([
     { data: { a: { id: 'p1' }, none: null }, hasNext: true },
-    { incremental: [{ path: ['a'], data: { stars: 1 } }], hasNext: false },
+    { incremental: [{ path: [], data: { a: { id: 'p1', stars: 1 } } }], hasNext: false },
   ]);
 });

@@ -80,7 +80,10 @@ it('keeps every digit of a long number, in replies, keys, variables and literals
   expect(await reply.text()).toBe(
     '{"data":{"row":{"id":9007199254740993,"f":0.12345678901234568,"json":{"a":[-12345678901234567890,":12345678901234567890"]}}}}',
   );
-  expect(a.requests[0].body).toContain('"v0":9007199254740999,"v1":{"n":9007199254740995},"v2":9007199254740997');
+  expect(a.requests[0].query).toBe(
+    'query($x:Big,$z:Big=9007199254740997,$f:Float){row(x:$x,y:{n:9007199254740995},z:$z,f:$f){id f}}',
+  );
+  expect(a.requests[0].body).toContain('"x":9007199254740999');
   expect(b.requests[0].body).toContain('"id":9007199254740993');
 });
 

@@ -133,7 +133,7 @@ it('passes a custom directive on to the subgraph', async () => {
     a: { sdl: 'directive @shout(times: Int) on FIELD type Query { word: String }' },
   });
   await query('query ($n: Int) { word @shout(times: $n) }', { n: 2 });
-  expect(a.requests).toMatchObject([{ query: 'query($v0:Int){word@shout(times:$v0)}', variables: { v0: 2 } }]);
+  expect(a.requests).toMatchObject([{ query: 'query($n:Int){word@shout(times:$n)}', variables: { n: 2 } }]);
 });
 
 it('refuses a supergraph that needs a feature which it lacks, by name', async () => {

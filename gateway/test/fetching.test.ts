@@ -100,7 +100,7 @@ it('keeps the prepared operations within their bound', async () => {
   expect(documents).toBeLessThan(40);
 });
 
-it('plans a large operation on another thread, within a time limit', async () => {
+it('plans a large operation within a time limit', async () => {
   const large = `{ ${Array.from({ length: 40 }, (_, at) => `p${at}: product(id: "p2") { stars maker { name } }`).join(' ')} }`;
   const roomy = await startGraph(shop().definitions, { limits: { planningMs: 50_000 } });
   expect(Object.values((await roomy.query(large)).data)).toEqual(Array(40).fill({ stars: 2, maker: { name: 'Ada' } }));

@@ -2,8 +2,8 @@ import { OperationTypeNode } from 'graphql';
 import type { GatewayConfig } from '../config/schema.js';
 import { Rejection } from '../errors/rejection.js';
 import type { Caller } from '../identify/caller.js';
-import type { Operation, Variant } from '../prepare/operation.js';
-import { coerceVariables, type Variables } from '../prepare/variables.js';
+import type { PreparedOperation, Variant } from '../planner/prepared-operation.js';
+import { coerceVariables, type Variables } from '../operation/variables.js';
 import type { Graph } from './graph.js';
 import type { Channel, GraphQLRequest } from './request.js';
 
@@ -11,13 +11,17 @@ import type { Channel, GraphQLRequest } from './request.js';
 export interface Admitted {
   readonly graph: Graph;
   readonly caller: Caller;
-  readonly operation: Operation;
+  readonly operation: PreparedOperation;
   readonly variables: Variables;
   readonly variant: Variant;
   readonly cost: number;
 }
 
-export function operationOf(graph: Graph, { query, operationName }: GraphQLRequest, channel: Channel): Operation {
+export function operationOf(
+  graph: Graph,
+  { query, operationName }: GraphQLRequest,
+  channel: Channel,
+): PreparedOperation {
   if (query === undefined) throw Rejection.of('BAD_REQUEST', 'The request has no "query".');
   const operation = graph.operations.get(query, operationName);
   if (operation.kind === OperationTypeNode.MUTATION && !channel.canMutate) {

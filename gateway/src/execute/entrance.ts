@@ -1,6 +1,6 @@
 import type { TokenVerifier } from '../identify/tokens.js';
 import type { Load } from '../limit/load.js';
-import type { PersistedDocuments } from '../prepare/persisted.js';
+import type { PersistedDocuments } from '../operation/persisted.js';
 import type { Executor } from './executor.js';
 
 export interface Entrance {

@@ -1,6 +1,7 @@
 import type { Logger } from '@braid/runtime';
 import { OperationTypeNode } from 'graphql';
 import type { GatewayConfig } from '../config/schema.js';
+import { executeMutation, executeQuery } from '../executor/execute.js';
 import type { Caller } from '../identify/caller.js';
 import type { Buckets } from '../limit/buckets.js';
 import type { Load } from '../limit/load.js';
@@ -8,9 +9,7 @@ import { charge } from '../limit/rate-limit.js';
 import { admit, type Admitted } from './admit.js';
 import { Execution } from './execution.js';
 import type { Graph } from './graph.js';
-import { executeMutation } from './mutation.js';
 import type { EventSink, Outcome } from './outcome.js';
-import { executeQuery } from './query.js';
 import type { Channel, GraphQLRequest } from './request.js';
 
 /** Answers a request on a version of the supergraph, or throws the `Rejection` that refuses it. */
@@ -39,12 +38,13 @@ export function createExecutor({ config, logger, buckets, load, didAdmit, subscr
 
     switch (operation.kind) {
       case OperationTypeNode.QUERY:
-        return await executeQuery(new Execution(admitted, logger), plans[0], variant.shape, channel.wantsText);
+        return await executeQuery(new Execution(admitted, logger), plans[0], variant.projection, channel.wantsText);
       case OperationTypeNode.MUTATION:
-        return await executeMutation(new Execution(admitted, logger), plans, variant.shape);
+        return await executeMutation(new Execution(admitted, logger), plans, variant.projection);
       case OperationTypeNode.SUBSCRIPTION:
         // With no plan, the one root field was skipped or denied, and no event can follow.
-        if (plans.length === 0) return await executeQuery(new Execution(admitted, logger), undefined, variant.shape);
+        if (plans.length === 0)
+          return await executeQuery(new Execution(admitted, logger), undefined, variant.projection);
         load.check('subscriptions');
         return { kind: 'events', start: (sink) => subscribe(request, admitted, sink) };
     }

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@braid/runtime';
 import type { GatewayConfig } from '../config/schema.js';
 import type { Subgraphs } from '../fetch/subgraph/subgraphs.js';
-import { Operations } from '../prepare/operations.js';
-import { loadSupergraph } from '../supergraph/loader.js';
+import { PlanCache } from '../planner/plan-cache.js';
+import { runLifeCycle } from '../supergraph/life-cycle.js';
 import type { SupergraphSource } from '../supergraph/source.js';
+import { loadSupergraph, type LoadOptions } from '../supergraph/supergraph.js';
 import type { Graph } from './graph.js';
 
 export interface LiveGraphParts {
@@ -18,7 +19,9 @@ export interface LiveGraphParts {
 /** The version of the supergraph that new requests get. It follows its source, and keeps the last good version. */
 export class LiveGraph {
   readonly #listeners = new Set<(graph: Graph) => void>();
-  #following: Promise<void> | undefined;
+  #stopLifeCycle: (() => Promise<void>) | undefined;
+  /** The last swap that was begun. */
+  #swapping: Promise<void> = Promise.resolve();
 
   private constructor(
     public current: Graph,
@@ -36,7 +39,7 @@ export class LiveGraph {
     const unknown = Object.keys(parts.config.subgraphs).filter((name) => !names.includes(name));
     if (unknown.length > 0)
       parts.logger.warn({ unknown, names }, 'the config names subgraphs that the supergraph does not have');
-    live.#following = live.#follow(sdl);
+    await live.#startLifeCycle(sdl);
     return live;
   }
 
@@ -47,11 +50,26 @@ export class LiveGraph {
 
   async close(): Promise<void> {
     this.stopped.abort();
-    await this.#following;
-    this.current.operations.close();
+    await this.#stopLifeCycle?.();
   }
 
-  async #follow(seen: string): Promise<void> {
+  /** Presents the source to Apollo's gateway as a supergraph manager. */
+  async #startLifeCycle(first: string): Promise<void> {
+    let seen = first;
+    this.#stopLifeCycle = await runLifeCycle(
+      {
+        initialize: async ({ update }) => {
+          const following = this.#follow(update);
+          return { supergraphSdl: first, cleanup: () => following };
+        },
+      },
+      (sdl) => {
+        this.#swapping = sdl === seen ? Promise.resolve() : this.#swap((seen = sdl));
+      },
+    );
+  }
+
+  async #follow(update: (sdl: string) => void): Promise<void> {
     const { source, logger, config } = this.parts;
     const { signal } = this.stopped;
     let lastComplaint: string | undefined;
@@ -61,7 +79,8 @@ export class LiveGraph {
         await source.changed(signal);
         const sdl = await source.read(signal);
         lastComplaint = undefined;
-        if (sdl !== seen) await this.#swap((seen = sdl));
+        update(sdl);
+        await this.#swapping;
       } catch (error) {
         const reason = (error as Error).message;
         if (!signal.aborted && reason !== lastComplaint) logger.error({ reason }, 'keeping the last good supergraph');
@@ -72,12 +91,11 @@ export class LiveGraph {
   }
 
   async #swap(sdl: string): Promise<void> {
-    const next = await build(sdl, this.parts);
+    const next = await build(sdl, this.parts, { inBackground: true });
     const previous = this.current;
     await next.operations.warmUp(previous.operations);
     this.current = next;
     for (const listener of this.#listeners) listener(next);
-    previous.operations.close();
     this.parts.logger.info({ supergraph: next.supergraph.id.slice(0, 12) }, 'serving a new supergraph');
     await this.parts.source.accepted?.(sdl);
   }
@@ -95,7 +113,11 @@ async function firstVersion(parts: LiveGraphParts, signal: AbortSignal): Promise
   }
 }
 
-async function build(sdl: string, { source, subgraphs, cache, config }: LiveGraphParts): Promise<Graph> {
-  const supergraph = await loadSupergraph(sdl, source.origin);
-  return { supergraph, operations: new Operations(supergraph, config), subgraphs: subgraphs.of(supergraph), cache };
+async function build(
+  sdl: string,
+  { source, subgraphs, cache, config }: LiveGraphParts,
+  options?: LoadOptions,
+): Promise<Graph> {
+  const supergraph = await loadSupergraph(sdl, source.origin, options);
+  return { supergraph, operations: new PlanCache(supergraph, config), subgraphs: subgraphs.of(supergraph), cache };
 }

@@ -1,5 +1,5 @@
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
-import type { Path } from '../fetch/data/failure.js';
+import type { Path } from '../executor/fetched-data.js';
 import { parseJson } from '../json/exact.js';
 import type { JsonRecord } from '../json/record.js';
 

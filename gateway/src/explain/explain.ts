@@ -9,10 +9,10 @@ import type { Executor } from '../execute/executor.js';
 import type { Graph } from '../execute/graph.js';
 import { readRequest, type Channel } from '../execute/request.js';
 import { Caller } from '../identify/caller.js';
-import { Operations } from '../prepare/operations.js';
-import type { Plan } from '../prepare/plan/step.js';
-import { loadSupergraph } from '../supergraph/loader.js';
-import { explainSteps } from './explain-steps.js';
+import { explainPlans } from '../planner/explain-plans.js';
+import { PlanCache } from '../planner/plan-cache.js';
+import type { Plan } from '../planner/plan.js';
+import { loadSupergraph } from '../supergraph/supergraph.js';
 
 const PLAN_ONLY: Channel = { method: 'POST', canMutate: true, canDefer: true, canSubscribe: true };
 const ONE_RESULT: Channel = { ...PLAN_ONLY, canDefer: false };
@@ -21,10 +21,8 @@ const ONE_RESULT: Channel = { ...PLAN_ONLY, canDefer: false };
 export async function explainOperation(sdl: string, request: ExplainRequest): Promise<Explanation> {
   const config = configSchema.parse({});
   const supergraph = await loadSupergraph(sdl, 'The supergraph');
-  const operations = new Operations(supergraph, config);
-  return await refusing(planOf({ supergraph, operations, subgraphs: new Map(), cache: undefined }, request)).finally(
-    () => operations.close(),
-  );
+  const operations = new PlanCache(supergraph, config);
+  return await refusing(planOf({ supergraph, operations, subgraphs: new Map(), cache: undefined }, request));
 }
 
 /** The plan of an operation on a running gateway, and if asked for, a run of it with every fetch timed. */
@@ -52,7 +50,7 @@ async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanatio
   return {
     operation: { kind: operation.kind, name: operation.name },
     cost: variant.estimateCost(coerced),
-    steps: explainSteps(plans, number(plans)),
+    steps: explainPlans(plans, number(plans)),
   };
 }
 
@@ -89,7 +87,7 @@ async function runOf(
   return {
     operation: { kind: operation.kind, name: operation.name },
     cost,
-    steps: explainSteps(plans, ids),
+    steps: explainPlans(plans, ids),
     run: { result: 'result' in outcome ? outcome.result : {}, fetches: timed, durationMs },
   };
 }

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { parseJson } from '../json/exact.js';
 import type { JsonRecord } from '../json/record.js';
-import type { Plan, Step } from '../prepare/plan/step.js';
-import { entitiesBody, listKey, rootBody, writeVariables, type EntityList } from './batch.js';
+import type { Plan, Step } from '../planner/plan.js';
+import { entitiesBody, listKey, rootBody, writeVariables, type EntityList } from '../executor/request-body.js';
 import { adviceIn } from './cache/advice.js';
 import type { Cacheable, EntityCache } from './cache/entity-cache.js';
 import { stricter } from './cache/policy.js';
@@ -37,8 +37,8 @@ export async function cachedEntities(
   lists: readonly EntityList[],
 ): Promise<Result> {
   const subgraph = subgraphOf(context, steps[0] as Step);
-  const keys = lists.flatMap(({ step, representations }) => {
-    const start = keyStart(context, step);
+  const keys = lists.flatMap(({ step, representations, contextValues }) => {
+    const start = `${keyStart(context, step)}${contextValues.join()}\n`;
     return representations.map((representation) => start + representation);
   });
   const found = await cache.lookUp(subgraph, keys);
@@ -136,14 +136,15 @@ function read({ caller }: FetchContext, { json, expiresAt }: Entry): unknown {
 function keyStart(context: FetchContext, step: Step): string {
   let fingerprint = fingerprints.get(step);
   if (!fingerprint) {
-    const { subgraph, kind, inputs, directives, selection, variables } = step;
+    const { subgraph, kind, representations, directives, selectionText, fragments, variables } = step;
     const text = JSON.stringify([
       context.supergraph.id,
       subgraph,
       kind,
-      !inputs,
+      !representations,
       directives,
-      selection,
+      selectionText,
+      fragments,
       variables.map(({ definition }) => definition),
     ]);
     fingerprints.set(step, (fingerprint = hash('sha256', text, 'base64url')));

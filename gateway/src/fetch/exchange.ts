@@ -1,13 +1,13 @@
 import type { Logger } from '@braid/runtime';
 import type { Caller } from '../identify/caller.js';
 import type { JsonRecord } from '../json/record.js';
-import type { Step } from '../prepare/plan/step.js';
+import type { Step } from '../planner/plan.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
-import type { EntityList } from './batch.js';
+import type { EntityList } from '../executor/request-body.js';
 import { adviceIn } from './cache/advice.js';
 import type { EntityCache } from './cache/entity-cache.js';
 import { policyOf, stricter, UNCACHEABLE, type CachePolicy } from './cache/policy.js';
-import type { Fetched, FetchError } from './data/failure.js';
+import type { FetchedData, FetchError } from '../executor/fetched-data.js';
 import { faultError, readReply, type Result } from './result.js';
 import type { Reply } from './subgraph/attempt.js';
 import { Fault } from './subgraph/fault.js';
@@ -24,7 +24,7 @@ export interface FetchContext {
   readonly variables: JsonRecord;
   /** Within a mutation or an event, queries must see the write, so they are neither cached nor shared. */
   readonly mustBeFresh: boolean;
-  readonly fetched: Fetched;
+  readonly fetched: FetchedData;
 }
 
 export function subgraphOf({ subgraphs }: FetchContext, step: Step): Subgraph {

@@ -2,7 +2,7 @@ import type { ErrorCode } from '../errors/catalogue.js';
 import { parseJson } from '../json/exact.js';
 import { isRecord, type JsonRecord } from '../json/record.js';
 import type { CachePolicy } from './cache/policy.js';
-import type { FetchError, Path } from './data/failure.js';
+import type { FetchError, Path } from '../executor/fetched-data.js';
 import type { Reply } from './subgraph/attempt.js';
 import { Fault, type FaultCode } from './subgraph/fault.js';
 

@@ -25,7 +25,7 @@ import { readRequest, type Channel, type GraphQLRequest } from '../execute/reque
 import { stricter, UNCACHEABLE } from '../fetch/cache/policy.js';
 import { UNRESTRICTED } from '../http/cache-headers.js';
 import type { Caller } from '../identify/caller.js';
-import { InvalidDocument } from '../prepare/document/read.js';
+import { InvalidDocument } from '../operation/document.js';
 import { editedHeaders, headerMapOf, textToRun } from './request-edits.js';
 import { addReplyHeaders, checkedStatus, policyFromOverall, rejectionOf, restrictOverall } from './response-edits.js';
 import type { RequestListener } from './supervise.js';

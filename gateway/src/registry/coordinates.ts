@@ -13,10 +13,10 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import type { JsonRecord } from '../json/record.js';
-import type { Operation } from '../prepare/operation.js';
+import type { PreparedOperation } from '../planner/prepared-operation.js';
 
 /** The parts of the schema that an operation's text names, whether or not a request skips them. */
-export function coordinatesInText(schema: GraphQLSchema, { document, name }: Operation): Set<string> {
+export function coordinatesInText(schema: GraphQLSchema, { document, name }: PreparedOperation): Set<string> {
   const used = new Set<string>();
   const info = new TypeInfo(schema);
   const use = (type: GraphQLNamedType | null | undefined, member?: string): void => {
@@ -58,7 +58,7 @@ export function coordinatesInText(schema: GraphQLSchema, { document, name }: Ope
 /** Finds the input fields and enum values in a request's variables. There is none for an operation that can have neither. */
 export function variableReader(
   schema: GraphQLSchema,
-  { definition }: Operation,
+  { definition }: PreparedOperation,
 ): ((given: JsonRecord, used: Set<string>) => void) | undefined {
   const variables = (definition.variableDefinitions ?? [])
     .map((node) => ({ name: node.variable.name.value, type: getNamedType(typeFromAST(schema, node.type)) }))

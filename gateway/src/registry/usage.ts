@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Logger } from '@braid/runtime';
 import type { GraphQLSchema } from 'graphql';
 import type { Admitted } from '../execute/admit.js';
-import type { Operation } from '../prepare/operation.js';
+import type { PreparedOperation } from '../planner/prepared-operation.js';
 import { coordinatesInText, variableReader } from './coordinates.js';
 
 export interface OperationUsage {
@@ -34,7 +34,7 @@ const UNNAMED_CLIENT = '\n';
 
 /** Counts requests as they come, and works out and reports what they used every few seconds. */
 export class UsageReporter {
-  #tallies = new Map<Operation, Tally>();
+  #tallies = new Map<PreparedOperation, Tally>();
   #unsent: OperationUsage[] = [];
   #sending: Promise<void> = Promise.resolve();
   #isFailing = false;

@@ -4,14 +4,14 @@ import { asRejection } from '../errors/mask.js';
 import type { Admitted } from '../execute/admit.js';
 import { Execution } from '../execute/execution.js';
 import { resultOf, type EventSink, type ExecutionResult } from '../execute/outcome.js';
-import { rootBody } from '../fetch/batch.js';
+import { rootBody } from '../executor/request-body.js';
 import { readError, readResult } from '../fetch/result.js';
-import { Run } from '../fetch/run.js';
+import { PlanRun } from '../executor/plan-run.js';
 import type { Subgraph } from '../fetch/subgraph/subgraph.js';
 import { Caller } from '../identify/caller.js';
 import { stringifyJson } from '../json/exact.js';
-import type { Plan, Step } from '../prepare/plan/step.js';
-import { shapeReply } from '../shape/shaper.js';
+import type { Plan, Step } from '../planner/plan.js';
+import { projectResponse } from '../executor/project-response.js';
 import { subgraphLost, tooSlow, type Ending } from './endings.js';
 import { openOverSse } from './upstream-sse.js';
 import { openOverWebSocket } from './upstream-ws.js';
@@ -127,8 +127,8 @@ export class Feed {
       caller: Object.assign(new Caller(requestId, headers, address), { identity, watchFetch }),
     };
     const execution = new Execution(admitted, this.logger);
-    await new Run(planOf(admitted), execution, result).fetched();
-    return resultOf(shapeReply(execution, admitted.variant.shape, execution.fetched.data));
+    await new PlanRun(planOf(admitted), execution, result).fetched();
+    return resultOf(projectResponse(execution, admitted.variant.projection, execution.fetched.data));
   }
 }
 

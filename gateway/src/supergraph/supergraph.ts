@@ -1,43 +1,72 @@
-import { createHash } from 'node:crypto';
-import type { QueryPlanner } from '@apollo/query-planner';
-import { readAccessRules, type AccessRule } from '@braid/supergraph';
-import type { GraphQLSchema } from 'graphql';
-import { readCostHints, type CostHints } from './cost-hints.js';
-import { readJoins, type Joins } from './joins.js';
+import { hash } from 'node:crypto';
+import { once } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { ConfigError } from '@braid/runtime';
+import { buildASTSchema, Kind, parse, type DefinitionNode, type GraphQLSchema } from 'graphql';
+import { Joins } from './joins.js';
 import { readNodeLookups, type NodeLookup } from './node-lookups.js';
+import { readSupergraph, type ReadResult, type SupergraphData } from './read-supergraph.js';
 
 /** One loaded version of the supergraph. Nothing in it changes. */
-export interface Supergraph {
+export interface Supergraph extends Pick<SupergraphData, 'subgraphs' | 'accessRules' | 'costHints'> {
   /** A hash of the SDL. */
   readonly id: string;
   readonly sdl: string;
-  /** What clients see. */
+  /** The schema that clients see. */
   readonly api: GraphQLSchema;
-  /** What subgraphs may return, `@inaccessible` parts included. */
-  readonly full: GraphQLSchema;
-  readonly planner: QueryPlanner;
-  readonly subgraphs: readonly { name: string; url: string }[];
   readonly joins: Joins;
-  readonly accessRules: ReadonlyMap<string, AccessRule>;
-  readonly costHints: CostHints;
   readonly nodeLookups: readonly NodeLookup[];
 }
 
-export function describeSupergraph(sdl: string, planner: QueryPlanner): Supergraph {
-  const { schema } = planner.supergraph;
-  const api = planner.supergraph.apiSchema().toGraphQLJSSchema({ includeDefer: true });
-  const joins = readJoins(schema);
-  const accessRules = readAccessRules(schema);
-  return {
-    id: createHash('sha256').update(sdl).digest('hex'),
-    sdl,
-    api,
-    full: schema.toGraphQLJSSchema(),
-    planner,
-    subgraphs: planner.supergraph.subgraphsMetadata(),
-    joins,
-    accessRules,
-    costHints: readCostHints(schema),
-    nodeLookups: readNodeLookups(schema, api, joins, accessRules),
-  };
+export interface LoadOptions {
+  /** Set while requests are being served, so that loading must not hold the event loop. */
+  readonly inBackground?: boolean;
+}
+
+/** A shorter supergraph is read in less time than a thread takes to start. */
+const MAX_LENGTH_ON_EVENT_LOOP = 20_000;
+const SLICE_MS = 10;
+
+/** Checks a supergraph and makes it ready to plan on. `origin` names it in the error that says why it cannot be served. */
+export async function loadSupergraph(sdl: string, origin: string, options: LoadOptions = {}): Promise<Supergraph> {
+  const usesThread = options.inBackground && sdl.length > MAX_LENGTH_ON_EVENT_LOOP;
+  try {
+    const result = usesThread ? await readOnThread(sdl) : readSupergraph(sdl);
+    if ('problem' in result) throw new Error(result.problem);
+    const { data } = result;
+    const api = await buildApiSchema(data.apiDefinitions);
+    const joins = new Joins(data.joins);
+    return {
+      id: hash('sha256', sdl),
+      sdl,
+      api,
+      joins,
+      subgraphs: data.subgraphs,
+      accessRules: data.accessRules,
+      costHints: data.costHints,
+      nodeLookups: readNodeLookups(data, api, joins),
+    };
+  } catch (error) {
+    throw new ConfigError(`${origin} cannot be served. ${(error as Error).message}`);
+  }
+}
+
+async function readOnThread(sdl: string): Promise<ReadResult> {
+  const worker = new Worker(new URL('../../dist/supergraph/read-worker.js', import.meta.url), { workerData: sdl });
+  const [result] = (await once(worker, 'message')) as [ReadResult];
+  return result;
+}
+
+async function buildApiSchema(texts: readonly string[]): Promise<GraphQLSchema> {
+  const definitions: DefinitionNode[] = [];
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (const [index, text] of texts.entries()) {
+    definitions.push(...parse(text, { noLocation: true }).definitions);
+    if (performance.now() < sliceEnd && index < texts.length - 1) continue;
+    await nextTurn();
+    sliceEnd = performance.now() + SLICE_MS;
+  }
+  // The definitions were validated when the supergraph was read.
+  return buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValid: true });
 }

@@ -5,7 +5,12 @@ const AUTHENTICATED = 'https://specs.apollo.dev/authenticated';
 const REQUIRES_SCOPES = 'https://specs.apollo.dev/requiresScopes';
 
 /** What Braid's gateway serves beyond what Apollo's does. */
-export const ENFORCED_FEATURES: readonly string[] = [`${AUTHENTICATED}/v0.1`, `${REQUIRES_SCOPES}/v0.1`];
+export const ENFORCED_FEATURES: readonly string[] = [
+  `${AUTHENTICATED}/v0.1`,
+  `${REQUIRES_SCOPES}/v0.1`,
+  'https://specs.apollo.dev/context/v0.1',
+  'https://specs.apollo.dev/cacheTag/v0.1',
+];
 
 /** Alternatives, each a set of scopes that must all be held. `@authenticated` is one alternative with no scopes. */
 export type AccessRule = readonly (readonly string[])[];

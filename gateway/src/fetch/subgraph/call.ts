@@ -26,6 +26,20 @@ export interface Route {
 export type Listener = (outcome: Reply | Fault) => void;
 
 const BACKOFF_MS = 50;
+/** A gateway that keeps stalling must still give a fetch up in the end. */
+const MAX_EXTENSIONS = 3;
+const TICK_MS = 50;
+
+/** The total time for which the event loop has been held, in stretches of more than a tick. */
+let stalledMs = 0;
+let lastTick = performance.now();
+setInterval(noteStall, TICK_MS).unref();
+
+function noteStall(): void {
+  const now = performance.now();
+  if (now - lastTick > 2 * TICK_MS) stalledMs += now - lastTick;
+  lastTick = now;
+}
 
 /** One fetch from start to end: its attempts, its one deadline, and the requests that wait for it. */
 export class Call {
@@ -35,6 +49,8 @@ export class Call {
   #attempt: Attempt | undefined = undefined;
   #replica: Replica | undefined = undefined;
   #deadline: NodeJS.Timeout | undefined = undefined;
+  #stalledBefore = 0;
+  #extensions = 0;
   #isOver = false;
 
   constructor(
@@ -60,11 +76,20 @@ export class Call {
 
   start(): void {
     this.route.budget.earn();
+    this.#stalledBefore = stalledMs;
     this.#deadline = setTimeout(timeOut, this.route.settings.timeoutMs, this);
     this.#send(undefined);
   }
 
   timeOut(): void {
+    // While the gateway itself stood still, it could neither send the request nor read the response.
+    noteStall();
+    const stalled = stalledMs - this.#stalledBefore;
+    if (stalled > 0 && this.#extensions++ < MAX_EXTENSIONS) {
+      this.#stalledBefore = stalledMs;
+      this.#deadline = setTimeout(timeOut, Math.min(stalled, this.route.settings.timeoutMs), this);
+      return;
+    }
     this.#replica?.breaker.failed(this.keyOf());
     this.#end(new Fault('SUBGRAPH_TIMEOUT', `no reply in ${this.route.settings.timeoutMs} ms`));
   }

@@ -1,0 +1,105 @@
+import type { GraphQLFormattedError } from 'graphql';
+import type { Execution } from '../execute/execution.js';
+import { resultOf, WrittenOutcome, type Announcement, type Delivery, type Outcome } from '../execute/outcome.js';
+import type { JsonRecord } from '../json/record.js';
+import type { ObjectProjection } from '../operation/projection.js';
+import type { DeferredFragment } from '../operation/selection.js';
+import type { Plan } from '../planner/plan.js';
+import { PlanRun } from './plan-run.js';
+import { projectResponse, type Postponed, type Projected } from './project-response.js';
+import { writeResponse } from './write-response.js';
+
+type Pending = Postponed & { readonly announcement: Announcement };
+
+export async function executeQuery(
+  execution: Execution,
+  plan: Plan | undefined,
+  projection: ObjectProjection,
+  wantsText = false,
+): Promise<Outcome> {
+  const run = plan && new PlanRun(plan, execution);
+  await run?.fetched();
+  const text = wantsText && writeResponse(projection, execution.fetched);
+  if (text) return new WrittenOutcome(text);
+  return outcomeOf(execution, run, projectResponse(execution, projection, execution.fetched.data));
+}
+
+/** Runs the root fields one after another, and stops at a non-null one that fails, as the spec says. */
+export async function executeMutation(
+  execution: Execution,
+  plans: readonly Plan[],
+  projection: ObjectProjection,
+): Promise<Outcome> {
+  const waiting = plans.values();
+  const errors: GraphQLFormattedError[] = [];
+  let postponed: readonly Postponed[] = [];
+  let data: JsonRecord | null = {};
+  let run: PlanRun | undefined;
+
+  for (const field of projection.fields) {
+    if (field.value.kind !== 'typename' && field.value.kind !== 'denied') {
+      // Even the deferred fields of one write must be read before the next write.
+      await run?.finished();
+      run = new PlanRun(waiting.next().value as Plan, execution);
+      await run.fetched();
+    }
+    const projected = projectResponse(execution, { ...projection, fields: [field] }, execution.fetched.data);
+    errors.push(...(projected.errors ?? []));
+    data = projected.data && { ...data, ...projected.data };
+    postponed = data ? [...postponed, ...projected.postponed] : [];
+    if (!data) break;
+  }
+  return outcomeOf(execution, run, { data, errors: errors.length > 0 ? errors : undefined, postponed });
+}
+
+function outcomeOf(execution: Execution, run: PlanRun | undefined, projected: Projected): Outcome {
+  if (projected.postponed.length === 0) return { kind: 'result', result: resultOf(projected) };
+  const deferred = new DeferredParts(execution, run);
+  const announced = deferred.announce(projected.postponed);
+  return { kind: 'parts', result: resultOf(projected), announced, deliveries: deferred.deliveries() };
+}
+
+/** The deferred fragments of one response. Each is delivered when its steps have run, in whatever order. */
+class DeferredParts {
+  readonly #pending = new Map<DeferredFragment, { fetched: Promise<DeferredFragment>; places: Pending[] }>();
+  #count = 0;
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly run: PlanRun | undefined,
+  ) {}
+
+  announce(postponed: readonly Postponed[]): Announcement[] {
+    return postponed.map((place) => {
+      const { fragment } = place.deferred;
+      const announcement = { id: String(this.#count++), path: place.path, label: fragment.label };
+      const waiting = this.#pending.get(fragment) ?? { fetched: this.#fetched(fragment), places: [] };
+      this.#pending.set(fragment, waiting);
+      waiting.places.push({ ...place, announcement });
+      return announcement;
+    });
+  }
+
+  async *deliveries(): AsyncGenerator<Delivery> {
+    while (this.#pending.size > 0) {
+      const fragment = await Promise.race([...this.#pending.values()].map(({ fetched }) => fetched));
+      const places = this.#pending.get(fragment)?.places ?? [];
+      this.#pending.delete(fragment);
+
+      const projected = places.map(({ deferred, object, path, announcement }) => ({
+        announcement,
+        ...projectResponse(this.execution, deferred.projection, object, path),
+      }));
+      const announced = this.announce(projected.flatMap(({ postponed }) => postponed));
+      const parts = projected.map(({ announcement, data, errors }) => ({ ...announcement, data, errors }));
+      yield { parts, announced, hasNext: this.#pending.size > 0 };
+    }
+  }
+
+  #fetched(fragment: DeferredFragment): Promise<DeferredFragment> {
+    const fetched = Promise.resolve(this.run?.fetched(fragment)).then(() => fragment);
+    // If the client has left, nobody is there to see it fail.
+    fetched.catch(() => {});
+    return fetched;
+  }
+}

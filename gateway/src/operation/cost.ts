@@ -1,0 +1,230 @@
+import {
+  getNamedType,
+  getNullableType,
+  isAbstractType,
+  isInputObjectType,
+  isInterfaceType,
+  isListType,
+  isObjectType,
+  valueFromASTUntyped,
+  type GraphQLCompositeType,
+  type GraphQLInputType,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+import { Rejection } from '../errors/rejection.js';
+import type { JsonRecord } from '../json/record.js';
+import type { CostHints, ListSize } from '../supergraph/read-supergraph.js';
+import type { NormalizedOperation } from './normalize.js';
+import type { Field, Selection } from './selection.js';
+
+export type CostEstimator = (variables: JsonRecord) => number;
+
+/** The length that an ancestor's `@listSize` gives to the list at `path`. With no length, the list sizes itself. */
+interface SizedField {
+  readonly path: string;
+  readonly size: number | undefined;
+}
+
+type FieldCost = (variables: JsonRecord, sized: readonly SizedField[]) => number;
+
+/** The hints that apply to a field on one of the types that it may be resolved on. */
+interface Pricing {
+  readonly field: Field;
+  readonly weight: number;
+  readonly listSize: ListSize | undefined;
+  readonly sizedFields: readonly string[];
+  /** For each argument that is given, the coordinate that has its weight, if one does. */
+  readonly argumentCoordinates: readonly (string | undefined)[];
+}
+
+const MUTATION_COST = 10;
+const NONE_SIZED: readonly SizedField[] = [];
+
+/**
+ * Compiles the estimate as Apollo Router makes it: an object is 1, a scalar 0, and a list multiplies what it holds.
+ * Which type is behind an interface or a union is not known in advance, so the most expensive one is assumed.
+ */
+export function compileCost(
+  { kind, selections }: Pick<NormalizedOperation, 'kind' | 'selections'>,
+  hints: CostHints,
+  defaultListSize: number,
+  schema: GraphQLSchema,
+): CostEstimator {
+  const pricingsOf = pricingFinder(schema, hints);
+
+  function compile(each: Selection): FieldCost | undefined {
+    const { field, children } = each;
+    const pricings = pricingsOf(each).map((pricing) => ({
+      ...pricing,
+      argumentCosts: compileArguments(each, pricing, hints),
+    }));
+    const isFree = pricings.every(({ weight, argumentCosts }) => weight === 0 && argumentCosts.length === 0);
+    if (isFree && children.length === 0) return undefined;
+
+    const isList = isListType(getNullableType(field.type));
+    const paths = [...new Set(pricings.flatMap(({ sizedFields }) => sizedFields))];
+    const prefix = `${field.name}.`;
+    const below = children.flatMap((child) => compile(child) ?? []);
+
+    return (variables, sized) => {
+      const sizes = pricings.map((pricing) => sizeFrom(pricing, each, variables));
+      const sizedBelow: SizedField[] = [];
+      for (const { path, size } of sized) {
+        if (path.startsWith(prefix)) sizedBelow.push({ path: path.slice(prefix.length), size });
+      }
+      for (const path of paths) {
+        if (sizedBelow.some((inherited) => inherited.path === path && inherited.size !== undefined)) continue;
+        pricings.forEach(({ sizedFields }, at) =>
+          sizedBelow.push({ path, size: sizedFields.includes(path) ? sizes[at] : undefined }),
+        );
+      }
+      // The selections are estimated once for all pricings, or nested interfaces would take exponential time.
+      let inner = 0;
+      for (const child of below) inner += child(variables, sizedBelow);
+
+      let highest = 0;
+      pricings.forEach(({ weight, argumentCosts }, at) => {
+        let cost = weight + inner;
+        if (isList) cost *= lengthOf(field.name, sized, sizes[at] ?? defaultListSize);
+        for (const argument of argumentCosts) cost += argument(variables);
+        if (cost > highest) highest = cost;
+      });
+      // An estimate that overflowed would become NaN when a parent multiplies it by zero.
+      return Math.min(highest, Number.MAX_SAFE_INTEGER);
+    };
+  }
+
+  const fields = selections.flatMap((each) => compile(each) ?? []);
+  return (variables) => {
+    let cost = kind === 'mutation' ? MUTATION_COST : 0;
+    for (const field of fields) cost += field(variables, NONE_SIZED);
+    return cost;
+  };
+}
+
+/** Gives the function that finds a field's distinct pricings. A type with no hint of its own has its interfaces'. */
+function pricingFinder(schema: GraphQLSchema, { weights, listSizes }: CostHints): (selection: Selection) => Pricing[] {
+  const typeWeights = new Map<GraphQLNamedType, number>();
+
+  /** The coordinate that gives a type, or a member of it, its weight. */
+  function weighted(type: GraphQLNamedType, member: string): string | undefined {
+    if (weights.has(type.name + member)) return type.name + member;
+    const inherited = interfacesOf(type).flatMap(({ name }) => (weights.has(name + member) ? name + member : []));
+    return inherited.sort((a, b) => (weights.get(b) as number) - (weights.get(a) as number))[0];
+  }
+
+  function weightOf(type: GraphQLNamedType): number {
+    let weight = typeWeights.get(type);
+    if (weight !== undefined) return weight;
+    const possible = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
+    weight =
+      possible.length > 0
+        ? Math.max(...possible.map(weightOf))
+        : (weights.get(weighted(type, '') ?? '') ?? Number(isObjectType(type) || isAbstractType(type)));
+    typeWeights.set(type, weight);
+    return weight;
+  }
+
+  function listSizesOf(type: GraphQLCompositeType, { on, field }: Selection): (ListSize | undefined)[] {
+    const hintOn = ({ name }: GraphQLNamedType): ListSize | [] => listSizes.get(`${name}.${field.name}`) ?? [];
+    const owners = listSizes.has(`${type.name}.${field.name}`) ? [type, on] : interfacesOf(type);
+    const found = owners.flatMap(hintOn);
+    return found.length > 0 ? found : [undefined];
+  }
+
+  return (selection) => {
+    const { on } = selection;
+    const member = `.${selection.field.name}`;
+    const distinct = new Map<string, Pricing>();
+    for (const name of selection.types) {
+      const type = (schema.getType(name) ?? on) as GraphQLObjectType;
+      const field = (type !== on && type.getFields()[selection.field.name]) || selection.field;
+      const weight = weights.get(weighted(type, member) ?? '') ?? weightOf(getNamedType(field.type));
+      const argumentCoordinates = selection.argumentNodes.map(({ name }) =>
+        weighted(type, `${member}(${name.value}:)`),
+      );
+      for (const listSize of listSizesOf(type, selection)) {
+        const sizedFields = listSize?.sizedFields?.map((path) => path.replace(/\s*\{\s*/g, '.').replace(/[\s}]/g, ''));
+        const defaults = listSize && field.args.map(({ name, defaultValue }) => [name, defaultValue]);
+        const key = JSON.stringify([weight, listSize, defaults, argumentCoordinates]);
+        distinct.set(key, { field, weight, listSize, sizedFields: sizedFields ?? [], argumentCoordinates });
+      }
+    }
+    return [...distinct.values()];
+  };
+}
+
+function interfacesOf(type: GraphQLNamedType): readonly GraphQLNamedType[] {
+  return isObjectType(type) || isInterfaceType(type) ? type.getInterfaces() : [];
+}
+
+function lengthOf(name: string, sized: readonly SizedField[], own: number): number {
+  let length: number | undefined;
+  for (const { path, size = own } of sized) if (path === name) length = Math.max(length ?? 0, size);
+  return length ?? own;
+}
+
+function sizeFrom({ field, listSize }: Pricing, selection: Selection, variables: JsonRecord): number | undefined {
+  if (!listSize) return undefined;
+  const { slicingArguments = [], requireOneSlicingArgument = true } = listSize;
+  let size: number | undefined;
+  let given = 0;
+  for (const path of slicingArguments) {
+    const [name = '', ...inner] = path.split('.');
+    const node = selection.argumentNodes.find((argument) => argument.name.value === name)?.value;
+    let value = node && valueFromASTUntyped(node, variables);
+    if (value === undefined) value = field.args.find((argument) => argument.name === name)?.defaultValue;
+    for (const key of inner) value = (value as JsonRecord | undefined)?.[key];
+
+    const length: unknown = Array.isArray(value) ? value.length : value;
+    if (typeof length !== 'number') continue;
+    given++;
+    size = Math.min(Math.max(size ?? 0, length), Number.MAX_SAFE_INTEGER);
+  }
+  if (requireOneSlicingArgument && slicingArguments.length > 0 && given !== 1) {
+    const message = `${selection.on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
+    throw Rejection.of('COST_INVALID_SLICING_ARGUMENTS', message);
+  }
+  return size ?? listSize.assumedSize;
+}
+
+function compileArguments(
+  selection: Selection,
+  { field, argumentCoordinates }: Pricing,
+  hints: CostHints,
+): CostEstimator[] {
+  return selection.argumentNodes.flatMap(({ name, value }, at) => {
+    const type = field.args.find((argument) => argument.name === name.value)?.type;
+    const coordinate = argumentCoordinates[at] ?? `${selection.on.name}.${field.name}(${name.value}:)`;
+    const named = type && getNamedType(type);
+    if (!named || !(isInputObjectType(named) || hints.weights.has(coordinate) || hints.weights.has(named.name)))
+      return [];
+    return (variables: JsonRecord) => inputCost(valueFromASTUntyped(value, variables), named, coordinate, hints);
+  });
+}
+
+/** One large variable may be used in many places, and is walked once for each kind of place. */
+const inputCosts = new WeakMap<object, Map<string, number>>();
+
+function inputCost(value: unknown, type: GraphQLInputType, coordinate: string, hints: CostHints): number {
+  if (value == null) return 0;
+  const named = getNamedType(type);
+  const weight = hints.weights.get(coordinate) ?? hints.weights.get(named.name) ?? Number(isInputObjectType(named));
+  if (typeof value !== 'object') return weight;
+  const known = inputCosts.get(value)?.get(coordinate);
+  if (known !== undefined) return known;
+
+  let cost = Array.isArray(value) ? 0 : weight;
+  if (Array.isArray(value)) {
+    for (const item of value) cost += inputCost(item, type, coordinate, hints);
+  } else if (isInputObjectType(named)) {
+    for (const [name, inner] of Object.entries(value)) {
+      const field = named.getFields()[name];
+      if (field) cost += inputCost(inner, field.type, `${named.name}.${name}`, hints);
+    }
+  }
+  inputCosts.set(value, (inputCosts.get(value) ?? new Map<string, number>()).set(coordinate, cost));
+  return cost;
+}

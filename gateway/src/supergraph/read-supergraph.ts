@@ -1,0 +1,106 @@
+import {
+  DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES,
+  defaultPrintOptions,
+  errorCauses,
+  printDirectiveDefinition,
+  printSchema,
+  printType,
+  Supergraph,
+  type Schema,
+} from '@apollo/federation-internals';
+import { annotationsOf, ENFORCED_FEATURES, nodeLookupsIn, readAccessRules, type AccessRule } from '@braid/supergraph';
+import { GraphQLError, print } from 'graphql';
+import type { JoinData } from './joins.js';
+import { readJoins } from './read-joins.js';
+
+export interface ListSize {
+  readonly assumedSize?: number;
+  readonly slicingArguments?: readonly string[];
+  readonly sizedFields?: readonly string[];
+  readonly requireOneSlicingArgument?: boolean;
+}
+
+/** `@cost` and `@listSize`, by coordinate. */
+export interface CostHints {
+  readonly weights: ReadonlyMap<string, number>;
+  readonly listSizes: ReadonlyMap<string, ListSize>;
+}
+
+/** All that the gateway takes from a supergraph, as plain data that a worker thread can hand over. */
+export interface SupergraphData {
+  /** The SDL of the API schema, in pieces that can be parsed one at a time. */
+  readonly apiDefinitions: readonly string[];
+  readonly subgraphs: readonly { readonly name: string; readonly url: string }[];
+  readonly joins: JoinData;
+  readonly accessRules: ReadonlyMap<string, AccessRule>;
+  readonly costHints: CostHints;
+  readonly nodeLookups: readonly { readonly coordinate: string; readonly prefix: string }[];
+}
+
+/** The data, or the sentences that say why the supergraph cannot be served. */
+export type ReadResult = { readonly data: SupergraphData } | { readonly problem: string };
+
+const APOLLO_SPECS = 'https://specs.apollo.dev/';
+const COST = `${APOLLO_SPECS}cost`;
+const SUPPORTED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
+/** These change what a subgraph must be sent or who may ask, whether or not their link says what it is `for:`. */
+const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source', 'policy'].map((name) => APOLLO_SPECS + name);
+
+/** Checks a supergraph with Apollo's own rules, and reads it. On a large graph this takes seconds. */
+export function readSupergraph(sdl: string): ReadResult {
+  try {
+    const supergraph = Supergraph.build(sdl, { supportedFeatures: SUPPORTED_FEATURES });
+    const { schema } = supergraph;
+    const unsupported = [...(schema.coreFeatures?.allFeatures() ?? [])]
+      .filter(({ url }) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(url.identity))
+      .map(({ url }) => String(url));
+    if (unsupported.length > 0) return { problem: explainUnsupported(unsupported) };
+
+    return {
+      data: {
+        apiDefinitions: printDefinitions(supergraph.apiSchema()),
+        subgraphs: supergraph.subgraphsMetadata(),
+        joins: readJoins(schema),
+        accessRules: readAccessRules(schema),
+        costHints: readCostHints(schema),
+        nodeLookups: nodeLookupsIn(schema).map(({ coordinate, arguments: { prefix } }) => ({ coordinate, prefix })),
+      },
+    };
+  } catch (error) {
+    return { problem: explain(error as Error) };
+  }
+}
+
+function printDefinitions(api: Schema): string[] {
+  const options = { ...defaultPrintOptions, mergeTypesAndExtensions: true };
+  return [
+    printSchema(api, { ...options, typeFilter: () => false, directiveDefinitionFilter: () => false }),
+    ...api.directives().map((directive) => printDirectiveDefinition(directive, options)),
+    print(api.deferDirective().toAST()),
+    ...api.types().map((type) => printType(type, options)),
+  ].filter((text) => text !== '');
+}
+
+function readCostHints(schema: Schema): CostHints {
+  const weights = annotationsOf<{ weight: number }>(schema, COST, 'cost');
+  const listSizes = annotationsOf<ListSize>(schema, COST, 'listSize');
+  return {
+    weights: new Map(weights.map((use) => [use.coordinate, use.arguments.weight])),
+    listSizes: new Map(listSizes.map((use) => [use.coordinate, use.arguments])),
+  };
+}
+
+function explain(error: Error): string {
+  const causes = errorCauses(error) ?? [error];
+  const unsupported = causes.flatMap(
+    ({ message }) => /^feature (\S+) is for: \w+ but is unsupported/.exec(message)?.[1] ?? [],
+  );
+  if (unsupported.length > 0) return explainUnsupported(unsupported);
+  const line = error instanceof GraphQLError && error.message.startsWith('Syntax') && error.locations?.[0]?.line;
+  const reasons = causes.slice(0, 5).map(({ message }) => message.replace(/\.?$/, '.'));
+  return `${line ? `Line ${line}: ` : ''}${reasons.join(' ')} Give the output of "braid compose" or "rover supergraph compose".`;
+}
+
+function explainUnsupported(features: readonly string[]): string {
+  return `It needs ${features.join(' and ')}, which Braid does not support. Take that feature out of the subgraphs.`;
+}
