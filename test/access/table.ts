@@ -1,5 +1,5 @@
-import { userIds } from '@braid/kit';
 import { sql } from 'kysely';
+import { userIds } from '../../services/users/src/contracts.js';
 import { mutate, newComment, newPost, newSession, signInField, signUpField } from '../support/account.js';
 import { PASSWORD } from '../support/post-query.js';
 import type { Scene, SignedIn } from './scene.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { openServiceTables, outdate } from '@braid/kit';
+import { openServiceTables, invalidate } from '@braid/kit';
 import { eventually, openTestBed } from '@braid/kit/testing';
 import { Redis } from 'ioredis';
 import { sql } from 'kysely';
@@ -57,11 +57,11 @@ export async function startRig(redisUrl: string, options: ProxyOptions): Promise
         expect((await sql.raw(queues.join(' union all ')).execute(db)).rows).toEqual([]);
       }),
     async untilFeedsAreHeard() {
-      // A feed is in order, so a tag that is outdated now comes after all the rest.
+      // A feed is in order, so a tag that is invalidated now comes after all the rest.
       const heard = SERVICE_NAMES.map(async (name) => {
         const mark = randomUUID();
         const unheard = proxies[name].feeds();
-        await outdate(await openServiceTables(SERVICES[name], bed.database), [mark]);
+        await invalidate(await openServiceTables(SERVICES[name], bed.database), [mark]);
         await eventually(() => expect(unheard.every((feed) => !feed.isOpen || feed.passed.includes(mark))).toBe(true));
       });
       await Promise.all(heard);

@@ -1,8 +1,10 @@
 import { testServerUrl } from '@braid/database/testing';
-import { commentAdded, openBus, postDeleted, postPublished, readEvent, userDeleted } from '@braid/events';
-import type { Envelope, EventKind } from '@braid/events';
+import { openBus, readEvent, type Envelope, type EventKind } from '@braid/events';
 import { createLogger } from '@braid/runtime';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { commentAdded } from '../../services/comments/src/contracts.js';
+import { postDeleted, postPublished } from '../../services/posts/src/contracts.js';
+import { userDeleted } from '../../services/users/src/contracts.js';
 import type { RunningBraid } from '../support/braid-process.js';
 import { ROOT } from '../support/scratch-clone.js';
 import { Clone, RELEASES } from './release.js';

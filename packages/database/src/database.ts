@@ -1,7 +1,6 @@
 import type { Logger } from '@braid/runtime';
-import type { Kysely } from 'kysely';
+import { sql, type Kysely, type RawBuilder } from 'kysely';
 import type { Migration } from './migrate.js';
-import type { NoticeListener, StopListening } from './notices.js';
 
 export interface Database {
   /**
@@ -9,7 +8,7 @@ export interface Database {
    * Names are snake_case in SQL and camelCase in TypeScript.
    */
   open<Tables>(owner: string, migrations: readonly Migration[], options?: HandleOptions): Promise<Kysely<Tables>>;
-  /** Resolves once `listener` hears every notice that is committed for `owner`, by any process. */
+  /** Subscribes to the notifications that any process commits for `owner`. Resolves once none can be missed. */
   listen(owner: string, listener: NoticeListener): Promise<StopListening>;
   /** False behind a pooler in transaction mode with no `directUrl`, where `listen` always rejects. */
   readonly canListen?: boolean;
@@ -36,7 +35,7 @@ export interface DatabaseOptions {
 export interface HandleOptions {
   /** How long a statement may take. The default is 30 seconds. Migrations have no limit. */
   readonly statementTimeoutMs?: number | undefined;
-  /** Plans each statement once a connection. For the same short statements over and over, not for bulk work. */
+  /** Prepares each statement once for each connection. Use it for short, repeated statements, not for bulk work. */
   readonly keepPlans?: boolean | undefined;
   /** For temporary tables, settings or locks that outlast a transaction, which a pooler would hand to others. */
   readonly needsSession?: boolean | undefined;
@@ -52,4 +51,23 @@ export interface Statement {
   readonly sql: string;
   readonly durationMs: number;
   readonly failed: boolean;
+}
+
+/** A NOTIFY payload must be shorter than this. */
+export const NOTICE_BYTE_LIMIT = 8_000;
+
+export interface NoticeListener {
+  hear(notice: string): void;
+  /** Called once when notifications might be missed from now on. `hear` is not called after it. */
+  lost(reason: string): void;
+}
+
+export type StopListening = () => void;
+
+/** A handle or a transaction, whatever its tables. */
+export type SqlRunner = Parameters<RawBuilder<unknown>['execute']>[0];
+
+/** Sends NOTIFY payloads to the listeners of `db`'s schema when the transaction commits, and only if it does. */
+export async function notify(db: SqlRunner, notices: readonly string[]): Promise<void> {
+  await sql`select pg_notify(current_schema(), notice) from unnest(${notices}::text[]) as notice`.execute(db);
 }

@@ -1,6 +1,5 @@
 // Names from release 0.1.0. Each is the same value or type as its replacement.
-import { DatabaseReadOnlyError } from './read-only.js';
-import { DatabaseUnavailableError } from './unavailable.js';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from './errors.js';
 
 /** @deprecated Use `DatabaseUnavailableError`. */
 export const DatabaseUnavailable = DatabaseUnavailableError;

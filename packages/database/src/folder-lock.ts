@@ -8,7 +8,7 @@ import { ConfigError } from '@braid/runtime';
 type Unlock = () => Promise<void>;
 
 // A socket's path holds about 100 bytes, and a longer one is cut short without an error.
-const LONGEST_SOCKET_FOLDER = 85;
+const MAX_SOCKET_FOLDER_LENGTH = 85;
 
 /**
  * Keeps other processes out of a folder. The lock is a listening socket: the system ends it with its process however
@@ -18,7 +18,7 @@ export async function lockFolder(folder: string): Promise<Unlock> {
   const path = await realpath(folder);
   const name = `braid-${createHash('sha256').update(path).digest('hex').slice(0, 24)}`;
   const beside = join(path, 'lock');
-  const sockets = Buffer.byteLength(beside) <= LONGEST_SOCKET_FOLDER ? beside : join('/tmp', name);
+  const sockets = Buffer.byteLength(beside) <= MAX_SOCKET_FOLDER_LENGTH ? beside : join('/tmp', name);
 
   const taking = process.platform === 'win32' ? takePipe(`\\\\.\\pipe\\${name}`) : takeSocketIn(sockets);
   const unlock = await taking.catch((error: NodeJS.ErrnoException) => {

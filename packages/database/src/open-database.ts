@@ -1,8 +1,8 @@
 import { CamelCasePlugin, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
-import type { Database, DatabaseOptions, HandleOptions } from './database.js';
+import type { CompiledQuery, DatabaseConnection, Driver } from 'kysely';
+import type { Database, DatabaseOptions, HandleOptions, StatementWatcher } from './database.js';
 import type { Engine } from './engine.js';
 import { migrate, type Migration } from './migrate.js';
-import { watchDriver } from './watched-driver.js';
 
 const SCHEMA_NAME = /^[a-z][a-z0-9_-]{0,62}$/;
 
@@ -50,4 +50,32 @@ function checked(owner: string): string {
 async function startEngine({ url, directUrl, dataDir, archive, logger }: DatabaseOptions): Promise<Engine> {
   if (url) return (await import('./server/server-engine.js')).connectToServer(url, directUrl, logger);
   return (await import('./embedded-engine.js')).startEmbedded(dataDir, archive);
+}
+
+/** Makes `driver` tell `watch` of each statement. Kysely's own log tells only of those that have ended. */
+function watchDriver(driver: Driver, watch: StatementWatcher): Driver {
+  const watched = new WeakSet<DatabaseConnection>();
+  const acquire = driver.acquireConnection.bind(driver);
+
+  // The connection is changed in place, because a driver releases only the same object that it returned.
+  driver.acquireConnection = async () => {
+    const connection = await acquire();
+    if (watched.has(connection)) return connection;
+    watched.add(connection);
+
+    const execute = connection.executeQuery.bind(connection);
+    connection.executeQuery = async <Row>(query: CompiledQuery) => {
+      const end = watch(query.sql);
+      try {
+        const result = await execute<Row>(query);
+        end(false);
+        return result;
+      } catch (error) {
+        end(true);
+        throw error;
+      }
+    };
+    return connection;
+  };
+  return driver;
 }

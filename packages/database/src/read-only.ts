@@ -1,17 +1,10 @@
 import { sql } from 'kysely';
-import type { SqlRunner } from './notices.js';
-import { DatabaseUnavailableError } from './unavailable.js';
+import type { SqlRunner } from './database.js';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from './errors.js';
 
 /** True on a standby, and on a primary that has been made read-only. */
 export const READ_ONLY_SETTING = "current_setting('transaction_read_only')::boolean";
 const READY_WITHIN_MS = 5_000;
-
-/** The database answers but takes no writes, as during a failover. Nothing was changed. */
-export class DatabaseReadOnlyError extends DatabaseUnavailableError {
-  constructor() {
-    super(new Error('The database is read-only.'));
-  }
-}
 
 /** The readiness check. Rejects with a `DatabaseUnavailableError` unless the database answers and takes writes. */
 export async function checkWritable(db: SqlRunner): Promise<void> {
@@ -23,7 +16,7 @@ export async function checkWritable(db: SqlRunner): Promise<void> {
       new DatabaseUnavailableError(new Error('The database does not answer.')),
     );
   });
-  const answer = sql<{ refuses: boolean }>`select ${sql.raw(READ_ONLY_SETTING)} as refuses`.execute(db);
+  const answer = sql<{ readonly: boolean }>`select ${sql.raw(READ_ONLY_SETTING)} as readonly`.execute(db);
   const { rows } = await Promise.race([answer, silence]).finally(() => clearTimeout(timer));
-  if (rows[0]?.refuses) throw new DatabaseReadOnlyError();
+  if (rows[0]?.readonly) throw new DatabaseReadOnlyError();
 }

@@ -1,9 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { PGlite } from '@electric-sql/pglite';
 import { CompiledQuery, type DatabaseConnection, type Driver, type QueryResult } from 'kysely';
-import { beginStatement } from './begin-statement.js';
-import type { Engine } from './engine.js';
-import type { NoticeListener, StopListening } from './notices.js';
+import type { NoticeListener, StopListening } from './database.js';
+import { beginStatement, type Engine } from './engine.js';
 
 /** Lends PGlite's one connection to each schema's driver in turn, for a statement or a whole transaction. */
 export class SharedConnection implements Engine {

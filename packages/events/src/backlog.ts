@@ -6,7 +6,7 @@ export interface Backlog {
   /** The age of the oldest unpublished event; 0 if there is none. */
   readonly lagSeconds: number;
   readonly unhandled: number;
-  /** Those that kept failing, and wait for someone to mend the cause. */
+  /** Events that kept failing, and are no longer retried until an operator fixes the cause. */
   readonly setAside: number;
 }
 

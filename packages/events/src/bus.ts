@@ -1,7 +1,9 @@
+import type { Logger } from '@braid/runtime';
+import { LRUCache } from 'lru-cache';
 import type { Envelope } from './event.js';
 
 export type Receiver = (event: Envelope) => Promise<void>;
-export type EventListener = (event: Envelope) => void;
+type EventListener = (event: Envelope) => void;
 
 export interface Bus {
   /** Resolves once the event can no longer be lost. After a rejection, publish it again with the same id. */
@@ -11,7 +13,35 @@ export interface Bus {
    * Returns a function that detaches the receiver.
    */
   consume(name: string, receive: Receiver): () => Promise<void>;
-  /** Tells this process of every event from now on, whoever published it. Returns a function that ends that. */
+  /** Calls `listener` for every event from now on, whoever published it. Returns a function that unsubscribes. */
   listen(listener: EventListener): () => void;
   close(): Promise<void>;
+}
+
+/** The live listeners of one process. A recent event that is published again is not announced again. */
+export class Listeners {
+  readonly #listeners = new Set<EventListener>();
+  readonly #announced = new LRUCache<string, true>({ max: 10_000 });
+  readonly #logger: Logger;
+
+  constructor(logger: Logger) {
+    this.#logger = logger;
+  }
+
+  add(listener: EventListener): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  announce(event: Envelope): void {
+    if (this.#announced.has(event.id)) return;
+    this.#announced.set(event.id, true);
+    for (const listener of this.#listeners) {
+      try {
+        listener(event);
+      } catch (err) {
+        this.#logger.error({ err, eventId: event.id, type: event.type }, 'a listener failed');
+      }
+    }
+  }
 }

@@ -1,9 +1,10 @@
 export { readBacklog, type Backlog } from './backlog.js';
 export type { Bus } from './bus.js';
-export { commentAdded, postDeleted, postPublished, userDeleted } from './catalogue.js';
 export { defineEvent, readEvent, type Envelope, type EventKind } from './event.js';
 export { handle, startInbox, type EventHandler, type Inbox, type Progress } from './inbox.js';
 export { eventMigrations } from './migrations.js';
 export { readNatsSettings, type NatsCredentials, type NatsSettings } from './nats-settings.js';
 export { openBus, type BusOptions } from './open-bus.js';
 export { startOutbox, type Emit, type Outbox } from './outbox.js';
+
+export * from './deprecated.js';

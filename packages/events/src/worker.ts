@@ -1,7 +1,7 @@
 import type { Logger } from '@braid/runtime';
 
 export interface Worker {
-  /** Asks for a round now, or right after the one that is running. */
+  /** Starts a round now, or right after the running one. */
   wake(): void;
   /** Waits for the running round to end. */
   stop(): Promise<void>;
@@ -16,9 +16,9 @@ interface WorkerOptions {
   round(): Promise<boolean>;
 }
 
-/** Doubles from `firstMs` with each failure, up to `mostMs`. */
-export function backoffMs(failures: number, firstMs: number, mostMs: number): number {
-  return Math.min(firstMs * 2 ** (failures - 1), mostMs);
+/** Doubles from `firstMs` with each failure, up to `maxMs`. */
+export function backoffMs(failures: number, firstMs: number, maxMs: number): number {
+  return Math.min(firstMs * 2 ** (failures - 1), maxMs);
 }
 
 /** Runs rounds one at a time: when woken, at each poll, and with backoff after a failure. */

@@ -2,8 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { openTestDatabase, testServerUrl } from '@braid/database/testing';
 import { createLogger } from '@braid/runtime';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
-import { eventMigrations, handle, openBus, postDeleted, startInbox, startOutbox, userDeleted } from '../src/index.js';
+import { z } from 'zod';
+import { defineEvent, eventMigrations, handle, openBus, startInbox, startOutbox } from '../src/index.js';
 import { dropNamespace } from './drop-namespace.js';
+
+const id = z.string().min(1);
+const userDeleted = defineEvent('user.deleted', 1, z.object({ userId: id }));
+const postDeleted = defineEvent('post.deleted', 1, z.object({ postId: id }));
 
 const natsUrl = testServerUrl('TEST_NATS_URL');
 const buses = [{ name: 'in process' }, ...(natsUrl ? [{ name: 'JetStream', natsUrl }] : [])];

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parseNatsUrls } from '../src/nats-address.js';
+import { parseNatsUrls } from '../src/jetstream/connect-options.js';
 
 it.each([
   ['nats://a:4222, nats://b_2:4223', { servers: ['a:4222', 'b_2:4223'] }],

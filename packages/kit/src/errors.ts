@@ -20,10 +20,27 @@ export function rateLimited(message: string, retryAfterSeconds: number): GraphQL
   return new GraphQLError(message, { extensions: { code: 'RATE_LIMITED', retryAfterSeconds } });
 }
 
-/** For a request that is refused whole, before any GraphQL is read from it. */
+/** An error for an HTTP request that is rejected before any GraphQL operation is read from it. */
 export function requestError(
   code: 'BAD_REQUEST' | 'NOT_FOUND' | 'METHOD_NOT_ALLOWED' | 'PAYLOAD_TOO_LARGE',
   message: string,
 ): GraphQLError {
   return coded(code, message);
+}
+
+export type UserErrorCode = 'INVALID' | 'TAKEN' | 'NOT_FOUND' | 'FORBIDDEN' | 'CONFLICT' | 'BAD_CREDENTIALS';
+
+export interface UserError {
+  readonly code: UserErrorCode;
+  readonly field: string | null;
+  readonly message: string;
+}
+
+/** The payload of a mutation that was rejected. Validation errors come back in `userErrors`, not in `errors`. */
+export interface UserErrorPayload {
+  readonly userErrors: UserError[];
+}
+
+export function userError(code: UserErrorCode, field: string | null, message: string): UserErrorPayload {
+  return { userErrors: [{ code, field, message }] };
 }

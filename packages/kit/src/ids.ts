@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 
 export interface IdKind {
-  /** A new id. Those of one process sort in the order they were made, which breaks ties within a millisecond. */
+  /** Creates an id. Ids from one process sort in creation order, which breaks ties within a millisecond. */
   create(): string;
-  /** Whether `value` has the form of this kind's ids. Anything else names nothing, and never reaches SQL. */
+  /**
+   * Whether `value` has the form of this kind's ids. Treat any other value as not found, so that it never reaches SQL.
+   */
   matches(value: unknown): value is string;
 }
 
@@ -19,8 +21,3 @@ export function idKind(prefix: `${string}_`): IdKind {
     matches: (value): value is string => typeof value === 'string' && pattern.test(value),
   };
 }
-
-// An entity's key is shared by every subgraph that refers to it.
-export const userIds = idKind('user_');
-export const postIds = idKind('post_');
-export const commentIds = idKind('comment_');

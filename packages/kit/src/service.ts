@@ -1,16 +1,16 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Database, Migration } from '@braid/database';
 import type { Bus, EventHandler, Outbox } from '@braid/events';
 import type { Logger } from '@braid/runtime';
 import type { JSONWebKeySet } from 'jose';
 import type { Kysely } from 'kysely';
-import type { Caller } from './identity/caller.js';
 import type { LiveEvents } from './live-events.js';
-import type { ServiceMetrics } from './observe/metrics.js';
 import type { Peer } from './peer.js';
-import type { UploadLimits } from './uploads/read-multipart.js';
+import type { RequestContext } from './request-context.js';
+import type { Route } from './server/endpoint.js';
+import type { UploadLimits } from './server/uploads.js';
+import type { ServiceMetrics } from './telemetry/metrics.js';
 
-/** All that there is to a subgraph, apart from where it runs. */
+/** The definition of a subgraph, independent of where it runs. */
 export interface ServiceDefinition {
   /** The subgraph's name in the supergraph, its database schema, and its name on the bus. */
   readonly name: string;
@@ -18,9 +18,11 @@ export interface ServiceDefinition {
   readonly migrations: readonly Migration[];
   /** The port that it takes when started alone without PORT. */
   readonly defaultPort: number;
-  /** The subgraphs that it asks directly. Started alone, it reads their URLs from `<NAME>_URL`. */
+  /** The subgraphs that it queries directly. When it runs alone, their URLs come from `<NAME>_URL`. */
   readonly peers: readonly string[];
-  /** Calls `run` with the typed half of the definition, whose table types are the service's own business. */
+  /**
+   * Calls `run` with the service's `assemble` function. This hides the service's table types from the rest of the kit.
+   */
   withAssembly<Result>(run: <Tables>(assemble: Assemble<Tables>) => Result): Result;
 }
 
@@ -37,23 +39,31 @@ export interface ServiceParts<Tables> {
   peer(name: string): Peer;
 }
 
-/** What a service makes of its parts. */
+/** What a service gives back to the kit: its resolvers, context, event handlers and routes. */
 export interface Assembly<Tables> {
   readonly resolvers: object;
   /** A new context for the resolvers of one operation. */
-  context(caller: Caller): Promise<object> | object;
+  context(request: RequestContext): Promise<object> | object;
   readonly handlers?: readonly EventHandler<Tables>[];
-  /** A `Sharing`: what gateways may cache. Without it, every reply is private. */
+  /** The `CacheHints` that say what gateways may cache. Without them, every response is private. */
+  readonly cacheHints?: object;
+  /** @deprecated Use `cacheHints`. */
   readonly sharing?: object;
-  /** Without these, multipart requests are refused. */
-  readonly uploads?: UploadLimits;
+  /** Limits on file uploads. Without them, multipart requests are rejected. */
+  readonly uploads?: UploadLimits | ReleasedUploadLimits;
   /** Further GET routes, by path. A path such as `/files/` takes all that is under it. */
   readonly routes?: Readonly<Record<string, Route>>;
-  /** Given by the service that signs tokens, which need not fetch its own keys. */
+  /**
+   * The keys that verify tokens. Only the service that signs tokens sets them; the others fetch them from `jwksUrl`.
+   */
   readonly publicKeys?: JSONWebKeySet;
 }
 
-export type Route = (request: IncomingMessage, response: ServerResponse) => Promise<void> | void;
+/** @deprecated Use `maxFiles` and `maxBytes`. */
+interface ReleasedUploadLimits {
+  readonly mostFiles: number;
+  readonly mostBytes: number;
+}
 
 export interface StartOptions {
   /** The default is 127.0.0.1. */
@@ -64,7 +74,7 @@ export interface StartOptions {
   readonly database: Database;
   readonly bus: Bus;
   readonly logger: Logger;
-  /** The users service's `/.well-known/jwks.json`. Every other service needs it. */
+  /** The URL of the token issuer's JWKS. A service without `publicKeys` needs it. */
   readonly jwksUrl?: string | undefined;
   /** The `/graphql` URL of each of the definition's peers, by name. */
   readonly peers?: Readonly<Record<string, string | undefined>>;
@@ -92,7 +102,7 @@ export interface RunningService {
 
 export function defineService<Tables>({
   assemble,
-  ...facts
+  ...definition
 }: Omit<ServiceDefinition, 'withAssembly'> & { assemble: Assemble<Tables> }): ServiceDefinition {
-  return { ...facts, withAssembly: (run) => run(assemble) };
+  return { ...definition, withAssembly: (run) => run(assemble) };
 }

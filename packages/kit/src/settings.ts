@@ -3,7 +3,7 @@ import { readNatsSettings, type NatsCredentials } from '@braid/events';
 import { ConfigError } from '@braid/runtime';
 import type { ServiceDefinition } from './service.js';
 
-export interface Settings {
+interface Settings {
   readonly host: string;
   readonly port: number;
   readonly databaseUrl: string | undefined;
@@ -51,5 +51,39 @@ export function readSettings(service: ServiceDefinition, env: NodeJS.ProcessEnv)
     natsCredentials: nats.credentials,
     jwksUrl: httpUrl('JWKS_URL'),
     peers: Object.fromEntries(service.peers.map(peerUrl)),
+  };
+}
+
+/** What the environment can turn off in a service, wherever it runs. */
+interface Switches {
+  readonly isRateLimited: boolean;
+  /**
+   * False for a plain Apollo subgraph, as benchmarks compare with: no compiled queries, prepared statements, batched
+   * reads or cache tags.
+   */
+  readonly isTuned: boolean;
+  readonly statementTimeoutMs: number;
+}
+
+const ON_OR_OFF = { on: true, true: true, 1: true, off: false, false: false, 0: false };
+// Below the gateway's timeout, so that the database gives up before the gateway does.
+const STATEMENT_TIMEOUT_MS = '5000';
+
+export function readSwitches(env: NodeJS.ProcessEnv): Switches {
+  function choice(variable: string, meanings: Record<string, boolean>, hint: string): boolean {
+    const value = env[variable]?.trim().toLowerCase();
+    if (!value) return true;
+    if (Object.hasOwn(meanings, value)) return meanings[value] === true;
+    throw new ConfigError(`${variable} is "${env[variable]}". Use ${hint}.`);
+  }
+
+  const timeout = env.BRAID_STATEMENT_TIMEOUT_MS?.trim() || STATEMENT_TIMEOUT_MS;
+  if (!/^[1-9]\d{0,8}$/.test(timeout)) {
+    throw new ConfigError(`BRAID_STATEMENT_TIMEOUT_MS is "${timeout}". Use a number of milliseconds, such as 5000.`);
+  }
+  return {
+    isRateLimited: choice('BRAID_RATE_LIMIT', ON_OR_OFF, 'on or off'),
+    isTuned: choice('BRAID_SUBGRAPH_EXECUTION', { tuned: true, stock: false }, 'tuned or stock'),
+    statementTimeoutMs: Number(timeout),
   };
 }

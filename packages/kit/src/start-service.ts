@@ -1,28 +1,28 @@
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import { checkWritable, type Database, type HandleOptions } from '@braid/database';
-import { eventMigrations, readBacklog, startInbox, startOutbox } from '@braid/events';
-import { ConfigError } from '@braid/runtime';
+import { checkWritable, openDatabase, type Database, type HandleOptions } from '@braid/database';
+import { eventMigrations, openBus, readBacklog, startInbox, startOutbox } from '@braid/events';
+import { ConfigError, createLogger, runProgram, stopOnSignal } from '@braid/runtime';
 import { startTracer } from '@braid/tracing';
 import { parse } from 'graphql';
 import type { Kysely } from 'kysely';
-import { applySharing } from './cache/apply-sharing.js';
+import { createTokenVerifier, keySourceOf } from './auth.js';
+import { applyCacheHints } from './cache/apply-hints.js';
+import { FEED_PATH } from './cache/hints.js';
 import { InvalidationFeed } from './cache/invalidation-feed.js';
-import { Ledger } from './cache/ledger.js';
-import { FEED_PATH } from './cache/sharing.js';
-import { compilingExecutor } from './execute/compiled-queries.js';
-import { createAdmission } from './identity/caller.js';
-import { keySourceOf } from './identity/key-source.js';
-import { createTokenVerifier } from './identity/verify-token.js';
-import { joinReadsOn } from './joint-reads.js';
+import { TagCollector } from './cache/tag-collector.js';
 import { LiveEvents } from './live-events.js';
-import { metricsRoute } from './observe/metrics-route.js';
-import { ServiceMetrics } from './observe/metrics.js';
-import { Tracing } from './observe/tracing.js';
 import { Peer } from './peer.js';
-import { startServer } from './serve/start-server.js';
-import type { Assemble, Route, RunningService, ServiceDefinition, StartOptions } from './service.js';
+import { createAuthenticator } from './request-context.js';
+import { compilingExecutor } from './server/compiled-queries.js';
+import type { Route } from './server/endpoint.js';
+import { startServer } from './server/start-server.js';
+import type { UploadLimits } from './server/uploads.js';
+import type { Assemble, Assembly, RunningService, ServiceDefinition, StartOptions } from './service.js';
+import { readSettings, readSwitches } from './settings.js';
+import { enableBatchedReads } from './store/loaders.js';
 import { kitMigrations } from './store/migrations.js';
-import { readSwitches } from './switches.js';
+import { metricsRoute, ServiceMetrics } from './telemetry/metrics.js';
+import { Tracing } from './telemetry/tracing.js';
 
 type Resolvers = Extract<Parameters<typeof buildSubgraphSchema>[0], { typeDefs: unknown }>['resolvers'];
 type OnStop = (...cleanUps: (() => Promise<void> | void)[]) => void;
@@ -71,8 +71,8 @@ async function start<Tables>(
 
   const handle = { statementTimeoutMs, keepPlans: isTuned, watch: tracing?.watchStatement };
   const db = await openServiceTables<Tables>(service, database, handle);
-  // A statement's span can stand under only one request.
-  if (isTuned && !tracing) joinReadsOn(db);
+  // Reads are not batched across requests while tracing, because a statement's span can have only one parent.
+  if (isTuned && !tracing) enableBatchedReads(db);
   const outbox = startOutbox({ db, bus, logger });
   const live = new LiveEvents(bus);
   onStop(outbox.stop, () => live.close());
@@ -93,9 +93,9 @@ async function start<Tables>(
     '/metrics': metricsRoute(metrics, options.ownsProcess ?? false),
   };
   const feed = new InvalidationFeed(database, name, logger);
-  const sharing = isTuned ? assembly.sharing : undefined;
-  if (sharing) {
-    applySharing(schema, sharing);
+  const cacheHints = isTuned ? (assembly.cacheHints ?? assembly.sharing) : undefined;
+  if (cacheHints) {
+    applyCacheHints(schema, cacheHints);
     routes[FEED_PATH] = (_, response) => feed.serve(response);
     if (database.canListen === false) {
       logger.warn(
@@ -106,7 +106,7 @@ async function start<Tables>(
   }
 
   const listener = await startServer(
-    { schema, admit: createAdmission(verify, assembly.context), logger },
+    { schema, authenticate: createAuthenticator(verify, assembly.context), logger },
     {
       host,
       port,
@@ -114,8 +114,8 @@ async function start<Tables>(
       metrics,
       tracing,
       executor: isTuned ? compilingExecutor(schema) : undefined,
-      createLedger: sharing && (() => new Ledger(database)),
-      uploads: assembly.uploads,
+      createCollector: cacheHints && (() => new TagCollector(database)),
+      uploads: uploadLimitsOf(assembly),
       checkReady: () => checkWritable(db),
     },
   );
@@ -123,4 +123,28 @@ async function start<Tables>(
 
   const { origin } = listener;
   return { origin, url: `${origin}/graphql`, port: listener.port, metrics, subscriptionCount: () => live.size };
+}
+
+function uploadLimitsOf<Tables>({ uploads }: Assembly<Tables>): UploadLimits | undefined {
+  return uploads && 'mostFiles' in uploads ? { maxFiles: uploads.mostFiles, maxBytes: uploads.mostBytes } : uploads;
+}
+
+/** The whole program of a service that runs alone, set up by its environment. */
+export function runService(service: ServiceDefinition): Promise<void> {
+  return runProgram(async () => {
+    const { databaseUrl, directDatabaseUrl, dataDir, ...rest } = readSettings(service, process.env);
+    const { natsUrl, natsNamespace: namespace, natsReplicas: replicas, natsCredentials: credentials, ...where } = rest;
+    const logger = createLogger(service.name);
+    if (!natsUrl) logger.warn('NATS_URL is not set, so events stay in this process and deletes reach no other service');
+
+    const database = await openDatabase({ url: databaseUrl, directUrl: directDatabaseUrl, dataDir, logger });
+    const bus = await openBus({ natsUrl, namespace, replicas, credentials, consumers: [service.name], logger });
+    const running = await startService(service, { ...where, database, bus, logger, ownsProcess: true });
+    stopOnSignal(logger, async () => {
+      await running.stop();
+      await bus.close();
+      await database.close();
+    });
+    logger.info({ url: running.url }, 'ready');
+  });
 }

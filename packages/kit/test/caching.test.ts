@@ -1,12 +1,12 @@
 import { sql } from 'kysely';
 import { pino } from 'pino';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { defineService, outdate, outdateEverything } from '../src/index.js';
+import { defineService, invalidate, invalidateAll } from '../src/index.js';
 import { followFeed, openTestBed } from '../src/testing/index.js';
 
 const FEED = '/cache/invalidations';
 
-const booksService = (sharing) =>
+const booksService = (cacheHints) =>
   defineService({
     name: 'books',
     sdl: `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ["@key"])
@@ -17,7 +17,7 @@ const booksService = (sharing) =>
     defaultPort: 0,
     peers: [],
     assemble: ({ db }) => ({
-      sharing,
+      cacheHints,
       context: (caller) => ({ caller }),
       resolvers: {
         Query: { books: async () => [{ id: 'a' }, { id: 'b' }], broken: () => 'no number' },
@@ -28,7 +28,7 @@ const booksService = (sharing) =>
         Mutation: {
           change: (_, { tag, fails }, { caller }) =>
             db.transaction().execute(async (tx) => {
-              await caller.outdate(tx, [tag]);
+              await caller.invalidate(tx, [tag]);
               if (fails) throw new Error('undone');
             }),
         },
@@ -55,7 +55,7 @@ beforeAll(async () => {
 afterAll(() => bed.close());
 
 /** The advice on a query, which must be the same once the query has been compiled. */
-async function adviceOn(query) {
+async function cachePolicyOf(query) {
   const advice = [];
   for (let run = 0; run < 4; run++) {
     const response = await service.post(null, query);
@@ -69,9 +69,9 @@ async function adviceOn(query) {
 const entities = (ids, selection) =>
   `_entities(representations: [${ids.map((id) => `{ __typename: "Book", id: "${id}" }`)}]) { ... on Book { ${selection} } }`;
 
-describe('a reply', () => {
+describe('a response', () => {
   it('has the tags of its fields and of the objects in it', async () => {
-    expect(await adviceOn('{ books { __typename sequel { sales } } }')).toEqual({
+    expect(await cachePolicyOf('{ books { __typename sequel { sales } } }')).toEqual({
       control: 'public, max-age=600',
       tags: ['a', 'a2', 'b', 'b2', 'list', 'sales a2', 'sales b2'],
       entities: {},
@@ -81,7 +81,7 @@ describe('a reply', () => {
 
   it('keeps the tags of each entity of each list apart', async () => {
     expect(
-      await adviceOn(`{ ${entities(['a', 'gone'], 'sequel { id }')} more: ${entities(['b'], 'sales')} }`),
+      await cachePolicyOf(`{ ${entities(['a', 'gone'], 'sequel { id }')} more: ${entities(['b'], 'sales')} }`),
     ).toMatchObject({
       tags: [],
       entities: { _entities: [['a', 'a2'], ['no gone']], more: [['b', 'sales b']] },
@@ -94,15 +94,18 @@ describe('a reply', () => {
     ['an error', '{ books { id } broken }', 'no-store'],
     ['a mistake', '{ absent }', 'no-store'],
   ])('is not shared, and has no tags, with %s', async (_, query, control) => {
-    expect(await adviceOn(query)).toEqual({ control });
+    expect(await cachePolicyOf(query)).toEqual({ control });
   });
 });
 
 describe('the feed', () => {
   it('tells of what another replica commits, and not of what it rolls back', async () => {
     const feed = await followFeed((await bed.start(books)).origin, db);
-    const reply = await service.send(null, 'mutation { a: change(tag: "kept") b: change(tag: "undone", fails: true) }');
-    expect(reply.extensions.cache).toEqual({ invalidate: ['kept', 'undone'] });
+    const response = await service.send(
+      null,
+      'mutation { a: change(tag: "kept") b: change(tag: "undone", fails: true) }',
+    );
+    expect(response.extensions.cache).toEqual({ invalidate: ['kept', 'undone'] });
     expect(await feed.take()).toEqual(['kept']);
     await feed.close();
   });
@@ -110,9 +113,9 @@ describe('the feed', () => {
   it('carries more tags than one notice holds, and says "everything" for what cannot be named', async () => {
     const feed = await followFeed(service.origin, db);
     const many = Array.from({ length: 3_000 }, (_, at) => `é\n${at}`);
-    await outdate(db, many);
-    await outdate(db, ['x'.repeat(8_000)]);
-    await outdateEverything(db);
+    await invalidate(db, many);
+    await invalidate(db, ['x'.repeat(8_000)]);
+    await invalidateAll(db);
     expect(await feed.take()).toEqual([...many, null, null]);
     await feed.close();
   });
@@ -132,7 +135,7 @@ describe('the feed', () => {
     expect(await lost.text()).not.toContain('data');
 
     const feed = await followFeed(service.origin, db);
-    await outdate(db, ['heard']);
+    await invalidate(db, ['heard']);
     expect(await feed.take()).toEqual(['heard']);
     await feed.close();
   });

@@ -1,7 +1,7 @@
 import { parse } from 'graphql';
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { isWorthCompiling } from '../src/execute/worth-compiling.js';
+import { isWorthCompiling } from '../src/server/compiled-queries.js';
 import { openTestBed } from '../src/testing/index.js';
 import { noteIds, notesService } from './notes-service.js';
 

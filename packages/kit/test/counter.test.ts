@@ -28,13 +28,13 @@ it('equals a fresh count after any statements', async () => {
       weight: 4,
       arbitrary: fc
         .tuple(n, labels)
-        .map(([most, list]) => `insert into items select generate_series(0, ${most}), ${list}`),
+        .map(([max, list]) => `insert into items select generate_series(0, ${max}), ${list}`),
     },
     {
       weight: 2,
       arbitrary: fc.tuple(n, labels).map(([least, list]) => `update items set labels = ${list} where n >= ${least}`),
     },
-    { weight: 2, arbitrary: n.map((most) => `update items set n = n + 1 where n <= ${most}`) },
+    { weight: 2, arbitrary: n.map((max) => `update items set n = n + 1 where n <= ${max}`) },
     { weight: 2, arbitrary: n.map((least) => `delete from items where n >= ${least}`) },
     { weight: 1, arbitrary: fc.constant('truncate items') },
   );

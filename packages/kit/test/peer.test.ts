@@ -1,18 +1,18 @@
 import { createServer } from 'node:http';
 import { listen, UNREAD_HEADER } from '@braid/runtime';
-import { expect, it, onTestFinished } from 'vitest';
 import { startTracer } from '@braid/tracing';
+import { expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
-import { Tracing } from '../src/observe/tracing.js';
-import { watchRequests } from '../src/observe/watch-request.js';
 import { Peer } from '../src/peer.js';
+import { observeRequests } from '../src/server/observe-requests.js';
+import { Tracing } from '../src/telemetry/tracing.js';
 
 const unread = (response) => response.writeHead(408, { connection: 'close', [UNREAD_HEADER]: 'true' }).end();
 const cut = (response) => response.destroy();
 const answer = (response) => response.end('{"data":{"_entities":[{"title":"Hello"}]}}');
 
-async function askPeerThat(...replies) {
-  const server = createServer((_, response) => replies.shift()(response));
+async function askPeerThat(...responses) {
+  const server = createServer((_, response) => responses.shift()(response));
   const { origin, drain } = await listen(server, { host: '127.0.0.1', port: 0 });
   onTestFinished(() => drain(0));
   const question = { type: 'Post', id: '1', fields: z.object({ title: z.string() }) };
@@ -40,7 +40,7 @@ it("passes a request's tracestate on to a peer", async () => {
   onTestFinished(() => tracing.stop());
   const watchers = { tracing, logger: { debug() {} }, metrics: { countRequest() {} } };
   const comments = await serve(
-    watchRequests(watchers, async (_, response, caller) => {
+    observeRequests(watchers, async (_, response, caller) => {
       await new Peer('posts', posts, tracing).entity(caller, { type: 'Post', id: '1', fields: z.object({}) });
       response.end();
     }),

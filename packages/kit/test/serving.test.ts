@@ -1,5 +1,5 @@
 import { Writable } from 'node:stream';
-import { UnsecuredJWT, decodeJwt } from 'jose';
+import { decodeJwt, UnsecuredJWT } from 'jose';
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { openTestBed, startTestIssuer } from '../src/testing/index.js';
@@ -72,11 +72,11 @@ it('says so when it has no keys, and still serves those who send no token', asyn
 });
 
 it('masks an unexpected error, and logs it once with the request id', async () => {
-  const reply = await post(JSON.stringify({ query: '{ broken }' }), { 'x-request-id': 'r-1' });
-  expect(reply.errors).toMatchObject([
+  const response = await post(JSON.stringify({ query: '{ broken }' }), { 'x-request-id': 'r-1' });
+  expect(response.errors).toMatchObject([
     { path: ['broken'], extensions: { code: 'INTERNAL_SERVER_ERROR', requestId: 'r-1' } },
   ]);
-  expect(JSON.stringify(reply)).not.toContain('secret');
+  expect(JSON.stringify(response)).not.toContain('secret');
   expect(logged.filter((line) => line.requestId === 'r-1')).toMatchObject([{ err: { message: 'secret detail' } }]);
 });
 

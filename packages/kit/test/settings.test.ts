@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
-import { readSettings } from '../src/settings.js';
-import { readSwitches } from '../src/switches.js';
+import { readSettings, readSwitches } from '../src/settings.js';
 import { notesService } from './notes-service.js';
 
 const service = { ...notesService, peers: ['posts'] };

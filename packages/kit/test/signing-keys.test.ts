@@ -2,8 +2,7 @@ import { createServer } from 'node:http';
 import { listen } from '@braid/runtime';
 import { pino } from 'pino';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { keySourceOf } from '../src/identity/key-source.js';
-import { createTokenVerifier } from '../src/identity/verify-token.js';
+import { createTokenVerifier, keySourceOf } from '../src/auth.js';
 import { startTestIssuer } from '../src/testing/test-issuer.js';
 
 it.each(['has', 'has not'])('rejects a token that it %s seen, a minute after its key was withdrawn', async (seen) => {

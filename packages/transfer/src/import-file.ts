@@ -3,18 +3,18 @@ import { isExport } from './backup/format.js';
 import { restore, type Restored } from './backup/restore.js';
 import { prepareImport, type ImportedRows, type RowOptions } from './load/import-rows.js';
 import type { Source } from './read/source.js';
-import { awaitTurn, withSessions, type Session } from './store/session.js';
+import { lockImports, withSessions, type Session } from './store/session.js';
 import type { Place, Transfer } from './transfer.js';
 
 export type ImportOptions = RowOptions;
 export type ImportResult = ImportedRows | Restored;
 
-/** An import whose flags and first lines are in order. */
+/** An import whose flags and first lines have been validated. */
 export type ReadyImport = (places: readonly Place[]) => Promise<ImportResult>;
 
 /**
- * Readies the restore of an export, or the import of any other file's rows. It needs no database, so a plain mistake
- * is refused before one is opened or made.
+ * Prepares the restore of an export, or the import of any other file's rows. It needs no database, so a simple mistake
+ * is rejected before one is opened or created.
  */
 export async function readyImport(
   file: Source,
@@ -32,7 +32,7 @@ export async function readyImport(
   return (places) =>
     withSessions<ImportResult>(places, async (sessions) => {
       options.onProgress?.('Waiting for other imports');
-      await awaitTurn(sessions);
+      await lockImports(sessions);
       return run(sessions);
     });
 }

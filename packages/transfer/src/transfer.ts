@@ -4,7 +4,7 @@ import type { IdKind, ServiceDefinition } from '@braid/kit';
 import type { Kysely, RawBuilder } from 'kysely';
 import type { z } from 'zod';
 
-/** How a service takes rows in and gives them out. Its main table, and its rows' kind, are named as it is. */
+/** How a service imports and exports rows. Its main table and its kind of row have the service's name. */
 export interface Transfer<Valid = unknown> {
   readonly service: ServiceDefinition;
   readonly ids: IdKind;
@@ -15,18 +15,18 @@ export interface Transfer<Valid = unknown> {
    * it imported must still be recognized.
    */
   readonly originalNames: readonly string[];
-  /** What a row makes public, which tells the names of the columns that may have been meant to hide it. */
+  /** What a row makes public. It decides which unknown column names are suspected of marking a row as hidden. */
   readonly publishes: 'profile' | 'content';
   /** The service's input rules, over the columns that are not references. A date arrives as RFC 3339 text in UTC. */
   readonly rules: z.ZodType<Valid>;
   /** The rest of the table's row, by SQL name. Every row must give the same names. */
   toRow(valid: Valid, now: string): Record<string, unknown>;
-  /** The rules that one row cannot be judged by alone. */
+  /** Checks that need more than one row, such as uniqueness. */
   readonly checks: readonly Check[];
   /** Which rows are drafts, as a condition on the table's columns. */
   readonly drafts?: string;
   /** The rows that nothing may refer to: a condition on the table's columns, and what such a row is. */
-  readonly unfit?: { readonly when: string; readonly what: string };
+  readonly unreferenceable?: { readonly when: string; readonly what: string };
   /** The event by which other services learn that a row is gone, and its field for the id. */
   readonly deletion?: { readonly event: Pick<EventKind<Envelope['data']>, 'type' | 'version'>; readonly field: string };
   /** Where the tables hold other services' ids, as `table.column`, by those services' names. */
@@ -78,16 +78,16 @@ export const UPDATED_AT_NAMES = [
 
 export interface Check {
   readonly column: string;
-  /** Continues a sentence whose subject is the value. */
-  readonly fault: string;
+  /** The rest of a sentence whose subject is the value, such as "is taken by an earlier row". */
+  readonly reason: string;
   /**
    * A query for the `position` of each row that breaks the rule. `incoming` names the rows to be added: the table's
    * columns, with references resolved, and `position`.
    */
-  offenders(incoming: RawBuilder<unknown>, db: Kysely<unknown>): RawBuilder<unknown> | Promise<RawBuilder<unknown>>;
+  violations(incoming: RawBuilder<unknown>, db: Kysely<unknown>): RawBuilder<unknown> | Promise<RawBuilder<unknown>>;
 }
 
-/** A service and where its tables are. In a list, each comes after those that it refers to. */
+/** A service and the database that holds its tables. In a list, each comes after the services that it refers to. */
 export interface Place {
   readonly transfer: Transfer;
   readonly database: Database;

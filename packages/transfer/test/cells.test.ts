@@ -19,8 +19,8 @@ describe('cells', () => {
     ['a\0', 'control characters'],
     ['1'.repeat(201), 'at most 200'],
     [{ id: 1 }, 'must be text or a number'],
-  ])('refuses the id %j', (id, fault) => {
-    expect(readId(id)).toEqual({ fault: expect.stringContaining(fault) });
+  ])('refuses the id %j', (id, reason) => {
+    expect(readId(id)).toEqual({ reason: expect.stringContaining(reason) });
   });
 
   it.each([[['a', 'b c']], ['a,b c'], ['a;b c;'], ['a|b c'], ['["a", "b c"]'], ["['a', 'b c']"], ['{a,"b c"}']])(
@@ -31,6 +31,6 @@ describe('cells', () => {
   );
 
   it('refuses an object where text belongs', () => {
-    expect([readText({}), readList([{}])]).toEqual([{ fault: 'must be text' }, { fault: 'must be a list of texts' }]);
+    expect([readText({}), readList([{}])]).toEqual([{ reason: 'must be text' }, { reason: 'must be a list of texts' }]);
   });
 });

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { AMBIGUOUS_DATE, DateReader, type DateOptions } from '../src/values/dates.js';
 
 const read = (value: unknown, options: DateOptions = {}) => new DateReader(options).read(value);
-const fault = (text: string) => ({ fault: expect.stringContaining(text) });
+const reason = (text: string) => ({ reason: expect.stringContaining(text) });
 
 describe('dates', () => {
   it.each([
@@ -43,7 +43,7 @@ describe('dates', () => {
   it.each(['2023-02-29T00:00:00Z', '2024-13-01T00:00:00Z', '31/04/2024', '13/13/2024'])(
     'finds no day in %s',
     (value) => {
-      expect(read(value)).toEqual(fault('the calendar does not have'));
+      expect(read(value)).toEqual(reason('the calendar does not have'));
     },
   );
 
@@ -57,14 +57,14 @@ describe('dates', () => {
     '2024-03-14 09:30 IST',
     true,
   ])('refuses %s', (value) => {
-    expect(read(value)).toEqual(fault('is not a date'));
+    expect(read(value)).toEqual(reason('is not a date'));
   });
 
   it('does not guess between day and month', () => {
     expect(read('01/02/2024')).toBe(AMBIGUOUS_DATE);
     expect(read('01/02/2024', { dateOrder: 'dmy' })).toBe('2024-02-01T00:00:00.000Z');
     expect(read('01/02/2024', { dateOrder: 'MDY' })).toBe('2024-01-02T00:00:00.000Z');
-    expect(read('25/02/2024', { dateOrder: 'mdy' })).toEqual(fault('unlike --date-order mdy'));
+    expect(read('25/02/2024', { dateOrder: 'mdy' })).toEqual(reason('unlike --date-order mdy'));
   });
 
   it('holds a file to the order of its first plain date', () => {
@@ -72,7 +72,7 @@ describe('dates', () => {
     expect(['25/02/2024', '01/02/2024', '02/25/2024'].map((value) => dates.read(value))).toEqual([
       '2024-02-25T00:00:00.000Z',
       '2024-02-01T00:00:00.000Z',
-      fault('has the month first, unlike 25/02/2024'),
+      reason('has the month first, unlike 25/02/2024'),
     ]);
   });
 

@@ -5,12 +5,12 @@ import { sourceOf } from './sources.js';
 
 const columns = new ColumnNames({ title: { type: 'line', required: true }, body: { type: 'text', required: true } });
 
-/** Each row as its line and then its values, or its fault. */
+/** Each row as its line and then its values, or its reason. */
 async function read(content: string, as?: string, ignored: string[] = []): Promise<unknown[][]> {
   const reading = { kinds: new Map([['posts', columns]]), as, didIgnoreList: (name: string) => ignored.push(name) };
   const rows = [];
-  for await (const { line, values, fault } of await readEntries(await sourceOf(content), reading)) {
-    rows.push(fault ? [line, fault] : [line, ...values]);
+  for await (const { line, values, reason } of await readEntries(await sourceOf(content), reading)) {
+    rows.push(reason ? [line, reason] : [line, ...values]);
   }
   return rows;
 }

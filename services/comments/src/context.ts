@@ -1,7 +1,6 @@
-import type { Caller, Peer, ServiceParts, Viewer } from '@braid/kit';
+import type { Peer, RequestContext, ServiceParts, Viewer } from '@braid/kit';
 import { CommentReader } from './rules/comment-reader.js';
-import { Commenting } from './rules/commenting.js';
-import { isPublished } from './rules/post-status.js';
+import { Commenting, isPublished } from './rules/commenting.js';
 import type { Tables } from './store/tables.js';
 
 export interface Context {
@@ -10,10 +9,10 @@ export interface Context {
   readonly commenting: Commenting;
 }
 
-export function createContext(parts: ServiceParts<Tables>, posts: Peer, caller: Caller): Context {
+export function createContext(parts: ServiceParts<Tables>, posts: Peer, request: RequestContext): Context {
   return {
-    viewer: caller.viewer,
+    viewer: request.viewer,
     comments: new CommentReader(parts),
-    commenting: new Commenting(parts.outbox, caller.outdate, (postId) => isPublished(posts, caller, postId)),
+    commenting: new Commenting(parts.outbox, request.invalidate, (postId) => isPublished(posts, request, postId)),
   };
 }

@@ -1,5 +1,6 @@
-import { dateTimeScalar, postIds, userIds, type WithReferences } from '@braid/kit';
+import { dateTimeScalar, type WithReferences } from '@braid/kit';
 import type { Context } from './context.js';
+import { postIds, userIds } from './contracts.js';
 import type { Resolvers } from './generated/resolvers.js';
 import type { CommentModel, PostModel, UserModel } from './models.js';
 

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { defineService } from '@braid/kit';
+import { cacheHints } from './cache-hints.js';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
 import { cascades } from './rules/cascades.js';
-import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -15,6 +15,6 @@ export const commentsService = defineService<Tables>({
   peers: ['posts'],
   assemble(parts) {
     const posts = parts.peer('posts');
-    return { resolvers, context: (caller) => createContext(parts, posts, caller), handlers: cascades, sharing };
+    return { resolvers, context: (request) => createContext(parts, posts, request), handlers: cascades, cacheHints };
   },
 });

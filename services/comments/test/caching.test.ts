@@ -1,6 +1,6 @@
-import { postDeleted, userDeleted } from '@braid/events';
-import { eventually, followFeed, outdatedBy, sharedAmong } from '@braid/kit/testing';
+import { eventually, followFeed, invalidatedBy, publicReads } from '@braid/kit/testing';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { postDeleted, userDeleted } from '../src/contracts.js';
 import { openCommentsBed } from './comments-bed.js';
 
 let comments, feed, ada, bob, postId, first, reply, reads;
@@ -26,32 +26,38 @@ beforeEach(async () => {
   };
 });
 
-const outdated = (change) => outdatedBy({ client: comments, feed }, reads, change);
+const invalidated = (change) => invalidatedBy({ client: comments, feed }, reads, change);
 const cascade = (kind, data, thread) => async () => {
   await comments.publish(kind, data);
   await eventually(async () => expect(await comments.thread(postId)).toBe(thread));
 };
 
 it('shares every read, whoever asks', async () => {
-  expect(await sharedAmong(comments, [null, ada, bob], reads)).toEqual(Object.keys(reads));
+  expect(await publicReads(comments, [null, ada, bob], reads)).toEqual(Object.keys(reads));
 });
 
-it('outdates the one list that a comment joins, its post’s count and its author’s list', async () => {
-  expect(await outdated(() => comments.add(ada, postId, 'second'))).toEqual(['thread', 'count', 'byAda']);
-  expect(await outdated(() => comments.add(bob, postId, 'again', first))).toEqual(['replies', 'count', 'byBob']);
+it('invalidates the one list that a comment joins, its post’s count and its author’s list', async () => {
+  expect(await invalidated(() => comments.add(ada, postId, 'second'))).toEqual(['thread', 'count', 'byAda']);
+  expect(await invalidated(() => comments.add(bob, postId, 'again', first))).toEqual(['replies', 'count', 'byBob']);
 });
 
-it('outdates only what shows an edited comment, and says so in the reply', async () => {
+it('invalidates only what shows an edited comment, and says so in the reply', async () => {
   let answer;
   const edit = async () =>
     (answer = await comments.send(bob, `mutation { updateComment(id: "${reply}", body: "new") { comment { id } } }`));
-  expect(await outdated(edit)).toEqual(['reply']);
+  expect(await invalidated(edit)).toEqual(['reply']);
   expect(answer.extensions.cache).toEqual({ invalidate: [`comment:${reply}`] });
 });
 
-it('outdates a placeholder that goes with its last reply', async () => {
-  expect(await outdated(() => comments.remove(ada, first))).toEqual(['first', 'replies', 'thread', 'count', 'byAda']);
-  expect(await outdated(() => comments.remove(bob, reply))).toEqual([
+it('invalidates a placeholder that goes with its last reply', async () => {
+  expect(await invalidated(() => comments.remove(ada, first))).toEqual([
+    'first',
+    'replies',
+    'thread',
+    'count',
+    'byAda',
+  ]);
+  expect(await invalidated(() => comments.remove(bob, reply))).toEqual([
     'first',
     'reply',
     'replies',
@@ -61,14 +67,14 @@ it('outdates a placeholder that goes with its last reply', async () => {
   ]);
 });
 
-it('outdates what each cascade removes', async () => {
-  expect(await outdated(cascade(userDeleted, { userId: bob.id }, '1: first'))).toEqual([
+it('invalidates what each cascade removes', async () => {
+  expect(await invalidated(cascade(userDeleted, { userId: bob.id }, '1: first'))).toEqual([
     'reply',
     'replies',
     'count',
     'byBob',
   ]);
-  expect(await outdated(cascade(postDeleted, { postId }, '0: '))).toEqual([
+  expect(await invalidated(cascade(postDeleted, { postId }, '0: '))).toEqual([
     'first',
     'replies',
     'thread',

@@ -1,5 +1,6 @@
-import { defineService, postIds } from '@braid/kit';
+import { defineService } from '@braid/kit';
 import { openTestBed } from '@braid/kit/testing';
+import { postIds } from '../src/contracts.js';
 import { commentsService } from '../src/index.js';
 
 const PAYLOAD = 'comment { id body author { id } post { id } parent { id } } userErrors { code field }';

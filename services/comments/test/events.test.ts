@@ -1,8 +1,8 @@
-import { postDeleted, userDeleted } from '@braid/events';
-import { commentIds, openServiceTables } from '@braid/kit';
-import { eventually, refusal } from '@braid/kit/testing';
+import { openServiceTables } from '@braid/kit';
+import { eventually, failedWith } from '@braid/kit/testing';
 import { createClient } from 'graphql-sse';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { commentIds, postDeleted, userDeleted } from '../src/contracts.js';
 import { commentsService } from '../src/index.js';
 import { openCommentsBed } from './comments-bed.js';
 
@@ -41,7 +41,7 @@ it('removes a deleted post’s comments in steps, with those that race the delet
   await comments.publish(postDeleted, { postId });
   await racing;
   await eventually(async () => expect(await comments.thread(postId)).toBe('0: '));
-  expect(await comments.tryAdd(ada, { postId })).toMatchObject(refusal('NOT_FOUND', 'postId'));
+  expect(await comments.tryAdd(ada, { postId })).toMatchObject(failedWith('NOT_FOUND', 'postId'));
   expect(await comments.thread(keptId)).toBe('1: kept');
 });
 

@@ -7,6 +7,6 @@ export type PostConnectionModel = Connection<PostModel>;
 
 export interface UserModel {
   readonly id: string;
-  /** From the users subgraph by way of the caller, so it may be anything. */
+  /** Sent in the entity representation for `@requires`. A direct client can forge it, so it must be validated. */
   readonly followingIds?: unknown;
 }

@@ -1,5 +1,6 @@
-import { dateTimeScalar, userIds, type WithReferences } from '@braid/kit';
+import { dateTimeScalar, type WithReferences } from '@braid/kit';
 import type { Context } from './context.js';
+import { userIds } from './contracts.js';
 import type { Resolvers } from './generated/resolvers.js';
 import type { PostModel, UserModel } from './models.js';
 

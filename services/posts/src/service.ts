@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { defineService } from '@braid/kit';
+import { cacheHints } from './cache-hints.js';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
 import { cascades } from './rules/cascades.js';
-import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -13,5 +13,10 @@ export const postsService = defineService<Tables>({
   migrations,
   defaultPort: 4102,
   peers: [],
-  assemble: (parts) => ({ resolvers, context: (caller) => createContext(parts, caller), handlers: cascades, sharing }),
+  assemble: (parts) => ({
+    resolvers,
+    context: (request) => createContext(parts, request),
+    handlers: cascades,
+    cacheHints,
+  }),
 });

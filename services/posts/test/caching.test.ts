@@ -1,7 +1,6 @@
-import { userDeleted } from '@braid/events';
-import { postIds } from '@braid/kit';
-import { eventually, followFeed, outdatedBy, sharedAmong } from '@braid/kit/testing';
+import { eventually, followFeed, invalidatedBy, publicReads } from '@braid/kit/testing';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { postIds, userDeleted } from '../src/contracts.js';
 import { openPostsBed } from './posts-bed.js';
 
 let posts, feed, ada, bob, post, reads;
@@ -29,7 +28,7 @@ beforeEach(async () => {
   };
 });
 
-const outdated = (change) => outdatedBy({ client: posts, feed }, reads, change);
+const invalidated = (change) => invalidatedBy({ client: posts, feed }, reads, change);
 
 it('shares what is published, and nothing that a draft or a viewer could change', async () => {
   const draft = await posts.create(ada, { status: 'DRAFT' });
@@ -42,13 +41,13 @@ it('shares what is published, and nothing that a draft or a viewer could change'
     liked: '{ posts { nodes { viewerHasLiked } } }',
     feed: ['User', ada.id, 'feed { totalCount }'],
   };
-  expect(await sharedAmong(posts, [null, ada, bob], { ...reads, ...personal })).toEqual(Object.keys(reads));
+  expect(await publicReads(posts, [null, ada, bob], { ...reads, ...personal })).toEqual(Object.keys(reads));
 });
 
-it('outdates only the count for a like, and nothing for a second one', async () => {
-  expect(await outdated(() => posts.act(bob, 'like', post.id))).toEqual(['likes']);
-  expect(await outdated(() => posts.act(bob, 'like', post.id))).toEqual([]);
-  expect(await outdated(() => posts.act(bob, 'unlike', post.id))).toEqual(['likes']);
+it('invalidates only the count for a like, and nothing for a second one', async () => {
+  expect(await invalidated(() => posts.act(bob, 'like', post.id))).toEqual(['likes']);
+  expect(await invalidated(() => posts.act(bob, 'like', post.id))).toEqual([]);
+  expect(await invalidated(() => posts.act(bob, 'unlike', post.id))).toEqual(['likes']);
 });
 
 it('says nothing of a draft until it is published', async () => {
@@ -57,7 +56,7 @@ it('says nothing of a draft until it is published', async () => {
   await posts.update(bob, draft.id, { body: 'A zebra' });
   await posts.remove(bob, doomed.id);
   expect(await feed.take()).toEqual([]);
-  expect(await outdated(() => posts.act(bob, 'publish', draft.id))).toEqual([
+  expect(await invalidated(() => posts.act(bob, 'publish', draft.id))).toEqual([
     'front',
     'fresh',
     'search',
@@ -66,10 +65,10 @@ it('says nothing of a draft until it is published', async () => {
   ]);
 });
 
-it('outdates what shows an edited post, and the lists that it joins or leaves', async () => {
+it('invalidates what shows an edited post, and the lists that it joins or leaves', async () => {
   const showing = ['byId', 'bySlug', 'likes', 'front', 'old'];
-  expect(await outdated(() => posts.update(ada, post.id, { title: 'Zebra' }))).toEqual([...showing, 'search']);
-  expect(await outdated(() => posts.update(ada, post.id, { tags: ['fresh'] }))).toEqual([
+  expect(await invalidated(() => posts.update(ada, post.id, { title: 'Zebra' }))).toEqual([...showing, 'search']);
+  expect(await invalidated(() => posts.update(ada, post.id, { tags: ['fresh'] }))).toEqual([
     ...showing,
     'fresh',
     'search',
@@ -77,14 +76,14 @@ it('outdates what shows an edited post, and the lists that it joins or leaves', 
   ]);
 });
 
-it('outdates a deleted post with its lists, and says so in the reply', async () => {
+it('invalidates a deleted post with its lists, and says so in the reply', async () => {
   let reply;
   const remove = async () => (reply = await posts.send(ada, `mutation { deletePost(id: "${post.id}") { deletedId } }`));
-  expect(await outdated(remove)).toEqual(['byId', 'bySlug', 'likes', 'front', 'old', 'search', 'byAda', 'tags']);
+  expect(await invalidated(remove)).toEqual(['byId', 'bySlug', 'likes', 'front', 'old', 'search', 'byAda', 'tags']);
   expect(reply.extensions.cache.invalidate).toContain(`post:${post.id}`);
 });
 
-it('outdates what a cascade removes', async () => {
+it('invalidates what a cascade removes', async () => {
   await posts.create(bob);
   await posts.act(bob, 'like', post.id);
   const cascade = async () => {
@@ -93,5 +92,5 @@ it('outdates what a cascade removes', async () => {
       expect(await posts.entities(null, 'Post', [{ id: post.id }], 'likeCount')).toEqual([{ likeCount: 0 }]),
     );
   };
-  expect(await outdated(cascade)).toEqual(['likes', 'front', 'search', 'byBob']);
+  expect(await invalidated(cascade)).toEqual(['likes', 'front', 'search', 'byBob']);
 });

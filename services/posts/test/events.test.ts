@@ -1,7 +1,7 @@
-import { userDeleted } from '@braid/events';
 import { eventually } from '@braid/kit/testing';
 import { createClient } from 'graphql-sse';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { userDeleted } from '../src/contracts.js';
 import { openPostsBed } from './posts-bed.js';
 
 let posts;

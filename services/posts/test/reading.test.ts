@@ -1,4 +1,4 @@
-import { refusal } from '@braid/kit/testing';
+import { failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { openPostsBed } from './posts-bed.js';
 
@@ -70,7 +70,7 @@ describe('a draft', () => {
       posts.remove(admin, draft.id),
       ...['publish', 'like', 'unlike'].map((verb) => posts.act(admin, verb, draft.id)),
     ];
-    for (const result of await Promise.all(attempts)) expect(result).toMatchObject(refusal('NOT_FOUND', 'id'));
+    for (const result of await Promise.all(attempts)) expect(result).toMatchObject(failedWith('NOT_FOUND', 'id'));
   });
 });
 

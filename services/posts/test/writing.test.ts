@@ -1,4 +1,4 @@
-import { refusal } from '@braid/kit/testing';
+import { failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { openPostsBed } from './posts-bed.js';
 
@@ -37,7 +37,10 @@ it.each([
   ['idempotencyKey', '\0'],
 ])('refuses a bad %s and writes nothing, case %#', async (field, value) => {
   const writer = await posts.user();
-  expect(await posts.tryCreate(writer, { [field]: value })).toMatchObject({ post: null, ...refusal('INVALID', field) });
+  expect(await posts.tryCreate(writer, { [field]: value })).toMatchObject({
+    post: null,
+    ...failedWith('INVALID', field),
+  });
   expect(await posts.titles({ authorId: writer.id })).toEqual([]);
 });
 
@@ -51,12 +54,12 @@ it('makes one post for one idempotency key and user', async () => {
   const [first, ...again] = await Promise.all([1, 2, 3].map(() => posts.create(author, input)));
   expect(again).toEqual([first, first]);
   expect(await posts.tryCreate(author, { ...input, title: 'Other' })).toMatchObject(
-    refusal('CONFLICT', 'idempotencyKey'),
+    failedWith('CONFLICT', 'idempotencyKey'),
   );
   expect((await posts.create(other, input)).id).not.toBe(first.id);
 
   await posts.remove(author, first.id);
-  expect(await posts.tryCreate(author, input)).toMatchObject(refusal('NOT_FOUND', 'idempotencyKey'));
+  expect(await posts.tryCreate(author, input)).toMatchObject(failedWith('NOT_FOUND', 'idempotencyKey'));
 });
 
 it('lets the slug follow the title only until the post is published', async () => {
@@ -77,11 +80,11 @@ it('lets one of two edits to the same version through', async () => {
 it('lets only the author edit, and only the author or a moderator delete', async () => {
   const { id } = await posts.create(author);
   const moderator = await posts.user('MODERATOR');
-  expect(await posts.update(moderator, id, { title: 'Mine' })).toMatchObject(refusal('FORBIDDEN', 'id'));
-  expect(await posts.remove(other, id)).toMatchObject(refusal('FORBIDDEN', 'id'));
+  expect(await posts.update(moderator, id, { title: 'Mine' })).toMatchObject(failedWith('FORBIDDEN', 'id'));
+  expect(await posts.remove(other, id)).toMatchObject(failedWith('FORBIDDEN', 'id'));
   await expect(posts.remove(null, id)).rejects.toThrow('UNAUTHENTICATED');
   expect(await posts.remove(moderator, id)).toEqual({ deletedId: id, userErrors: [] });
-  for (const gone of [id, '\0']) expect(await posts.remove(author, gone)).toMatchObject(refusal('NOT_FOUND', 'id'));
+  for (const gone of [id, '\0']) expect(await posts.remove(author, gone)).toMatchObject(failedWith('NOT_FOUND', 'id'));
 });
 
 it('counts each user’s like once', async () => {

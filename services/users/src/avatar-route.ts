@@ -1,15 +1,9 @@
 import { requestError, type Route } from '@braid/kit';
+import { AVATARS_PATH } from './rules/avatars.js';
 import { findAvatar } from './store/avatars.js';
 import type { Db } from './store/tables.js';
 
-export const AVATARS_PATH = '/avatars/';
-
 const AVATAR_URL = new RegExp(`^${AVATARS_PATH}(\\w+)/([0-9a-f]+)(\\?|$)`);
-
-/** It names the content too, so a browser can keep the image and still never show an old one. */
-export function avatarUrlOf(userId: string, digest: string): string {
-  return `${AVATARS_PATH}${userId}/${digest}`;
-}
 
 export function avatarRoute(db: Db): Route {
   return async (request, response) => {

@@ -1,4 +1,4 @@
-import type { Caller, ServiceParts, Viewer } from '@braid/kit';
+import type { RequestContext, ServiceParts, Viewer } from '@braid/kit';
 import { Accounts } from './rules/accounts.js';
 import { Avatars } from './rules/avatars.js';
 import { Follows } from './rules/follows.js';
@@ -11,7 +11,10 @@ import { findViewer } from './store/sessions.js';
 import type { Tables } from './store/tables.js';
 
 export interface Context {
-  /** By the stored session and role, not the token's: an ended session is nobody. Public fields never ask. */
+  /**
+   * The viewer by their stored session and current role, not the token's. Null if the session has ended. Public fields
+   * never call it.
+   */
   viewer(): Promise<Viewer | null>;
   readonly users: UserReader;
   readonly accounts: Accounts;
@@ -21,20 +24,20 @@ export interface Context {
   readonly passwordResets: PasswordResets;
 }
 
-export function createContext(parts: ServiceParts<Tables>, signer: Signer, caller: Caller): Context {
+export function createContext(parts: ServiceParts<Tables>, signer: Signer, request: RequestContext): Context {
   const { db } = parts;
-  const { outdate } = caller;
+  const { invalidate } = request;
   let found: Promise<Viewer | null> | undefined;
-  const viewer = async () => caller.viewer && (found ??= findViewer(db, caller.viewer));
+  const viewer = async () => request.viewer && (found ??= findViewer(db, request.viewer));
   const passwords = new PasswordCheck(db, parts.isRateLimited);
   const sessions = new Sessions(db, signer, passwords);
   return {
     viewer,
     users: new UserReader(db, viewer),
-    accounts: new Accounts(parts, sessions, passwords, outdate),
+    accounts: new Accounts(parts, sessions, passwords, invalidate),
     sessions,
-    follows: new Follows(db, outdate),
-    avatars: new Avatars(db, outdate),
+    follows: new Follows(db, invalidate),
+    avatars: new Avatars(db, invalidate),
     passwordResets: new PasswordResets(db, sessions),
   };
 }

@@ -1,12 +1,15 @@
 import type { Database } from '@braid/database';
-import { openServiceTables, outdate, ROLES, type Role } from '@braid/kit';
+import { invalidate, openServiceTables, ROLES, type Role } from '@braid/kit';
 import { ConfigError, UsageError } from '@braid/runtime';
 import { userTag } from './rules/cache-tags.js';
 import { usersService } from './service.js';
 import type { Tables } from './store/tables.js';
 import { findUsersByUsername, updateUser } from './store/users.js';
 
-/** Sets a role for whoever holds the database, which is how the first admin is made. Both may be in any letter case. */
+/**
+ * Sets a role directly in the database, which is how the first admin is made. The username and role may be in any
+ * letter case.
+ */
 export async function grantRole(
   database: Database,
   username: string,
@@ -20,7 +23,7 @@ export async function grantRole(
     const [found] = await findUsersByUsername(tx, [username.toLowerCase()]);
     const user = found && (await updateUser(tx, found.id, { role }));
     if (!user) throw new ConfigError(`There is no user "${username}". Sign up with that username first.`);
-    await outdate(tx, [userTag(user.id)]);
+    await invalidate(tx, [userTag(user.id)]);
     return { id: user.id, username: user.username, role: user.role };
   });
 }

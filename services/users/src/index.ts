@@ -1,3 +1,3 @@
-export { AVATARS_PATH } from './avatar-route.js';
 export { grantRole } from './grant-role.js';
+export { AVATARS_PATH } from './rules/avatars.js';
 export { JWKS_PATH, usersService } from './service.js';

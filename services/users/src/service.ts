@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { defineService, sendJson } from '@braid/kit';
-import { avatarRoute, AVATARS_PATH } from './avatar-route.js';
+import { avatarRoute } from './avatar-route.js';
+import { cacheHints } from './cache-hints.js';
 import { createContext } from './context.js';
 import { resolvers } from './resolvers.js';
-import { MOST_AVATAR_BYTES } from './rules/avatars.js';
+import { AVATARS_PATH, MAX_AVATAR_BYTES } from './rules/avatars.js';
 import { loadSigner } from './secrets/signer.js';
-import { sharing } from './sharing.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
 
@@ -21,10 +21,10 @@ export const usersService = defineService<Tables>({
     const signer = await loadSigner(parts.db);
     return {
       resolvers,
-      context: (caller) => createContext(parts, signer, caller),
+      context: (request) => createContext(parts, signer, request),
       publicKeys: signer.publicKeys,
-      sharing,
-      uploads: { mostFiles: 1, mostBytes: MOST_AVATAR_BYTES },
+      cacheHints,
+      uploads: { maxFiles: 1, maxBytes: MAX_AVATAR_BYTES },
       routes: {
         [JWKS_PATH]: (_, response) => sendJson(response, 200, signer.publicKeys),
         [AVATARS_PATH]: avatarRoute(parts.db),

@@ -1,5 +1,5 @@
 import { openServiceTables } from '@braid/kit';
-import { eventually, refusal } from '@braid/kit/testing';
+import { eventually, failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { grantRole, usersService } from '../src/index.js';
 import { openUsersBed, PASSWORD } from './users-bed.js';
@@ -38,7 +38,7 @@ it.each([
   ['name', ' '],
   ['name', 'a\0'],
 ])('refuses a bad %s, case %#', async (field, value) => {
-  expect(await users.trySignUp({ [field]: value })).toMatchObject({ user: null, ...refusal('INVALID', field) });
+  expect(await users.trySignUp({ [field]: value })).toMatchObject({ user: null, ...failedWith('INVALID', field) });
 });
 
 it.each([
@@ -55,7 +55,7 @@ it('leaves an absent profile field, clears a null bio, and refuses a null name',
     'mutation ($input: UpdateProfileInput!) { updateProfile(input: $input) { user { name bio } userErrors { code field } } }';
   const update = (input) => users.ask(user, mutation, { input });
   expect((await update({ bio: 'Hello' })).user).toEqual({ name: 'Before', bio: 'Hello' });
-  expect(await update({ name: null, bio: 'Lost' })).toMatchObject(refusal('INVALID', 'name'));
+  expect(await update({ name: null, bio: 'Lost' })).toMatchObject(failedWith('INVALID', 'name'));
   expect((await update({})).user).toEqual({ name: 'Before', bio: 'Hello' });
   expect((await update({ name: 'After', bio: null })).user).toEqual({ name: 'After', bio: null });
 });
@@ -69,13 +69,13 @@ it('shows an email to its owner and to admins only, through _entities too', asyn
 
 it('goes by the stored role, not the one in the token', async () => {
   const [first, member] = [await signUpAdmin('first'), await users.signUp({ username: 'second' })];
-  expect(await setRole(member, member.id, 'ADMIN')).toMatchObject(refusal('FORBIDDEN', null));
+  expect(await setRole(member, member.id, 'ADMIN')).toMatchObject(failedWith('FORBIDDEN', null));
   expect((await setRole(first, member.id, 'ADMIN')).user).toEqual({ role: 'ADMIN' });
 
   const second = await users.signIn('second');
   await setRole(first, member.id, 'MEMBER');
-  expect(await setRole(second, first.id, 'MEMBER')).toMatchObject(refusal('FORBIDDEN', null));
-  expect(await setRole(first, 'nobody', 'MEMBER')).toMatchObject(refusal('NOT_FOUND', 'id'));
+  expect(await setRole(second, first.id, 'MEMBER')).toMatchObject(failedWith('FORBIDDEN', null));
+  expect(await setRole(first, 'nobody', 'MEMBER')).toMatchObject(failedWith('NOT_FOUND', 'id'));
 });
 
 it('names an unknown user or role when granting', async () => {
@@ -89,7 +89,7 @@ it('deletes an account with its sessions and follows, and says so on the bus', a
   const remove = (password) =>
     users.ask(leaver, `mutation { deleteAccount(password: "${password}") { deletedId userErrors { code field } } }`);
 
-  expect(await remove('wrong')).toMatchObject(refusal('BAD_CREDENTIALS', 'password'));
+  expect(await remove('wrong')).toMatchObject(failedWith('BAD_CREDENTIALS', 'password'));
   expect(await remove(PASSWORD)).toEqual({ deletedId: leaver.id, userErrors: [] });
   await expect(remove(PASSWORD)).rejects.toThrow('UNAUTHENTICATED');
   expect(await users.ask(friend, '{ me { followers { totalCount } following { totalCount } } }')).toEqual({

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { connect } from 'node:net';
-import { eventually, refusal } from '@braid/kit/testing';
+import { eventually, failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { openUsersBed, PASSWORD } from './users-bed.js';
 
-const MOST_BYTES = 2 * 1024 * 1024;
+const MAX_BYTES = 2 * 1024 * 1024;
 const PNG = '89504e470d0a1a0a0000000d49484452';
 const OPERATIONS = JSON.stringify({
   query: 'mutation ($file: Upload!) { setAvatar(file: $file) { user { avatarUrl } userErrors { code field } } }',
@@ -34,7 +34,7 @@ async function upload(
 }
 
 it.each([
-  ['image/png', PNG, MOST_BYTES],
+  ['image/png', PNG, MAX_BYTES],
   ['image/jpeg', 'ffd8ffe0', 100],
   ['image/webp', '524946465c0000005745425056503820', 100],
 ])('serves an %s byte for byte, under the type of its content', async (type, beginning, bytes) => {
@@ -52,12 +52,12 @@ it.each([
 });
 
 it.each([
-  ['one byte too large', fileOf(PNG, MOST_BYTES + 1)],
-  ['far too large', fileOf(PNG, 4 * MOST_BYTES)],
+  ['one byte too large', fileOf(PNG, MAX_BYTES + 1)],
+  ['far too large', fileOf(PNG, 4 * MAX_BYTES)],
   ['an SVG under the name of a PNG', Buffer.from('<svg xmlns="http://www.w3.org/2000/svg"/>')],
   ['empty', Buffer.alloc(0)],
 ])('refuses a file that is %s', async (_, content) => {
-  expect((await upload(content)).data.setAvatar).toMatchObject(refusal('INVALID', 'file'));
+  expect((await upload(content)).data.setAvatar).toMatchObject(failedWith('INVALID', 'file'));
   expect(await avatarUrl()).toBeNull();
 });
 

@@ -1,4 +1,4 @@
-import { followFeed, outdatedBy, sharedAmong } from '@braid/kit/testing';
+import { followFeed, invalidatedBy, publicReads } from '@braid/kit/testing';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { grantRole } from '../src/index.js';
 import { openUsersBed, PASSWORD } from './users-bed.js';
@@ -24,7 +24,7 @@ beforeEach(async () => {
   };
 });
 
-const outdated = (change) => outdatedBy({ client: users, feed }, reads, change);
+const invalidated = (change) => invalidatedBy({ client: users, feed }, reads, change);
 const mutate = (viewer, field) => users.send(viewer, `mutation { ${field} { userErrors { code } } }`);
 
 it('shares profiles, and nothing that depends on the viewer', async () => {
@@ -34,37 +34,41 @@ it('shares profiles, and nothing that depends on the viewer', async () => {
     isFollowing: '{ users { nodes { viewerIsFollowing } } }',
     followingIds: ['User', ada.id, 'followingIds'],
   };
-  expect(await sharedAmong(users, [null, ada, bob], { ...reads, ...personal })).toEqual(Object.keys(reads));
+  expect(await publicReads(users, [null, ada, bob], { ...reads, ...personal })).toEqual(Object.keys(reads));
 });
 
-it('outdates the lists and the not-found that a new user changes', async () => {
-  expect(await outdated(() => users.signUp({ username: 'Newcomer' }))).toEqual(['absent', 'all', 'search']);
+it('invalidates the lists and the not-found that a new user changes', async () => {
+  expect(await invalidated(() => users.signUp({ username: 'Newcomer' }))).toEqual(['absent', 'all', 'search']);
 });
 
-it('outdates a profile, and searches only for a new name', async () => {
-  expect(await outdated(() => mutate(ada, 'updateProfile(input: { bio: "Hello" })'))).toEqual(['ada', 'node']);
-  expect(await outdated(() => mutate(ada, 'updateProfile(input: { name: "Lovelace" })'))).toEqual([
+it('invalidates a profile, and searches only for a new name', async () => {
+  expect(await invalidated(() => mutate(ada, 'updateProfile(input: { bio: "Hello" })'))).toEqual(['ada', 'node']);
+  expect(await invalidated(() => mutate(ada, 'updateProfile(input: { name: "Lovelace" })'))).toEqual([
     'ada',
     'node',
     'search',
   ]);
 });
 
-it('outdates a role, whether a command or an admin sets it', async () => {
+it('invalidates a role, whether a command or an admin sets it', async () => {
   const [username] = bob.email.split('@');
-  expect(await outdated(() => grantRole(users.database, username, 'admin'))).toEqual(['bob', 'followers', 'following']);
-  expect(await outdated(() => mutate(bob, `setRole(id: "${ada.id}", role: MODERATOR)`))).toEqual(['ada', 'node']);
+  expect(await invalidated(() => grantRole(users.database, username, 'admin'))).toEqual([
+    'bob',
+    'followers',
+    'following',
+  ]);
+  expect(await invalidated(() => mutate(bob, `setRole(id: "${ada.id}", role: MODERATOR)`))).toEqual(['ada', 'node']);
 });
 
-it('outdates follows as they are made, undone, and deleted with an account', async () => {
-  expect(await outdated(() => users.follow(ada, bob.id))).toEqual(['followers']);
-  expect(await outdated(() => users.follow(bob, ada.id))).toEqual(['following']);
-  expect(await outdated(() => users.follow(bob, ada.id, 'unfollowUser'))).toEqual(['following']);
+it('invalidates follows as they are made, undone, and deleted with an account', async () => {
+  expect(await invalidated(() => users.follow(ada, bob.id))).toEqual(['followers']);
+  expect(await invalidated(() => users.follow(bob, ada.id))).toEqual(['following']);
+  expect(await invalidated(() => users.follow(bob, ada.id, 'unfollowUser'))).toEqual(['following']);
   const leave = () => mutate(ada, `deleteAccount(password: "${PASSWORD}")`);
-  expect(await outdated(leave)).toEqual(['ada', 'node', 'all', 'search', 'followers', 'following']);
+  expect(await invalidated(leave)).toEqual(['ada', 'node', 'all', 'search', 'followers', 'following']);
 });
 
-it('tells in a mutation’s reply what it has outdated, even if that is nothing', async () => {
+it('tells in a mutation’s reply what it has invalidated, even if that is nothing', async () => {
   const invalidated = async (field) => (await mutate(ada, field)).extensions.cache.invalidate;
   expect(await invalidated(`followUser(id: "${bob.id}")`)).toEqual([`following:${ada.id}`, `followers:${bob.id}`]);
   expect(await invalidated(`signIn(input: { login: "${ada.email}", password: "${PASSWORD}" })`)).toEqual([]);

@@ -1,6 +1,6 @@
-import { userIds } from '@braid/kit';
-import { refusal } from '@braid/kit/testing';
+import { failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { userIds } from '../src/contracts.js';
 import { grantRole, usersService } from '../src/index.js';
 import { openUsersBed, PASSWORD, SESSION } from './users-bed.js';
 
@@ -85,10 +85,10 @@ describe('a password token', () => {
 
   it('lets a user without a password sign in only once it has been spent, which one of two can do', async () => {
     const id = await imported('grace');
-    expect(await users.signIn('grace', '')).toMatchObject(refusal('BAD_CREDENTIALS', null));
+    expect(await users.signIn('grace', '')).toMatchObject(failedWith('BAD_CREDENTIALS', null));
     const { token } = await issue(admin, id);
     expect(JSON.stringify(await db.selectFrom('passwordTokens').selectAll().execute())).not.toContain(token);
-    expect(await set(token, 'short')).toMatchObject(refusal('INVALID', 'password'));
+    expect(await set(token, 'short')).toMatchObject(failedWith('INVALID', 'password'));
 
     const sessions = (await Promise.all([set(token), set(token)])).filter((result) => result.token);
     expect(await Promise.all(sessions.map(users.me))).toEqual([{ id }]);
@@ -98,9 +98,9 @@ describe('a password token', () => {
   it('is refused once it was replaced or has expired', async () => {
     const id = await imported('alan');
     const [replaced, expired] = [await issue(admin, id), await issue(admin, id)];
-    expect(await set(replaced.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+    expect(await set(replaced.token)).toMatchObject(failedWith('BAD_CREDENTIALS', 'token'));
     await db.updateTable('passwordTokens').set(LONG_AGO).execute();
-    expect(await set(expired.token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+    expect(await set(expired.token)).toMatchObject(failedWith('BAD_CREDENTIALS', 'token'));
   });
 
   it('replaces a forgotten password and ends the sessions of that account alone, but only when spent', async () => {
@@ -114,8 +114,8 @@ describe('a password token', () => {
     expect(viewers).toEqual([null, null, { id: user.id }, { id: bystander.id }]);
     expect(
       await users.ask(null, `mutation { refreshSession(refreshToken: "${second.refreshToken}") { ${SESSION} } }`),
-    ).toMatchObject(refusal('BAD_CREDENTIALS', 'refreshToken'));
-    expect(await users.signIn(user.email)).toMatchObject(refusal('BAD_CREDENTIALS', null));
+    ).toMatchObject(failedWith('BAD_CREDENTIALS', 'refreshToken'));
+    expect(await users.signIn(user.email)).toMatchObject(failedWith('BAD_CREDENTIALS', null));
     expect((await users.signIn(user.email, 'a new password')).user.id).toBe(user.id);
   });
 
@@ -136,15 +136,15 @@ describe('a password token', () => {
     const user = await users.signUp();
     const { token } = await issue(admin, user.id);
     await change(user, PASSWORD);
-    expect(await set(token)).toMatchObject(refusal('BAD_CREDENTIALS', 'token'));
+    expect(await set(token)).toMatchObject(failedWith('BAD_CREDENTIALS', 'token'));
   });
 
   it('comes only from an admin, for any account that exists', async () => {
     const [id, member] = [await imported('edsger'), await users.signUp()];
     await expect(issue(null, id)).rejects.toThrow('UNAUTHENTICATED');
-    expect(await issue(member, id)).toMatchObject(refusal('FORBIDDEN', null));
-    expect(await issue(member, member.id)).toMatchObject(refusal('FORBIDDEN', null));
+    expect(await issue(member, id)).toMatchObject(failedWith('FORBIDDEN', null));
+    expect(await issue(member, member.id)).toMatchObject(failedWith('FORBIDDEN', null));
     for (const user of [member, admin]) expect((await issue(admin, user.id)).token).toEqual(expect.any(String));
-    expect(await issue(admin, userIds.create())).toMatchObject(refusal('NOT_FOUND', 'id'));
+    expect(await issue(admin, userIds.create())).toMatchObject(failedWith('NOT_FOUND', 'id'));
   });
 });

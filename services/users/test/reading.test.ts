@@ -1,6 +1,6 @@
-import { userIds } from '@braid/kit';
-import { refusal } from '@braid/kit/testing';
+import { failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { userIds } from '../src/contracts.js';
 import { openUsersBed } from './users-bed.js';
 
 let users, ada, emile;
@@ -61,8 +61,8 @@ it('follows once however often it is asked, lists the newest first, and unfollow
 });
 
 it('refuses to follow oneself, nobody, or without signing in', async () => {
-  expect(await users.follow(ada, ada.id)).toMatchObject(refusal('INVALID', 'id'));
-  expect(await users.follow(ada, userIds.create())).toMatchObject(refusal('NOT_FOUND', 'id'));
+  expect(await users.follow(ada, ada.id)).toMatchObject(failedWith('INVALID', 'id'));
+  expect(await users.follow(ada, userIds.create())).toMatchObject(failedWith('NOT_FOUND', 'id'));
   await expect(users.follow(null, ada.id)).rejects.toThrow('UNAUTHENTICATED');
 });
 

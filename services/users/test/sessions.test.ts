@@ -1,5 +1,5 @@
 import { openServiceTables } from '@braid/kit';
-import { refusal } from '@braid/kit/testing';
+import { failedWith } from '@braid/kit/testing';
 import { createRemoteJWKSet, jwtVerify } from 'jose';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { JWKS_PATH, usersService } from '../src/index.js';
@@ -9,7 +9,7 @@ let users;
 beforeAll(async () => void (users = await openUsersBed()));
 afterAll(() => users.close());
 
-const DEAD = refusal('BAD_CREDENTIALS', 'refreshToken');
+const DEAD = failedWith('BAD_CREDENTIALS', 'refreshToken');
 const refresh = ({ refreshToken }) =>
   users.ask(null, `mutation { refreshSession(refreshToken: "${refreshToken}") { ${SESSION} } }`);
 const signOut = ({ refreshToken }) => users.ask(null, `mutation { signOut(refreshToken: "${refreshToken}") }`);
@@ -24,7 +24,7 @@ it('signs in by username or email in any letter case, and with either spelling o
 it('gives one answer for a wrong password and for a login that is unknown or malformed', async () => {
   const { email } = await users.signUp();
   for (const login of [email, 'nobody', 'a\0', '']) {
-    expect(await users.signIn(login, 'wrong\0')).toMatchObject({ token: null, ...refusal('BAD_CREDENTIALS', null) });
+    expect(await users.signIn(login, 'wrong\0')).toMatchObject({ token: null, ...failedWith('BAD_CREDENTIALS', null) });
   }
 });
 
@@ -78,8 +78,8 @@ it('ends every other session when the password changes', async () => {
   const change = (current, next) =>
     users.ask(here, `mutation { changePassword(current: "${current}", new: "${next}") { ${SESSION} } }`);
 
-  expect(await change('wrong', 'a new password')).toMatchObject(refusal('BAD_CREDENTIALS', 'current'));
-  expect(await change(PASSWORD, 'short')).toMatchObject(refusal('INVALID', 'new'));
+  expect(await change('wrong', 'a new password')).toMatchObject(failedWith('BAD_CREDENTIALS', 'current'));
+  expect(await change(PASSWORD, 'short')).toMatchObject(failedWith('INVALID', 'new'));
   const changed = await change(PASSWORD, 'a new password');
 
   expect([await users.me(elsewhere), await users.me(here)]).toEqual([null, { id: here.id }]);

@@ -1,15 +1,14 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Logger } from '@braid/runtime';
 import pg from 'pg';
-import { DatabaseReadOnlyError } from '../read-only.js';
-import { DatabaseUnavailableError } from '../unavailable.js';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from '../errors.js';
 import { CONNECT_TIMEOUT_MS, type Endpoint } from './endpoint.js';
 import { Session, type SessionOptions } from './session.js';
 
 const POOL_SIZE = 10;
 // Long, because a connection that closes takes its plans with it.
 const IDLE_MS = 300_000;
-export const PATIENCE_MS = 3_000;
+export const WAIT_MS = 3_000;
 const RETRY_MS = 100;
 
 interface PoolOptions extends SessionOptions {
@@ -36,12 +35,13 @@ export class ConnectionPool {
       idleTimeoutMillis: IDLE_MS,
       application_name: `braid ${schema}`,
     });
-    // A database restart raises `error` on the pool for each idle connection. Unheard, that would end the process.
+    // A database restart raises `error` on the pool for each idle connection. Without a listener, that would end the
+    // process.
     this.#pool.on('error', (error) => logger.warn({ schema, reason: error.message }, 'lost a database connection'));
   }
 
   /** For a `write`, it also waits for a read-only server to be promoted or replaced. */
-  async take(purpose: 'read' | 'write' = 'read', deadline = Date.now() + PATIENCE_MS): Promise<Session> {
+  async take(purpose: 'read' | 'write' = 'read', deadline = Date.now() + WAIT_MS): Promise<Session> {
     for (;;) {
       try {
         const client = await this.#pool.connect();

@@ -41,7 +41,7 @@ export class Endpoint {
         const isFallback = performance.now() < fallbackUntil;
         const ssl = isFallback ? fallback : first;
         super({ connectionTimeoutMillis: CONNECT_TIMEOUT_MS, ...config, ...(base as pg.ClientConfig), ssl });
-        // A database restart raises `error` on every connection. Unheard, that would end the process.
+        // A database restart raises `error` on every connection. Without a listener, that would end the process.
         this.on('error', () => {});
         if (fallback === undefined) return;
 

@@ -1,7 +1,7 @@
 import type pg from 'pg';
-import type { NoticeListener, StopListening } from '../notices.js';
-import { DatabaseReadOnlyError, READ_ONLY_SETTING } from '../read-only.js';
-import { DatabaseUnavailableError } from '../unavailable.js';
+import type { NoticeListener, StopListening } from '../database.js';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from '../errors.js';
+import { READ_ONLY_SETTING } from '../read-only.js';
 import type { Endpoint } from './endpoint.js';
 import { Echo, inTime } from './pooler.js';
 
@@ -9,7 +9,10 @@ const PING_MS = 500;
 
 export interface ListenOptions {
   readonly endpoint: Endpoint;
-  /** Where writes go, if that is a pooler or another URL. The listener must then keep hearing an echo from there. */
+  /**
+   * The endpoint that takes writes, if it is a pooler or another URL. The listener must keep receiving test
+   * notifications sent through it.
+   */
   readonly echoFrom: Endpoint | undefined;
 }
 

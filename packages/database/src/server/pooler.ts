@@ -9,7 +9,7 @@ export type Pooling = 'none' | 'session' | 'transaction';
 
 export const POOLER = 'a connection pooler in transaction mode, such as PgBouncer';
 const SILENCE_MS = 2_000;
-const PATIENCE_AT_START_MS = 5_000;
+const WAIT_AT_START_MS = 5_000;
 
 /** Connects, checks that the server takes writes, and finds out whether a pooler is in between. */
 export async function inspect(endpoint: Endpoint): Promise<Pooling> {
@@ -40,21 +40,24 @@ export async function inspect(endpoint: Endpoint): Promise<Pooling> {
 /** Rejects a direct URL that leads to another database, or to a pooler after all. */
 export async function checkDirect(direct: Endpoint, main: Endpoint): Promise<void> {
   const client = await direct.connectAtStart();
-  if (await hears(client, main, PATIENCE_AT_START_MS).finally(() => client.end())) return;
+  if (await hears(client, main, WAIT_AT_START_MS).finally(() => client.end())) return;
   throw new ConfigError(
     `A notification sent through ${main.name} did not arrive at the direct database URL, ${direct.name}. ` +
       `That URL must name the same database on the primary, and not ${POOLER}.`,
   );
 }
 
-/** Whether `listener` hears, while it is idle, what another connection sends. No transaction pooler passes that on. */
-async function hears(listener: pg.Client, endpoint: Endpoint, patienceMs: number): Promise<boolean> {
+/**
+ * Whether `listener` receives a notification from another connection while it is idle. Behind a transaction pooler it
+ * does not.
+ */
+async function hears(listener: pg.Client, endpoint: Endpoint, waitMs: number): Promise<boolean> {
   const sender = await endpoint.connectAtStart();
   const echo = new Echo(listener);
   try {
     return await inTime(
       echo.listen().then(() => echo.sendFrom(sender)),
-      patienceMs,
+      waitMs,
     );
   } catch {
     return false;
@@ -63,7 +66,7 @@ async function hears(listener: pg.Client, endpoint: Endpoint, patienceMs: number
   }
 }
 
-/** Notifications on a channel of their own, which prove that a connection hears. */
+/** Test notifications on a channel of their own, which prove that a connection's LISTEN works. */
 export class Echo {
   readonly #channel = `braid_echo_${randomBytes(8).toString('hex')}`;
   readonly #listener: pg.Client;
@@ -90,10 +93,10 @@ export class Echo {
   }
 }
 
-/** pg's own `query_timeout` would blame the server when this process was too busy to read a reply that had come. */
-export function inTime<Result>(reply: Promise<Result>, ms = SILENCE_MS): Promise<Result> {
+/** pg's own `query_timeout` would blame the server when this process was too busy to read a response that had come. */
+export function inTime<Result>(response: Promise<Result>, ms = SILENCE_MS): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => setImmediate(() => reject(new Error('Query read timeout'))), ms);
-    void reply.then(resolve, reject).finally(() => clearTimeout(timer));
+    void response.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

@@ -1,8 +1,8 @@
 import { CompiledQuery } from 'kysely';
 import type { DatabaseConnection, Driver, QueryResult, TransactionSettings } from 'kysely';
-import { beginStatement } from '../begin-statement.js';
-import { DatabaseReadOnlyError } from '../read-only.js';
-import { PATIENCE_MS, type ConnectionPool } from './connection-pool.js';
+import { beginStatement } from '../engine.js';
+import { DatabaseReadOnlyError } from '../errors.js';
+import { WAIT_MS, type ConnectionPool } from './connection-pool.js';
 import type { Session } from './session.js';
 
 const CHANGES_NOTHING = /^\s*(select|begin)\b/;
@@ -11,7 +11,7 @@ const BEGINS = /^begin( isolation level [a-z ]+| read only| read write)?$/;
 const QUICK_FAILURE_MS = 1_000;
 
 /** A connection as one caller holds it, for a statement or a transaction. */
-class Loan implements DatabaseConnection {
+class LeasedConnection implements DatabaseConnection {
   readonly #pool: ConnectionPool;
   #session: Session | undefined;
   #isFirst = true;
@@ -53,11 +53,11 @@ class Loan implements DatabaseConnection {
         return await dispatch(this.#session, sql, parameters);
       } catch (error) {
         const waitedMs = Date.now() - started;
-        const isRejected = error instanceof DatabaseReadOnlyError && waitedMs < PATIENCE_MS;
+        const isRejected = error instanceof DatabaseReadOnlyError && waitedMs < WAIT_MS;
         const isCut = this.isBroken && CHANGES_NOTHING.test(sql) && waitedMs <= QUICK_FAILURE_MS;
         if (!isFirst || !(isRejected || isCut)) throw error;
         this.release();
-        this.#session = await (isRejected ? this.#pool.take('write', started + PATIENCE_MS) : this.#pool.take());
+        this.#session = await (isRejected ? this.#pool.take('write', started + WAIT_MS) : this.#pool.take());
       }
     }
   }
@@ -83,11 +83,11 @@ export function serverDriver(pool: ConnectionPool): Driver {
   return {
     init: async () => {},
     destroy: () => pool.end(),
-    acquireConnection: async () => new Loan(pool, await pool.take()),
-    releaseConnection: async (loan: Loan) => loan.release(),
+    acquireConnection: async () => new LeasedConnection(pool, await pool.take()),
+    releaseConnection: async (loan: LeasedConnection) => loan.release(),
     beginTransaction: (loan, settings: TransactionSettings) => run(loan, beginStatement(settings)),
     commitTransaction: (loan) => run(loan, 'commit'),
     // Closing a broken connection rolls it back, and the error that broke it is the one to report.
-    rollbackTransaction: async (loan: Loan) => (loan.isBroken ? undefined : run(loan, 'rollback')),
+    rollbackTransaction: async (loan: LeasedConnection) => (loan.isBroken ? undefined : run(loan, 'rollback')),
   };
 }

@@ -1,6 +1,6 @@
 import { ConfigError, type Logger } from '@braid/runtime';
 import type { Engine } from '../engine.js';
-import { DatabaseUnavailableError } from '../unavailable.js';
+import { DatabaseUnavailableError } from '../errors.js';
 import { ConnectionPool } from './connection-pool.js';
 import { Endpoint } from './endpoint.js';
 import { listenOnServer } from './listen-on-server.js';
@@ -17,7 +17,7 @@ export async function connectToServer(url: string, directUrl: string | undefined
   if (sslmode) logger.warn({ sslmode }, "the database's certificate is not checked; sslmode=verify-full checks it");
   if (pooling === 'transaction') logger.info({ server: main.name }, `the database is behind ${POOLER}`);
 
-  /** Where a connection keeps its session. */
+  /** The endpoint whose connections keep their session, if there is one. */
   const steady = direct ?? (pooling === 'transaction' ? undefined : main);
   const lacksSession = (what: string) =>
     `${what} needs a session of its own, but ${main.name} is ${POOLER}. ` +

@@ -1,10 +1,10 @@
 import pg from 'pg';
 import type { HandleOptions } from '../database.js';
-import { DatabaseReadOnlyError, READ_ONLY_SETTING } from '../read-only.js';
-import { DatabaseUnavailableError } from '../unavailable.js';
+import { DatabaseReadOnlyError, DatabaseUnavailableError } from '../errors.js';
+import { READ_ONLY_SETTING } from '../read-only.js';
 
 const MAX_PLANS = 300;
-const USUAL_STATEMENT_TIMEOUT_MS = 30_000;
+const DEFAULT_STATEMENT_TIMEOUT_MS = 30_000;
 // The server enforces the time limit. This is for a server that has frozen, or a network that drops everything.
 const GRACE_MS = 2_000;
 // A read-only connection may stay so for ever, while a new one to the same address would reach the new primary.
@@ -14,7 +14,7 @@ const TIMED_OUT = '57014';
 const READ_ONLY = '25006';
 const CONNECTION_ENDED = /^(08|57P|25P03)/;
 // A migration has changed the columns that a kept plan returns.
-const PLAN_OUTDATED = 'RevalidateCachedQuery';
+const PLAN_INVALID = 'RevalidateCachedQuery';
 
 // A kept plan serves every value of its parameters, and tables that have grown since it was made. So it must not rest
 // on a table or a list being short: it reads an index, in order, wherever one will do.
@@ -144,7 +144,7 @@ export class Session {
 function settingsOf({ schema, handle, isPooled }: SessionOptions): string {
   const settings = {
     search_path: `"${schema}"`,
-    statement_timeout: handle.statementTimeoutMs ?? USUAL_STATEMENT_TIMEOUT_MS,
+    statement_timeout: handle.statementTimeoutMs ?? DEFAULT_STATEMENT_TIMEOUT_MS,
     // A process that freezes inside a transaction would keep its locks from the other replicas.
     idle_in_transaction_session_timeout: handle.statementTimeoutMs ?? 0,
     jit: 'off',
@@ -157,7 +157,7 @@ function settingsOf({ schema, handle, isPooled }: SessionOptions): string {
 
 function endsConnection(error: unknown): boolean {
   if (error instanceof pg.DatabaseError)
-    return CONNECTION_ENDED.test(error.code ?? '') || error.routine === PLAN_OUTDATED;
+    return CONNECTION_ENDED.test(error.code ?? '') || error.routine === PLAN_INVALID;
   // A TypeError is about a parameter. Whatever else does not come from the server is about the socket.
   return !(error instanceof TypeError);
 }

@@ -4,11 +4,11 @@ import type { Logger } from '@braid/runtime';
 import { serviceUnavailable } from '../errors.js';
 
 const HEARTBEAT_MS = 500;
-const MOST_UNSENT_BYTES = 1024 * 1024;
+const MAX_UNSENT_BYTES = 1024 * 1024;
 
 /**
- * Streams the tags of every committed change to gateways. They come from the database, which all replicas share, so a
- * change is heard even if its writer dies as it commits. A stream that is open has missed nothing.
+ * Streams the cache tags of every committed change to gateways. The tags come through PostgreSQL's NOTIFY, so every
+ * replica gets them even if the writer dies as it commits. A stream is closed whenever it might have missed a tag.
  */
 export class InvalidationFeed {
   readonly #readers = new Set<ServerResponse>();
@@ -64,6 +64,6 @@ export class InvalidationFeed {
 }
 
 function send(reader: ServerResponse, text: string): void {
-  if (reader.writableLength > MOST_UNSENT_BYTES) reader.destroy();
+  if (reader.writableLength > MAX_UNSENT_BYTES) reader.destroy();
   else if (!reader.writableEnded) reader.write(text);
 }

@@ -41,7 +41,7 @@ export function createCounter(name: string, { rows, per = "''::text", where = 't
 }
 
 /** PL/pgSQL for each kind of statement, which can read `old_rows` and `new_rows`. */
-interface Reactions {
+interface TriggerBodies {
   readonly insert: string;
   readonly update: string;
   readonly delete: string;
@@ -51,22 +51,22 @@ interface Reactions {
 }
 
 /** The migration for the triggers that keep the table `derived` in step with the table `source`. */
-export function afterEachStatement(derived: string, source: string, reactions: Reactions): string {
+export function afterEachStatement(derived: string, source: string, bodies: TriggerBodies): string {
   const trigger = (event: string, tables: string) =>
     `create trigger ${derived}_on_${event} after ${event} on ${source} ${tables}
      for each statement execute function keep_${derived}();`;
 
   return `
     create function keep_${derived}() returns trigger language plpgsql set search_path from current as $$
-    declare ${reactions.declare ?? ''}
+    declare ${bodies.declare ?? ''}
     begin
       case tg_op
-        when 'INSERT' then ${reactions.insert}
-        when 'UPDATE' then ${reactions.update}
-        when 'DELETE' then ${reactions.delete}
+        when 'INSERT' then ${bodies.insert}
+        when 'UPDATE' then ${bodies.update}
+        when 'DELETE' then ${bodies.delete}
         else delete from ${derived};
       end case;
-      ${reactions.last ?? ''}
+      ${bodies.last ?? ''}
       return null;
     end $$;
     ${trigger('insert', 'referencing new table as new_rows')}

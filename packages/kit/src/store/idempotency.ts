@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { sql, type Transaction } from 'kysely';
-import { userError, type UserErrorPayload } from '../input/user-error.js';
+import { userError, type UserErrorPayload } from '../errors.js';
 import { lockIds } from './locks.js';
 
 interface Attempt {
@@ -13,8 +13,8 @@ interface Attempt {
 const hashOf = (input: unknown) => createHash('sha256').update(JSON.stringify(input)).digest('base64url');
 
 /**
- * Null if the key is new; else the id that an earlier attempt created, or a refusal. Of two attempts that come at once,
- * the second waits here for the first to end.
+ * Returns null if the key is new, the id that an earlier attempt created, or a CONFLICT if that attempt had other
+ * input. Of two concurrent attempts, the second waits here until the first ends.
  */
 export async function recallIdempotencyKey<Tables>(
   tx: Transaction<Tables>,
@@ -31,7 +31,7 @@ export async function recallIdempotencyKey<Tables>(
   return userError('CONFLICT', 'idempotencyKey', 'This key was already used with other input. Use a new key.');
 }
 
-/** Uses up a key that `recallIdempotencyKey` found new. Call it once nothing can refuse the attempt any more. */
+/** Stores a key that `recallIdempotencyKey` found new. Call it after the last check that can reject the mutation. */
 export async function claimIdempotencyKey<Tables>(
   tx: Transaction<Tables>,
   { userId, key, input }: Attempt,

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { SqlRunner } from '@braid/database';
-import { outdate } from '../cache/outdate.js';
-import { FEED_PATH } from '../cache/sharing.js';
-import type { Client, Reply, Sender } from './client.js';
+import { FEED_PATH } from '../cache/hints.js';
+import { invalidate } from '../cache/invalidate.js';
+import type { Client, GraphQLResponse, Sender } from './client.js';
 
 /** A query, or the `_entities` of one key: its type, its id and the fields to select. */
 export type Read = string | [type: string, id: string, selection: string];
@@ -23,9 +23,9 @@ export async function followFeed(origin: string, db: SqlRunner): Promise<Feed> {
 
   return {
     async take() {
-      // Notices come in the order of their commits, so all that came before this one is in.
+      // Notifications arrive in commit order, so once this marker arrives, all earlier tags have.
       const mark = randomUUID();
-      await outdate(db, [mark]);
+      await invalidate(db, [mark]);
       const marked = `data: ["${mark}"]\n\n`;
       while (!unread.includes(marked)) {
         const { done, value } = await reader.read();
@@ -40,8 +40,8 @@ export async function followFeed(origin: string, db: SqlRunner): Promise<Feed> {
   };
 }
 
-/** The names of the public `reads` that `change` outdates. Throws if it alters an answer without outdating it. */
-export async function outdatedBy(
+/** The names of the public `reads` that `change` invalidates. Throws if it alters an answer without invalidation it. */
+export async function invalidatedBy(
   { client, feed }: { client: Client; feed: Feed },
   reads: Record<string, Read>,
   change: () => Promise<unknown>,
@@ -50,19 +50,19 @@ export async function outdatedBy(
   await feed.take();
   const before = await readAll();
   await change();
-  const [outdated, after] = [await feed.take(), await readAll()];
+  const [invalidated, after] = [await feed.take(), await readAll()];
 
   return Object.keys(reads).filter((name, at) => {
     const { isPublic, tags, data } = before[at] as Answer;
     if (!isPublic) throw new Error(`Expected "${name}" to be public.`);
-    const isOutdated = outdated.some((tag) => tag === null || tags.includes(tag));
-    if (isOutdated || isDeepStrictEqual(data, after[at]?.data)) return isOutdated;
-    throw new Error(`The answer to "${name}" has changed, but none of its tags was outdated: ${tags.join(', ')}`);
+    const isInvalidated = invalidated.some((tag) => tag === null || tags.includes(tag));
+    if (isInvalidated || isDeepStrictEqual(data, after[at]?.data)) return isInvalidated;
+    throw new Error(`The answer to "${name}" has changed, but none of its tags was invalidated: ${tags.join(', ')}`);
   });
 }
 
 /** The names of the `reads` that are public for any of `viewers`. Throws if such a read differs between them. */
-export async function sharedAmong(client: Client, viewers: Sender[], reads: Record<string, Read>): Promise<string[]> {
+export async function publicReads(client: Client, viewers: Sender[], reads: Record<string, Read>): Promise<string[]> {
   const shared: string[] = [];
   for (const [name, read] of Object.entries(reads)) {
     const answers = await Promise.all(viewers.map((viewer) => answerTo(client, viewer, read)));
@@ -91,7 +91,7 @@ async function answerTo(client: Client, sender: Sender, read: Read): Promise<Ans
           key: { __typename: read[0], id: read[1] },
         },
       ));
-  const { data, errors, extensions } = (await response.json()) as Reply;
+  const { data, errors, extensions } = (await response.json()) as GraphQLResponse;
   if (errors) throw new Error(`Expected no errors, but got ${JSON.stringify(errors)}`);
   const { tags = [], entities = {} } = (extensions?.cache ?? {}) as { tags?: string[]; entities?: object };
   const isPublic = response.headers.get('cache-control')?.startsWith('public') ?? false;

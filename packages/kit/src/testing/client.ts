@@ -1,17 +1,17 @@
 import type { FormattedExecutionResult } from 'graphql';
 
-export type Reply = FormattedExecutionResult<Record<string, unknown>>;
+export type GraphQLResponse = FormattedExecutionResult<Record<string, unknown>>;
 
 /** Null sends no token. */
 export type Sender = { readonly token: string } | null;
 type Variables = Record<string, unknown>;
 
 export interface Client {
-  /** The whole reply, errors and all. */
-  send(sender: Sender, query: string, variables?: Variables): Promise<Reply>;
+  /** The whole response, errors and all. */
+  send(sender: Sender, query: string, variables?: Variables): Promise<GraphQLResponse>;
   /** The HTTP response, for its headers. */
   post(sender: Sender, query: string, variables?: Variables): Promise<Response>;
-  /** The value of the first root field. Throws if the reply has errors. */
+  /** The value of the first root field. Throws if the response has errors. */
   ask(sender: Sender, query: string, variables?: Variables): Promise<unknown>;
   /** Asks `_entities`, as a gateway would. Every key must be of one type. */
   entities(sender: Sender, type: string, keys: Variables[], selection: string): Promise<unknown>;
@@ -25,7 +25,7 @@ export function clientOf(url: string): Client {
       body: JSON.stringify({ query, variables }),
     });
 
-  const send: Client['send'] = async (...request) => (await (await post(...request)).json()) as Reply;
+  const send: Client['send'] = async (...request) => (await (await post(...request)).json()) as GraphQLResponse;
 
   const ask: Client['ask'] = async (sender, query, variables) => {
     const { data, errors } = await send(sender, query, variables);

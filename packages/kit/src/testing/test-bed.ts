@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
 import type { Database, HandleOptions, Migration, Statement } from '@braid/database';
 import { openTestDatabase } from '@braid/database/testing';
 import { openBus, type Bus, type Envelope, type EventKind } from '@braid/events';
 import { createLogger, type Logger } from '@braid/runtime';
 import type { Kysely } from 'kysely';
+import type { UserErrorCode } from '../errors.js';
 import type { RunningService, ServiceDefinition, StartOptions } from '../service.js';
 import { startService } from '../start-service.js';
 import { clientOf, type Client } from './client.js';
@@ -92,4 +94,22 @@ export async function openTestBed(): Promise<TestBed> {
       await database.close();
     },
   };
+}
+
+/** The payload of a mutation that failed with one user error, for `toMatchObject`. */
+export function failedWith(code: UserErrorCode, field: string | null): object {
+  return { userErrors: [{ code, field }] };
+}
+
+/** Runs `check` until it stops throwing, for what happens through events. */
+export async function eventually<Result>(check: () => Promise<Result> | Result, timeoutMs = 30_000): Promise<Result> {
+  const deadline = Date.now() + timeoutMs;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await setTimeout(20);
+    }
+  }
 }

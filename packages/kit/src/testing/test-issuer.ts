@@ -2,10 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { listen } from '@braid/runtime';
 import { exportJWK, generateKeyPair, SignJWT, type JWTPayload } from 'jose';
-import { claimsOf, TOKEN_ALGORITHM } from '../identity/token-claims.js';
-import type { Role } from '../identity/viewer.js';
-import { userIds } from '../ids.js';
-import { sendJson } from '../serve/reply.js';
+import { claimsOf, TOKEN_ALGORITHM, viewerIds, type Role } from '../auth.js';
+import { sendJson } from '../server/json.js';
 
 export interface TestUser {
   readonly id: string;
@@ -30,7 +28,7 @@ export async function startTestIssuer(): Promise<TestIssuer> {
   return {
     jwksUrl: listener.origin,
     async user(role = 'MEMBER', claims = {}) {
-      const id = userIds.create();
+      const id = viewerIds.create();
       const usual = { ...claimsOf({ id, role, sessionId: randomUUID() }), exp: Math.floor(Date.now() / 1_000) + 900 };
       return { id, token: await new SignJWT({ ...usual, ...claims }).setProtectedHeader(header).sign(privateKey) };
     },

@@ -1,13 +1,13 @@
 import type { Envelope } from '@braid/events';
-import { outdateEverything } from '@braid/kit';
+import { invalidateAll } from '@braid/kit';
 import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
 import type { Source } from '../read/source.js';
 import type { Session } from '../store/session.js';
 import type { OnProgress } from '../transfer.js';
-import { exportedTables, type Table } from './catalogue.js';
 import type { RowCounts } from './format.js';
 import { stageExport, type StagedExport, type StagedTable } from './stage-export.js';
+import { exportedTables, type Table } from './tables.js';
 import { unfinishedDeletions } from './unfinished-deletions.js';
 
 export interface Restored {
@@ -31,7 +31,7 @@ export async function restore(
   for (const { db, kind } of sessions) {
     const earlier = await sql`select from restored_exports where id = ${header.id}`.execute(db);
     if (earlier.rows.length > 0) known.push(kind);
-    else await refuseUnlessEmpty(db, kind);
+    else await assertEmpty(db, kind);
   }
 
   for (const session of dryRun ? [] : sessions.filter(({ kind }) => !known.includes(kind))) {
@@ -43,7 +43,7 @@ export async function restore(
   return { outcome: 'restored', createdAt: header.createdAt, counts, known };
 }
 
-async function refuseUnlessEmpty(db: Kysely<unknown>, kind: string): Promise<void> {
+async function assertEmpty(db: Kysely<unknown>, kind: string): Promise<void> {
   if ((await sql`select from ${sql.id(kind)} limit 1`.execute(db)).rows.length === 0) return;
   throw new ConfigError(
     `This store already has ${kind}, and an export is restored only into an empty one. ` +
@@ -56,7 +56,7 @@ async function restoreService(session: Session, { header, tables }: StagedExport
   const targets = await exportedTables(session);
   await db.transaction().execute(async (tx) => {
     await sql`lock table ${sql.id(kind)} in exclusive mode`.execute(tx);
-    await refuseUnlessEmpty(tx, kind);
+    await assertEmpty(tx, kind);
     // With the main table empty, the others can hold only traces of deleted rows.
     for (const { name } of targets.toReversed()) await sql`delete from ${sql.id(name)}`.execute(tx);
 
@@ -69,7 +69,7 @@ async function restoreService(session: Session, { header, tables }: StagedExport
       select (event->>'id')::uuid, event from jsonb_array_elements(${JSON.stringify(events)}::text::jsonb) as event
     `.execute(tx);
     await sql`insert into restored_exports (id) values (${header.id})`.execute(tx);
-    await outdateEverything(tx);
+    await invalidateAll(tx);
   });
   await sql`analyze ${sql.join(targets.map(({ name }) => sql.id(name)))}`.execute(db);
 }

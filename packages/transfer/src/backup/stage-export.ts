@@ -3,9 +3,9 @@ import { sql } from 'kysely';
 import type { Source } from '../read/source.js';
 import { RowWriter } from '../store/row-writer.js';
 import type { Session } from '../store/session.js';
-import { appliedMigrations, exportedTables } from './catalogue.js';
 import type { Header, Heading } from './format.js';
 import { damaged, readExport } from './read-export.js';
+import { appliedMigrations, exportedTables } from './tables.js';
 
 /** One of an export's tables, held in the temporary table `staged`. */
 export interface StagedTable extends Heading {
@@ -18,7 +18,9 @@ export interface StagedExport {
   readonly tables: readonly StagedTable[];
 }
 
-/** Reads a whole export into temporary tables, and refuses one that is damaged or that these services cannot hold. */
+/**
+ * Reads a whole export into temporary tables. Rejects one that is damaged or that these services have no tables for.
+ */
 export async function stageExport(
   file: Source,
   sessions: readonly Session[],
@@ -31,7 +33,7 @@ export async function stageExport(
     for await (const part of readExport(file)) {
       if (part.type === 'header') {
         header = part.header;
-        await refuseIfNewer(file, header, sessions);
+        await assertNotNewer(file, header, sessions);
       } else if (part.type === 'heading') {
         await writer?.finish();
         const table = { ...part.heading, staged: `restoring_${tables.length}`, rows: 0 };
@@ -54,7 +56,7 @@ export async function stageExport(
   return { header, tables };
 }
 
-async function refuseIfNewer(file: Source, { services }: Header, sessions: readonly Session[]): Promise<void> {
+async function assertNotNewer(file: Source, { services }: Header, sessions: readonly Session[]): Promise<void> {
   for (const [service, migrations] of Object.entries(services)) {
     const session = sessions.find(({ kind }) => kind === service);
     const applied = session ? await appliedMigrations(session) : [];

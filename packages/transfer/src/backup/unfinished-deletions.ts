@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Envelope } from '@braid/events';
 import { sql } from 'kysely';
-import { pagesOfKeys } from '../store/pages.js';
-import { sessionOf, type Session } from '../store/session.js';
+import { pagesOfKeys, sessionOf, type Session } from '../store/session.js';
 import type { StagedTable } from './stage-export.js';
 
 /**

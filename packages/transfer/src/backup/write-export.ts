@@ -2,19 +2,19 @@ import { createHash, randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import { withSessions, type Session } from '../store/session.js';
 import type { OnProgress, Place } from '../transfer.js';
-import { appliedMigrations, exportedTables, type Table } from './catalogue.js';
 import { FORMAT, ROW_START, VERSION, type Header, type Heading, type RowCounts } from './format.js';
+import { appliedMigrations, exportedTables, type Table } from './tables.js';
 
-const ROWS_A_PAGE = 500;
-const BINARY_ROWS_A_PAGE = 4;
+const ROWS_PER_PAGE = 500;
+const BINARY_ROWS_PER_PAGE = 4;
 
 export type Write = (text: string) => Promise<void>;
 
 /** Writes everything that the services hold. They may be running meanwhile. */
 export function writeExport(places: readonly Place[], write: Write, onProgress?: OnProgress): Promise<RowCounts> {
   return withSessions(places, async (sessions) => {
-    // No snapshot spans databases. Those who refer go first, so whatever they name is in a later snapshot, unless it
-    // has been deleted, and a restore finishes such deletions.
+    // No snapshot spans databases. Services that refer to others are exported first, so every row that they refer to is
+    // in a later snapshot, unless it has been deleted. A restore finishes such deletions.
     for (const session of sessions.toReversed()) await takeSnapshot(session);
 
     const digest = createHash('sha256');
@@ -45,7 +45,10 @@ export function writeExport(places: readonly Place[], write: Write, onProgress?:
   });
 }
 
-/** It lasts as long as the session. The embedded database needs none, as no other process can have it open. */
+/**
+ * Takes a snapshot that lasts as long as the session. The embedded database needs none, because no other process can
+ * have it open.
+ */
 async function takeSnapshot({ db, isEmbedded }: Session): Promise<void> {
   await sql`set time zone 'UTC'; set bytea_output = 'hex'`.execute(db);
   if (!isEmbedded) await sql`begin isolation level repeatable read read only; select 1`.execute(db);
@@ -64,7 +67,7 @@ async function* pagesOf({ db, isEmbedded }: Session, table: Table): AsyncGenerat
 
   const fetch = sql<{
     json: string;
-  }>`fetch ${sql.lit(table.hasBinary ? BINARY_ROWS_A_PAGE : ROWS_A_PAGE)} from exported`;
+  }>`fetch ${sql.lit(table.hasBinary ? BINARY_ROWS_PER_PAGE : ROWS_PER_PAGE)} from exported`;
   for (let page = await fetch.execute(db); page.rows.length > 0; page = await fetch.execute(db)) {
     // A column of type json keeps the line breaks between its tokens.
     yield page.rows.map(({ json }) => `${ROW_START}${json.replace(/[\r\n]/g, ' ')}}`);

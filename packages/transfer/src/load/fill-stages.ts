@@ -1,9 +1,9 @@
-import type { Entry } from '../read/entry.js';
+import type { Entry } from '../read/source.js';
 import { AMBIGUOUS_DATE, type DateReader } from '../values/dates.js';
 import type { Problems } from './problems.js';
 import type { Stage } from './stage.js';
 
-const MOST_ROWS_WAITING = 10_000;
+const MAX_ROWS_WAITING = 10_000;
 
 /** Reads every entry, and stages it or reports it. */
 export async function fillStages(
@@ -22,8 +22,8 @@ export async function fillStages(
     const row = stage.reader.read(entry);
     if (!Array.isArray(row)) return problems.count === 0 ? stage.add(row, line, position) : undefined;
 
-    if (mayWait && row.some(({ fault }) => fault === AMBIGUOUS_DATE.fault)) waiting.push([entry, position]);
-    else problems.add(row.map((fault) => ({ kind, line, position, ...fault })));
+    if (mayWait && row.some(({ reason }) => reason === AMBIGUOUS_DATE.reason)) waiting.push([entry, position]);
+    else problems.add(row.map((reason) => ({ kind, line, position, ...reason })));
   }
 
   async function takeWaiting(): Promise<void> {
@@ -32,7 +32,7 @@ export async function fillStages(
 
   for await (const entry of entries) {
     await take(entry, ++stages.get(entry.kind)!.size, true);
-    if (waiting.length >= (dates.knowsOrder ? 1 : MOST_ROWS_WAITING)) await takeWaiting();
+    if (waiting.length >= (dates.knowsOrder ? 1 : MAX_ROWS_WAITING)) await takeWaiting();
     didRead();
   }
   await takeWaiting();

@@ -60,7 +60,7 @@ export async function prepareImport(
     );
     for (const stage of stages.values()) await stage.create();
     await fillStages(entries, stages, dates, problems, () => options.onProgress?.('Reading', file.fractionRead()));
-    problems.refuseIfAny();
+    problems.throwIfAny();
     for (const { guard } of readers.values()) guard.stopIfAny(file.name);
     return { outcome: 'imported', tallies: await checkAndWrite(stages, problems, options), ignoredLists };
   };
@@ -81,7 +81,7 @@ async function checkAndWrite(
     const drafts = await stage.countDrafts();
     tallies.push({ kind, added: stage.size - known, drafts, known, ignoredColumns: [...stage.reader.ignored] });
   }
-  problems.refuseIfAny();
+  problems.throwIfAny();
 
   for (const { kind, added } of options.dryRun ? [] : tallies) {
     onProgress(`Writing ${kind}`);
@@ -90,7 +90,7 @@ async function checkAndWrite(
   return tallies;
 }
 
-/** Leaves only new rows on the stage, and returns how many others there were. */
+/** Leaves only new rows in the staging table, and returns how many others there were. */
 async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: string): Promise<number> {
   await stage.finish();
   await recognizeOriginals(stage, source);
@@ -101,8 +101,11 @@ async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: s
 
   const { db, transfer } = stage.session;
   for (const rule of transfer.checks) {
-    const offenders = await rule.offenders(incomingRows(stage), db);
-    await stage.report(rule.column, sql`select position, ${rule.fault}::text as fault from (${offenders}) as breaking`);
+    const violations = await rule.violations(incomingRows(stage), db);
+    await stage.report(
+      rule.column,
+      sql`select position, ${rule.reason}::text as reason from (${violations}) as breaking`,
+    );
   }
   return known;
 }

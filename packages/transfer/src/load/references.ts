@@ -1,6 +1,6 @@
 import { sql, type RawBuilder } from 'kysely';
-import { pagesOfKeys } from '../store/pages.js';
 import { RowWriter } from '../store/row-writer.js';
+import { pagesOfKeys } from '../store/session.js';
 import type { Stage } from './stage.js';
 
 /** A column that refers to rows of the kind `to`, and the temporary table of what its values stand for. */
@@ -19,7 +19,9 @@ export function referencesOf({ session: { kind, transfer } }: Stage): Reference[
   );
 }
 
-/** Asks each owner, a page at a time, what the staged rows refer to, and reports what they may not. */
+/**
+ * Resolves the staged rows' references in the services that own them, a page at a time, and reports the invalid ones.
+ */
 export async function resolveReferences(
   stage: Stage,
   stages: ReadonlyMap<string, Stage>,
@@ -28,7 +30,7 @@ export async function resolveReferences(
   const { db } = stage.session;
   for (const reference of referencesOf(stage)) {
     const [column, links] = [sql.id(reference.column), sql.id(reference.links)];
-    await sql`create temporary table ${links} (key text collate "C", id text collate "C", fault text)`.execute(db);
+    await sql`create temporary table ${links} (key text collate "C", id text collate "C", reason text)`.execute(db);
 
     const writer = new RowWriter(db, reference.links);
     for await (const keys of pagesOfKeys(db, sql`select ${column} from ${stage.table}`)) {
@@ -39,8 +41,8 @@ export async function resolveReferences(
     await sql`analyze ${links}`.execute(db);
     await stage.report(
       reference.column,
-      sql`select position, fault from ${stage.table} as staged join ${links} as link on link.key = staged.${column}
-          where fault is not null`,
+      sql`select position, reason from ${stage.table} as staged join ${links} as link on link.key = staged.${column}
+          where reason is not null`,
     );
   }
 }
@@ -56,24 +58,24 @@ async function lookUp(
   { isRequired }: Reference,
 ): Promise<unknown[]> {
   const { db, kind, transfer } = session;
-  const isUnfit = sql.raw(transfer.unfit?.when ?? 'false');
+  const isUnfit = sql.raw(transfer.unreferenceable?.when ?? 'false');
   const missing = `is not among the ${kind} of this file or of earlier ones. Import those first, with the same --source`;
   // "limit 1" keeps each look-up on its index: a page is small beside the tables.
   const { rows } = await sql`
     select wanted.key, coalesce(staged.id, stored.id) as id, case
-      when coalesce(staged.is_unfit, stored.is_unfit) then ${`names ${transfer.unfit?.what}`}::text
+      when coalesce(staged.is_unreferenceable, stored.is_unreferenceable) then ${`names ${transfer.unreferenceable?.what}`}::text
       when coalesce(staged.id, stored.id) is not null then null
       when known.id is not null then 'names a row that was imported and has since been deleted'
       when wanted.key = '0' and not ${sql.lit(isRequired)} then null
       else ${missing}::text
-    end as fault
+    end as reason
     from unnest(${keys}::text[]) as wanted (key)
-    left join lateral (select id, ${isUnfit} as is_unfit from ${table} where key = wanted.key limit 1) as staged on true
+    left join lateral (select id, ${isUnfit} as is_unreferenceable from ${table} where key = wanted.key limit 1) as staged on true
     left join lateral (
       select id from imported_ids where staged.id is null and source = ${source} and key = wanted.key limit 1
     ) as known on true
     left join lateral (
-      select id, ${isUnfit} as is_unfit from ${sql.id(kind)}
+      select id, ${isUnfit} as is_unreferenceable from ${sql.id(kind)}
       where staged.id is null and id = coalesce(known.id, wanted.key) limit 1
     ) as stored on true`.execute(db);
   return rows;

@@ -22,7 +22,7 @@ export async function checkIds(stage: Stage, source: string): Promise<void> {
       select position, case
         when starts_with(key, ${CONTENT_KEY}) then format('repeats line %s. To keep both, give them ids', first_line)
         else format('is also the id on line %s', first_line)
-      end as fault
+      end as reason
       from ${table} join (
         select key, min(position) as first, min(line) as first_line from ${table} group by key having count(*) > 1
       ) as repeated using (key)
@@ -32,13 +32,13 @@ export async function checkIds(stage: Stage, source: string): Promise<void> {
   await stage.report(
     'id',
     sql`
-      select position, ${changed}::text as fault
+      select position, ${changed}::text as reason
       from ${table} as staged join imported_ids as known using (key)
       where source = ${source} and known.digest <> staged.digest`,
   );
 }
 
-/** Takes the rows that were imported before off the stage, and returns how many they were. */
+/** Removes the rows that were imported before from the staging table, and returns their number. */
 export async function dropKnown({ table, session }: Stage, source: string): Promise<number> {
   const { numAffectedRows } = await sql`
     delete from ${table} as staged using imported_ids as known

@@ -1,26 +1,26 @@
 import { hash } from 'node:crypto';
 import { checkInput } from '@braid/kit';
 import { ColumnNames, plainName } from '../read/column-names.js';
-import type { Entry } from '../read/entry.js';
+import type { Entry } from '../read/source.js';
 import type { Column, Transfer } from '../transfer.js';
-import { InvalidCell } from '../values/invalid-cell.js';
-import { isNothing, isZeroDate, readBoolean, readId, readKeyword, readList, readText } from '../values/cells.js';
+import { InvalidCell, isNothing, isZeroDate, readBoolean } from '../values/cells.js';
+import { readId, readKeyword, readList, readText } from '../values/cells.js';
 import type { DateReader } from '../values/dates.js';
 import type { Problem } from './problems.js';
 import { VisibilityGuard } from './visibility.js';
 
-const MOST_NAMES_KEPT = 1_000;
+const MAX_NAMES_KEPT = 1_000;
 const TO_IGNORE = 'To do without this column, name it in --ignore-columns';
 
-/** Begins the key of a row that has no id, and is known by its content. No id can begin so. */
+/** The prefix of the key of a row that has no id and is identified by its content. No id can start with it. */
 export const CONTENT_KEY = ' ';
 
-export type Fault = Pick<Problem, 'column' | 'value' | 'fault'>;
+export type RowProblem = Pick<Problem, 'column' | 'value' | 'reason'>;
 
 export interface Row {
   /** The file's id. */
   readonly key: string;
-  /** Of the content as read, so it is the same however the file was saved. */
+  /** A digest of the parsed content, so it does not depend on the file's format or encoding. */
   readonly digest: string;
   /** The digest that the first release gave the row, if it ignored a column that is read now. */
   readonly originalDigest?: string | undefined;
@@ -72,8 +72,8 @@ export class RowReader {
     return this.#spellings.get(column) ?? column;
   }
 
-  read(entry: Entry): Row | Fault[] {
-    if (entry.fault) return [{ fault: entry.fault }];
+  read(entry: Entry): Row | RowProblem[] {
+    if (entry.reason) return [{ reason: entry.reason }];
     const row = this.#read(entry, false);
     if (Array.isArray(row) || !entry.names.some((name) => this.#isNew(name))) return row;
     const original = this.#read(entry, true);
@@ -85,36 +85,36 @@ export class RowReader {
     return typeof match === 'object' && !match.isOriginal;
   }
 
-  #read(entry: Entry, originalOnly: boolean): Row | Fault[] {
-    const faults = new Map<string, string>();
-    const { cells, sources } = this.#cellsOf(entry, originalOnly, faults);
+  #read(entry: Entry, originalOnly: boolean): Row | RowProblem[] {
+    const reasons = new Map<string, string>();
+    const { cells, sources } = this.#cellsOf(entry, originalOnly, reasons);
 
     const key = isNothing(cells.id) ? undefined : readId(cells.id);
-    if (key instanceof InvalidCell) faults.set('id', key.fault);
+    if (key instanceof InvalidCell) reasons.set('id', key.reason);
     const input: Record<string, unknown> = {};
     for (const [name, column] of this.#columns) {
       const value = this.#readCell(cells[name], column);
-      if (value instanceof InvalidCell) faults.set(name, value.fault);
+      if (value instanceof InvalidCell) reasons.set(name, value.reason);
       else if (value !== undefined) input[name] = value;
-      else if (column.required) faults.set(name, 'is required');
+      else if (column.required) reasons.set(name, 'is required');
       else if (column.visibility === 'expected' && name in sources) input[name] = null;
       if (column.visibility === 'expected' && input[name]) this.publishedBy ??= sources[name];
     }
 
     const checked = checkInput(this.#transfer.rules, input);
     for (const { field, message } of 'userErrors' in checked ? checked.userErrors : []) {
-      if (!faults.has(field!)) faults.set(field!, faultIn(message));
+      if (!reasons.has(field!)) reasons.set(field!, problemIn(message));
     }
-    if ('valid' in checked && faults.size === 0) return this.#rowOf(key as string | undefined, input, checked.valid);
-    return [...faults].map(([name, fault]) => {
+    if ('valid' in checked && reasons.size === 0) return this.#rowOf(key as string | undefined, input, checked.valid);
+    return [...reasons].map(([name, reason]) => {
       const column = sources[name] ?? this.spellingOf(name);
       const isDispensable = this.#isNew(column) && !this.#transfer.columns[name]?.visibility;
-      return { column, value: cells[name], fault: isDispensable ? `${fault}. ${TO_IGNORE}` : fault };
+      return { column, value: cells[name], reason: isDispensable ? `${reason}. ${TO_IGNORE}` : reason };
     });
   }
 
   /** Each column's value, and the name in the file that it stands under, even if that cell is empty. */
-  #cellsOf({ names, values, line }: Entry, originalOnly: boolean, faults: Map<string, string>) {
+  #cellsOf({ names, values, line }: Entry, originalOnly: boolean, reasons: Map<string, string>) {
     const cells: Record<string, unknown> = {};
     const sources: Record<string, string> = {};
     const ranks: Record<string, number> = {};
@@ -128,7 +128,7 @@ export class RowReader {
       if (value == null || value === '') continue;
       if (rank < (ranks[column] ?? Infinity)) [cells[column], sources[column], ranks[column]] = [value, name, rank];
       else if (rank === ranks[column] && String(cells[column]) !== String(value)) {
-        faults.set(column, `differs from ${JSON.stringify(name)}, which means the same. Keep one of the two`);
+        reasons.set(column, `differs from ${JSON.stringify(name)}, which means the same. Keep one of the two`);
       }
     }
     return { cells, sources };
@@ -145,7 +145,7 @@ export class RowReader {
       : found
         ? { ...found, isOriginal }
         : 'not understood';
-    if (this.#matched.size >= MOST_NAMES_KEPT) return match;
+    if (this.#matched.size >= MAX_NAMES_KEPT) return match;
     this.#matched.set(name, match);
     if (typeof match !== 'object') this.ignored.add(name);
     else if (!this.#spellings.has(match.column)) this.#spellings.set(match.column, name);
@@ -195,6 +195,6 @@ export class RowReader {
 }
 
 /** The API says `"title" must not be blank.` or `"tags[2]" must …`; here the value is the subject. */
-function faultIn(message: string): string {
+function problemIn(message: string): string {
   return message.replace(/^"\w+\[\d+\]" /, 'has an item that ').replace(/^"\w+" |\.$/g, '');
 }

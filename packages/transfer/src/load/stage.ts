@@ -2,14 +2,14 @@ import type { IdKind } from '@braid/kit';
 import { sql, type RawBuilder } from 'kysely';
 import { RowWriter } from '../store/row-writer.js';
 import type { Session } from '../store/session.js';
-import { MOST_SHOWN, type Problems } from './problems.js';
+import { MAX_SHOWN, type Problems } from './problems.js';
 import { CONTENT_KEY, type Row, type RowReader } from './row-reader.js';
 
-interface Offender {
+interface Violation {
   position: number;
   line: number;
   value: unknown;
-  fault: string;
+  reason: string;
   total: number;
 }
 
@@ -53,12 +53,12 @@ export class Stage {
   /** Document stores leave a draft's `publishedAt` out, and other tools write `published` only where it is false. */
   async reportPossibleDrafts(): Promise<void> {
     if (this.reader.publishedBy === undefined) return;
-    const fault = `has no ${JSON.stringify(this.reader.publishedBy)}, unlike other rows, so it may be a draft. Give it a "status"`;
+    const reason = `has no ${JSON.stringify(this.reader.publishedBy)}, unlike other rows, so it may be a draft. Give it a "status"`;
     const { db, kind } = this.session;
-    const { rows } = await sql<Pick<Offender, 'position' | 'line' | 'total'>>`
+    const { rows } = await sql<Pick<Violation, 'position' | 'line' | 'total'>>`
       select position, line, count(*) over ()::integer as total from ${this.table}
-      where lacks_visibility order by position limit ${MOST_SHOWN}`.execute(db);
-    const problems = rows.map(({ position, line }) => ({ kind, position, line, fault }));
+      where lacks_visibility order by position limit ${MAX_SHOWN}`.execute(db);
+    const problems = rows.map(({ position, line }) => ({ kind, position, line, reason }));
     this.problems.add(problems, rows[0]?.total ?? 0);
   }
 
@@ -74,26 +74,26 @@ export class Stage {
     await sql`create index on ${this.table} (key); analyze ${this.table}`.execute(this.session.db);
   }
 
-  /** Reports the rows that a query finds. It gives the `position` and the `fault` of each. */
+  /** Reports the rows that a query finds. It gives the `position` and the `reason` of each. */
   async report(column: string, query: RawBuilder<unknown>): Promise<void> {
     const { db, kind } = this.session;
     // Without "materialized", the limit would tempt the planner to a loop that is quick only if many rows are bad.
-    const { rows } = await sql<Offender>`
+    const { rows } = await sql<Violation>`
       with found as materialized (
-        select position, line, ${sql.id(column === 'id' ? 'key' : column)} as value, fault
-        from (${query}) as offenders join ${this.table} using (position)
+        select position, line, ${sql.id(column === 'id' ? 'key' : column)} as value, reason
+        from (${query}) as violations join ${this.table} using (position)
       )
-      select *, count(*) over ()::integer as total from found order by position limit ${MOST_SHOWN}`.execute(db);
+      select *, count(*) over ()::integer as total from found order by position limit ${MAX_SHOWN}`.execute(db);
 
-    const problems = rows.map(({ position, line, value, fault }) => {
+    const problems = rows.map(({ position, line, value, reason }) => {
       const hasNoId = column === 'id' && String(value).startsWith(CONTENT_KEY);
-      return { kind, position, line, fault, ...(!hasNoId && { column: this.reader.spellingOf(column), value }) };
+      return { kind, position, line, reason, ...(!hasNoId && { column: this.reader.spellingOf(column), value }) };
     });
     this.problems.add(problems, rows[0]?.total ?? 0);
   }
 }
 
-/** Drawing random bytes costs as much as reading a row, so one new id lends its beginning to a run of them. */
+/** Generating random bytes costs as much as reading a row, so a run of ids shares the prefix of one generated id. */
 function* risingIds(ids: IdKind): Generator<string, never> {
   for (;;) {
     const beginning = ids.create().slice(0, -2);

@@ -1,4 +1,4 @@
-import { outdateEverything } from '@braid/kit';
+import { invalidateAll } from '@braid/kit';
 import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
 import { incomingRows, referencesOf } from './references.js';
@@ -6,7 +6,7 @@ import { rememberIds } from './remembered-ids.js';
 import type { Stage } from './stage.js';
 
 // A unique index, a foreign key or a deadlock: the checks passed, so a running service has written since.
-const OVERTAKEN = new Set(['23505', '23503', '40P01']);
+const CONCURRENT_WRITE_CODES = new Set(['23505', '23503', '40P01']);
 
 /** Adds a service's new rows and remembers their ids, all or none. */
 export async function writeStage(stage: Stage, source: string): Promise<void> {
@@ -14,30 +14,33 @@ export async function writeStage(stage: Stage, source: string): Promise<void> {
   const columns = sql.join(stage.columns.map((column) => sql.id(column)));
   try {
     await db.transaction().execute(async (tx) => {
-      await holdReferencesAlive(tx, stage);
+      await lockReferences(tx, stage);
       await rememberIds(tx, stage, source);
-      await outdateEverything(tx);
+      await invalidateAll(tx);
       // Last, because its triggers lock counters that a running service needs too.
       await sql`insert into ${sql.id(kind)} (${columns}) select ${columns} from ${incomingRows(stage)} as incoming`.execute(
         tx,
       );
     });
   } catch (error) {
-    throw OVERTAKEN.has((error as { code?: string }).code ?? '') ? overtaken(kind) : error;
+    throw CONCURRENT_WRITE_CODES.has((error as { code?: string }).code ?? '') ? concurrentWriteError(kind) : error;
   }
   await sql`analyze ${sql.id(kind)}`.execute(db);
 }
 
-/** What `holdAlive` does for one id: a cascade has either left its tombstone, or waits and then sweeps these rows up. */
-async function holdReferencesAlive(tx: Kysely<unknown>, stage: Stage): Promise<void> {
+/**
+ * `lockUnlessDeleted` for all referenced ids. An event handler has either written its tombstone already, or waits and
+ * then deletes these rows.
+ */
+async function lockReferences(tx: Kysely<unknown>, stage: Stage): Promise<void> {
   await sql`lock table tombstones in share mode`.execute(tx);
   for (const { links } of referencesOf(stage)) {
     const buried = await sql`select from ${sql.id(links)} join tombstones using (id) limit 1`.execute(tx);
-    if (buried.rows.length > 0) throw overtaken(stage.session.kind);
+    if (buried.rows.length > 0) throw concurrentWriteError(stage.session.kind);
   }
 }
 
-function overtaken(kind: string): ConfigError {
+function concurrentWriteError(kind: string): ConfigError {
   return new ConfigError(
     `The data changed while the file was being checked, so no ${kind} were added. Run the import again.`,
   );

@@ -2,8 +2,7 @@ import { ConfigError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { findHeader } from './csv-header.js';
 import { recordAt } from './csv-record.js';
-import { LONGEST_ROW, type Entry } from './entry.js';
-import type { Source } from './source.js';
+import { MAX_ROW_LENGTH, type Entry, type Source } from './source.js';
 import { countLineBreaks } from './text-stream.js';
 
 const HEAD_LENGTH = 64 * 1024;
@@ -26,17 +25,20 @@ export async function* readCsv(source: Source, kind: string, columns: ColumnName
       if (filled === 0 || isHeader || (values.length === 1 && values[0] === '```')) continue;
 
       if (filled <= width && values.length >= width) yield { kind, line, names, values };
-      else yield { kind, line, names, values, fault: widthFault(Math.max(filled, values.length), width) };
+      else yield { kind, line, names, values, reason: widthProblem(Math.max(filled, values.length), width) };
     }
   }
 }
 
-function widthFault(cells: number, width: number): string {
+function widthProblem(cells: number, width: number): string {
   const mend = 'Give every column a cell, and quote any value that holds a separator or a line break';
   return `has ${cells} ${cells === 1 ? 'cell' : 'cells'}, but the header has ${width}. ${mend}`;
 }
 
-/** The records of each piece. Those before a fault come first, so `currentLine` is where the broken one begins. */
+/**
+ * The records of each chunk. Records before a malformed one are yielded first, so `currentLine` is where the malformed
+ * one begins.
+ */
 async function* recordsOf(source: Source, delimiter: string, currentLine: () => number): AsyncGenerator<string[][]> {
   let text = '';
   for (let isLast = false; !isLast;) {
@@ -54,7 +56,7 @@ async function* recordsOf(source: Source, delimiter: string, currentLine: () => 
     yield records;
 
     text = text.slice(at);
-    if (record === 'broken' || text.length > (isLast ? 0 : LONGEST_ROW)) {
+    if (record === 'broken' || text.length > (isLast ? 0 : MAX_ROW_LENGTH)) {
       throw new ConfigError(
         `${source.name}, line ${currentLine()}: a quoted value does not end where its cell does. ` +
           'Close the quote, and write a quote inside a value as two ("").',

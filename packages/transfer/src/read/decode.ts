@@ -1,10 +1,10 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { ConfigError, UsageError } from '@braid/runtime';
-import { firstLineNotUtf8, judgeLines, markedEncodingOf, otherFormatOf } from './encoding.js';
+import { detectEncoding, firstLineNotUtf8, markedEncodingOf, otherFormatOf } from './encoding.js';
 import { countLineBreaks } from './text-stream.js';
 
-const LEAST_BLOCK = 32 * 1024;
+const MIN_BLOCK_BYTES = 32 * 1024;
 
 /** Turns a file's bytes into text whose lines end with LF. A byte-order mark wins over `declared`. */
 export async function* decode(bytes: AsyncIterable<Buffer>, name: string, declared?: string): AsyncGenerator<string> {
@@ -27,7 +27,7 @@ async function* blocksOf(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of bytes) {
     held = Buffer.concat([held, chunk]);
-    const end = held.length < LEAST_BLOCK ? 0 : held.findLastIndex((byte) => byte < 0x80) + 1;
+    const end = held.length < MIN_BLOCK_BYTES ? 0 : held.findLastIndex((byte) => byte < 0x80) + 1;
     if (end === 0) continue;
     yield held.subarray(0, end);
     held = held.subarray(end);
@@ -79,7 +79,7 @@ class Decoder {
     if (this.#settled?.encoding === 'utf-8' && !isUtf8(block)) {
       throw this.#unreadable(block, firstLineNotUtf8(block), 'is not UTF-8, as the lines before it are');
     }
-    const verdict = judgeLines(block);
+    const verdict = detectEncoding(block);
     if ('offset' in verdict) throw this.#unreadable(block, verdict.offset, 'is neither all UTF-8 nor all Windows-1252');
     this.#settled ??= textDecoderFor(verdict.encoding);
     if (verdict.encoding !== this.#settled.encoding) {
@@ -88,10 +88,10 @@ class Decoder {
     }
   }
 
-  #unreadable(block: Buffer, offset: number, fault: string): ConfigError {
+  #unreadable(block: Buffer, offset: number, reason: string): ConfigError {
     const line = this.line + countLineBreaks(block.toString('latin1', 0, offset));
     return new ConfigError(
-      `${this.#name}, line ${line}: the text ${fault}. ` +
+      `${this.#name}, line ${line}: the text ${reason}. ` +
         'Save the file as UTF-8, or name its encoding, as in --encoding windows-1251.',
     );
   }

@@ -31,8 +31,11 @@ const NOT_WESTERN = new RegExp(
   ].join('|'),
 );
 
-/** Judges whole lines of an unmarked file. `offset` is where the first byte that fits no known encoding lies. */
-export function judgeLines(bytes: Buffer): { encoding: 'ascii' | 'utf-8' | 'windows-1252' } | { offset: number } {
+/**
+ * Detects the encoding of whole lines of a file without a byte-order mark. `offset` is the first byte that fits no
+ * known encoding.
+ */
+export function detectEncoding(bytes: Buffer): { encoding: 'ascii' | 'utf-8' | 'windows-1252' } | { offset: number } {
   if (isAscii(bytes)) return { encoding: 'ascii' };
   if (isUtf8(bytes)) return { encoding: 'utf-8' };
 

@@ -1,9 +1,8 @@
 import { ConfigError, UsageError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { readCsv } from './csv.js';
-import type { Entry } from './entry.js';
 import { readJsonLists, readJsonRows } from './json.js';
-import type { Source } from './source.js';
+import type { Entry, Source } from './source.js';
 
 const JSON_START = /^\s*(\{\s*["'}]|\[\s*[{[\]"\d])/;
 const WRAPPED_JSON = /^\s*(```|\/\/|\/\*).*\n\s*[{[]/;

@@ -1,6 +1,5 @@
 import { ConfigError } from '@braid/runtime';
-import { LONGEST_ROW } from './entry.js';
-import type { Source } from './source.js';
+import { MAX_ROW_LENGTH, type Source } from './source.js';
 import { countLineBreaks } from './text-stream.js';
 
 /** Walks the outer structure of JSON of any size, counting lines, and leaves each inner value to `JSON.parse`. */
@@ -55,7 +54,7 @@ export class JsonScanner {
     if (!/[[{"\w-]/.test(await this.peek())) throw await this.unexpected('a value');
     let end: number | undefined;
     while ((end = endOfValue(this.#text, this.#at)) === undefined) {
-      if (this.#text.length - this.#at > LONGEST_ROW || !(await this.#readMore())) {
+      if (this.#text.length - this.#at > MAX_ROW_LENGTH || !(await this.#readMore())) {
         throw this.#invalid(this.line, 'the value that begins here does not end. Is the file cut short?');
       }
     }
@@ -71,14 +70,16 @@ export class JsonScanner {
       const value: unknown = JSON.parse(json);
       return /:\s*-?\d{16}/.test(json) ? JSON.parse(quoteLongNumbers(json)) : value;
     } catch (error) {
-      const [, fault = '', position = 0] = /^([^]*?)(?: in JSON at position (\d+).*)?$/.exec((error as Error).message)!;
-      throw this.#invalid(this.line + countLineBreaks(json.slice(0, Number(position))), fault.replace(/\s+/g, ' '));
+      const [, reason = '', position = 0] = /^([^]*?)(?: in JSON at position (\d+).*)?$/.exec(
+        (error as Error).message,
+      )!;
+      throw this.#invalid(this.line + countLineBreaks(json.slice(0, Number(position))), reason.replace(/\s+/g, ' '));
     }
   }
 
-  #invalid(line: number, fault: string): ConfigError {
+  #invalid(line: number, reason: string): ConfigError {
     return new ConfigError(
-      `${this.#source.name}, line ${line}: this is not valid JSON: ${fault.replace(/(?<!\?)$/, '.')}`,
+      `${this.#source.name}, line ${line}: this is not valid JSON: ${reason.replace(/(?<!\?)$/, '.')}`,
     );
   }
 

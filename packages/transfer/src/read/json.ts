@@ -1,8 +1,7 @@
 import { ConfigError, UsageError } from '@braid/runtime';
 import { plainName } from './column-names.js';
-import type { Entry } from './entry.js';
 import { JsonScanner } from './json-scanner.js';
-import type { Source } from './source.js';
+import type { Entry, Source } from './source.js';
 
 /** Reads one kind: a list, or one object after another as in JSON Lines. */
 export async function* readJsonRows(source: Source, kind: string): AsyncGenerator<Entry> {
@@ -58,7 +57,7 @@ export async function* readJsonLists(
 async function readRow(scanner: JsonScanner, kind: string, line: number): Promise<Entry> {
   const row = await scanner.value();
   if (typeof row !== 'object' || row === null || Array.isArray(row)) {
-    return { kind, line, names: [], values: [], fault: 'must be an object, in { }' };
+    return { kind, line, names: [], values: [], reason: 'must be an object, in { }' };
   }
   return { kind, line, names: Object.keys(row), values: Object.values(row) };
 }

@@ -1,5 +1,5 @@
 import { openServiceTables } from '@braid/kit';
-import { sql, type Kysely } from 'kysely';
+import { sql, type Kysely, type RawBuilder } from 'kysely';
 import type { Place, Transfer } from '../transfer.js';
 import { transferMigrations } from './migrations.js';
 
@@ -42,7 +42,7 @@ async function withSession<Result>(place: Place, work: (session: Session) => Pro
 }
 
 /** Waits for any other import into these services to end, and keeps the next out until the sessions do. */
-export async function awaitTurn(sessions: readonly Session[]): Promise<void> {
+export async function lockImports(sessions: readonly Session[]): Promise<void> {
   for (const { db, kind } of sessions) {
     await sql`select pg_advisory_lock(hashtextextended(${`import ${kind}`}, 0))`.execute(db);
   }
@@ -52,4 +52,18 @@ export function sessionOf(sessions: readonly Session[], kind: string): Session {
   const session = sessions.find((candidate) => candidate.kind === kind);
   if (!session) throw new Error(`Expected a session for ${kind}, which another service refers to.`);
   return session;
+}
+
+const KEYS_PER_PAGE = 10_000;
+
+/** The distinct values, other than null, of a query's one column. No transaction is open between pages. */
+export async function* pagesOfKeys(db: Kysely<unknown>, query: RawBuilder<unknown>): AsyncGenerator<string[]> {
+  await sql`declare keys no scroll cursor with hold for
+    select distinct key from (${query}) as found (key) where key is not null`.execute(db);
+  for (;;) {
+    const { rows } = await sql<{ key: string }>`fetch ${sql.lit(KEYS_PER_PAGE)} from keys`.execute(db);
+    if (rows.length === 0) break;
+    yield rows.map(({ key }) => key);
+  }
+  await sql`close keys`.execute(db);
 }

@@ -1,6 +1,10 @@
-import { InvalidCell } from './invalid-cell.js';
+/** Why a cell cannot be read. Returned and not thrown, since a large file may hold a million of them. */
+export class InvalidCell {
+  /** `reason` continues a sentence whose subject is the value. */
+  constructor(readonly reason: string) {}
+}
 
-const LONGEST_ID = 200;
+const MAX_ID_LENGTH = 200;
 const NOT_A_BOOLEAN = new InvalidCell('must be true or false');
 
 /** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
@@ -36,11 +40,11 @@ export function readBoolean(value: unknown): boolean | InvalidCell {
 export function readId(value: unknown): string | InvalidCell {
   if (typeof value !== 'string' && typeof value !== 'number') return new InvalidCell('must be text or a number');
   const id = String(value).trim();
-  if (/^\d+$/.test(id) && id.length <= LONGEST_ID) return id;
+  if (/^\d+$/.test(id) && id.length <= MAX_ID_LENGTH) return id;
   if (/^\d([.,]\d+)?e\+\d+$/i.test(id)) {
     return new InvalidCell('has lost digits, as in a spreadsheet. Format the column as text and save the file again');
   }
-  if (id.length > LONGEST_ID) return new InvalidCell(`must be at most ${LONGEST_ID} characters long`);
+  if (id.length > MAX_ID_LENGTH) return new InvalidCell(`must be at most ${MAX_ID_LENGTH} characters long`);
   if (/[\p{Cc}\p{Surrogate}]/u.test(id)) return new InvalidCell('must be one line, without control characters');
   return id.normalize('NFC').replace(/^(\d+)\.0{1,2}$/, '$1');
 }

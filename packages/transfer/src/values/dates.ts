@@ -1,5 +1,5 @@
 import { UsageError } from '@braid/runtime';
-import { InvalidCell } from './invalid-cell.js';
+import { InvalidCell } from './cells.js';
 import { spellingOf, type Spelling } from './date-spellings.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
 

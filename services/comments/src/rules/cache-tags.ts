@@ -4,11 +4,11 @@ import type { CommentPlace } from '../store/tables.js';
 export const commentTag = (id: string): string => `comment:${id}`;
 export const countTag = (postId: string): string => `count:${postId}`;
 
-/** Of which comments are in a list, whatever they say. */
+/** Invalidated when a comment joins or leaves the list, not when it is edited. */
 export const listTag = (list: CommentList, ownerId: string): string => `${list}:${ownerId}`;
 
-/** What is outdated when a comment is added, blanked or removed. */
-export function tagsOfPresence({ id, postId, parentId, authorId }: CommentPlace): string[] {
+/** The tags to invalidate when a comment is added, blanked or removed. */
+export function tagsOfAddOrRemove({ id, postId, parentId, authorId }: CommentPlace): string[] {
   return [
     commentTag(id),
     countTag(postId),

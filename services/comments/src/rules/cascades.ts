@@ -1,34 +1,35 @@
-import { handle, postDeleted, userDeleted, type EventHandler } from '@braid/events';
-import { bury, forgetIdempotencyKeys, lockIds, outdate } from '@braid/kit';
+import { handle, type EventHandler } from '@braid/events';
+import { forgetIdempotencyKeys, invalidate, lockIds, writeTombstone } from '@braid/kit';
+import { postDeleted, userDeleted } from '../contracts.js';
 import { findCommentsBy } from '../store/comments.js';
 import { removeComments, removeSomeOnPost } from '../store/removal.js';
 import type { Tables } from '../store/tables.js';
-import { tagsOfPresence } from './cache-tags.js';
+import { tagsOfAddOrRemove } from './cache-tags.js';
 
-const OF_A_POST_A_STEP = 1_000;
-// Fewer, since each may be on another post and so take another lock.
-const OF_A_USER_A_STEP = 50;
+const POST_COMMENTS_PER_STEP = 1_000;
+// A user's comments go in smaller steps, because each may be on another post and so take another lock.
+const USER_COMMENTS_PER_STEP = 50;
 
-/** What goes here when something is deleted elsewhere. */
+/** Event handlers that remove this service's rows when the entity that they refer to is deleted in another service. */
 export const cascades: EventHandler<Tables>[] = [
   handle(postDeleted, async ({ postId }, tx) => {
-    await bury(tx, postId);
-    const removed = await removeSomeOnPost(tx, postId, OF_A_POST_A_STEP);
-    await outdate(tx, removed.flatMap(tagsOfPresence));
+    await writeTombstone(tx, postId);
+    const removed = await removeSomeOnPost(tx, postId, POST_COMMENTS_PER_STEP);
+    await invalidate(tx, removed.flatMap(tagsOfAddOrRemove));
     return removed.length > 0 ? 'more' : 'done';
   }),
 
   handle(userDeleted, async ({ userId }, tx) => {
-    await bury(tx, userId);
+    await writeTombstone(tx, userId);
 
-    const comments = await findCommentsBy(tx, userId, OF_A_USER_A_STEP);
+    const comments = await findCommentsBy(tx, userId, USER_COMMENTS_PER_STEP);
     if (comments.length > 0) {
       await lockIds(
         tx,
         comments.map(({ postId }) => postId),
         'exclusive',
       );
-      await outdate(tx, (await removeComments(tx, comments)).flatMap(tagsOfPresence));
+      await invalidate(tx, (await removeComments(tx, comments)).flatMap(tagsOfAddOrRemove));
       return 'more';
     }
     await forgetIdempotencyKeys(tx, userId);

@@ -1,6 +1,6 @@
-import { commentAdded } from '@braid/events';
-import { batchLoader, commentIds, countLoader, jointRead, Pager, postIds, readCounter } from '@braid/kit';
+import { batchedRead, batchLoader, countLoader, Pager, readCounter } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts } from '@braid/kit';
+import { commentAdded, commentIds, postIds } from '../contracts.js';
 import type { CommentConnectionModel } from '../models.js';
 import { findComments } from '../store/comments.js';
 import { commentListing, type CommentList } from '../store/listings.js';
@@ -20,11 +20,11 @@ export class CommentReader {
     this.#pager = new Pager(db);
     this.byId = batchLoader(
       commentIds,
-      jointRead(db, 'comments', (ids) => findComments(db, ids)),
+      batchedRead(db, 'comments', (ids) => findComments(db, ids)),
     );
     this.countOn = countLoader(
       postIds,
-      jointRead(db, 'comment counts', (ids) => readCounter(db, 'comment_counts', ids)),
+      batchedRead(db, 'comment counts', (ids) => readCounter(db, 'comment_counts', ids)),
     );
   }
 

@@ -1,19 +1,20 @@
-import { commentAdded, type Outbox } from '@braid/events';
-import { checkInput, claimIdempotencyKey, commentIds, holdAlive, holdViewer, isModerator, lockIds } from '@braid/kit';
-import {
-  recallIdempotencyKey,
-  userError,
-  requireViewer,
-  type Outdate,
-  type UserErrorPayload,
-  type Viewer,
-} from '@braid/kit';
+import type { Outbox } from '@braid/events';
+import { checkInput, claimIdempotencyKey, idempotencyKeyRule, isModerator, lockIds } from '@braid/kit';
+import { lockUnlessDeleted, lockViewer, recallIdempotencyKey, requireViewer, textRule, userError } from '@braid/kit';
+import type { Invalidate, Peer, RequestContext, UserErrorPayload, Viewer } from '@braid/kit';
+import { z } from 'zod';
+import { commentAdded, commentIds, postIds } from '../contracts.js';
 import type { AddCommentInput } from '../generated/resolvers.js';
 import { editComment, findComments, insertComment } from '../store/comments.js';
 import { removeComments } from '../store/removal.js';
 import type { CommentRow, Db, Tables } from '../store/tables.js';
-import { commentTag, tagsOfPresence } from './cache-tags.js';
-import { addRules, updateRules } from './input.js';
+import { commentTag, tagsOfAddOrRemove } from './cache-tags.js';
+
+const bodyRule = textRule(10_000);
+
+export const addRules = z.object({ body: bodyRule, idempotencyKey: idempotencyKeyRule });
+
+const updateRules = z.object({ body: bodyRule });
 
 type CommentResult = { comment: CommentRow; userErrors: [] } | UserErrorPayload;
 
@@ -24,12 +25,12 @@ const NO_SUCH_PARENT = userError('NOT_FOUND', 'parentId', 'This post has no comm
 /** Adds, edits and deletes comments. Whatever changes the shape of a thread holds its post's lock. */
 export class Commenting {
   readonly #outbox: Outbox<Tables>;
-  readonly #outdate: Outdate;
+  readonly #invalidate: Invalidate;
   readonly #isPublished: (postId: string) => Promise<boolean>;
 
-  constructor(outbox: Outbox<Tables>, outdate: Outdate, isPublished: (postId: string) => Promise<boolean>) {
+  constructor(outbox: Outbox<Tables>, invalidate: Invalidate, isPublished: (postId: string) => Promise<boolean>) {
     this.#outbox = outbox;
-    this.#outdate = outdate;
+    this.#invalidate = invalidate;
     this.#isPublished = isPublished;
   }
 
@@ -41,22 +42,22 @@ export class Commenting {
     const { postId, parentId = null } = input;
     if (!(await this.#isPublished(postId))) return NO_SUCH_POST;
 
-    const wanted = { postId, parentId, body: checked.valid.body };
+    const fields = { postId, parentId, body: checked.valid.body };
     const id = commentIds.create();
-    const attempt = { userId: author.id, key: checked.valid.idempotencyKey, input: wanted };
+    const attempt = { userId: author.id, key: checked.valid.idempotencyKey, input: fields };
 
     return this.#outbox.transact(async (tx, emit) => {
-      await holdViewer(tx, author);
+      await lockViewer(tx, author);
       const earlier = await recallIdempotencyKey(tx, attempt);
       if (earlier) return 'userErrors' in earlier ? earlier : replay(tx, earlier.earlierId);
 
-      if (!(await holdAlive(tx, postId, 'exclusive'))) return NO_SUCH_POST;
-      if (parentId !== null && (await findStanding(tx, parentId))?.postId !== postId) return NO_SUCH_PARENT;
+      if (!(await lockUnlessDeleted(tx, postId, 'exclusive'))) return NO_SUCH_POST;
+      if (parentId !== null && (await findUndeleted(tx, parentId))?.postId !== postId) return NO_SUCH_PARENT;
 
       await claimIdempotencyKey(tx, attempt, id);
       emit(commentAdded, { commentId: id, postId });
-      const comment = await insertComment(tx, { ...wanted, id, authorId: author.id });
-      await this.#outdate(tx, tagsOfPresence(comment));
+      const comment = await insertComment(tx, { ...fields, id, authorId: author.id });
+      await this.#invalidate(tx, tagsOfAddOrRemove(comment));
       return { comment, userErrors: [] };
     });
   }
@@ -67,13 +68,13 @@ export class Commenting {
     if ('userErrors' in checked) return checked;
 
     return this.#outbox.transact(async (tx) => {
-      await holdViewer(tx, author);
-      const found = await findStanding(tx, id);
+      await lockViewer(tx, author);
+      const found = await findUndeleted(tx, id);
       if (found && found.authorId !== author.id)
         return userError('FORBIDDEN', 'id', 'Only its author may edit a comment.');
       const comment = found && (await editComment(tx, id, checked.valid.body));
       if (!comment) return NO_SUCH_COMMENT;
-      await this.#outdate(tx, [commentTag(id)]);
+      await this.#invalidate(tx, [commentTag(id)]);
       return { comment, userErrors: [] };
     });
   }
@@ -81,27 +82,37 @@ export class Commenting {
   async delete(viewer: Viewer | null, id: string): Promise<{ deletedId: string; userErrors: [] } | UserErrorPayload> {
     const actor = requireViewer(viewer);
     return this.#outbox.transact(async (tx) => {
-      await holdViewer(tx, actor);
-      const comment = await findStanding(tx, id);
+      await lockViewer(tx, actor);
+      const comment = await findUndeleted(tx, id);
       if (!comment) return NO_SUCH_COMMENT;
       if (comment.authorId !== actor.id && !isModerator(actor)) {
         return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
       }
       await lockIds(tx, [comment.postId], 'exclusive');
-      await this.#outdate(tx, (await removeComments(tx, [comment])).flatMap(tagsOfPresence));
+      await this.#invalidate(tx, (await removeComments(tx, [comment])).flatMap(tagsOfAddOrRemove));
       return { deletedId: id, userErrors: [] };
     });
   }
 }
 
 /** The comment, unless it is missing or only the placeholder of a deleted one. */
-async function findStanding(db: Db, id: string): Promise<CommentRow | undefined> {
+async function findUndeleted(db: Db, id: string): Promise<CommentRow | undefined> {
   const [comment] = commentIds.matches(id) ? await findComments(db, [id]) : [];
   return comment?.isDeleted ? undefined : comment;
 }
 
 async function replay(db: Db, id: string): Promise<CommentResult> {
-  const comment = await findStanding(db, id);
+  const comment = await findUndeleted(db, id);
   if (comment) return { comment, userErrors: [] };
   return userError('NOT_FOUND', 'idempotencyKey', 'The comment that this key created has been deleted.');
+}
+
+const postFields = z.object({ status: z.string() });
+
+/** Asks the posts subgraph, since an event about a post that was made a moment ago may not have arrived. */
+export async function isPublished(posts: Peer, request: RequestContext, id: string): Promise<boolean> {
+  return (
+    postIds.matches(id) &&
+    (await posts.entity(request, { type: 'Post', id, fields: postFields }))?.status === 'PUBLISHED'
+  );
 }

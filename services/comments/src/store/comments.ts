@@ -9,8 +9,8 @@ export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
     .execute();
 }
 
-export function findCommentsBy(db: Db, authorId: string, most: number): Promise<CommentPlace[]> {
-  return db.selectFrom('comments').select(PLACE_COLUMNS).where('authorId', '=', authorId).limit(most).execute();
+export function findCommentsBy(db: Db, authorId: string, max: number): Promise<CommentPlace[]> {
+  return db.selectFrom('comments').select(PLACE_COLUMNS).where('authorId', '=', authorId).limit(max).execute();
 }
 
 export function insertComment(db: Db, comment: Insertable<Tables['comments']>): Promise<CommentRow> {

@@ -1,4 +1,5 @@
-import { commentIds, type Listing } from '@braid/kit';
+import type { Listing } from '@braid/kit';
+import { commentIds } from '../contracts.js';
 import type { CommentRow, Db } from './tables.js';
 
 const LISTS = {

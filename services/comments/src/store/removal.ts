@@ -1,11 +1,11 @@
 import { sql } from 'kysely';
 import { PLACE_COLUMNS, type CommentPlace, type Db } from './tables.js';
 
-// Whoever calls these holds the lock of each post concerned, so that no reply arrives meanwhile.
+// The caller must hold the lock of each affected post, so that no reply is added meanwhile.
 
 /**
- * Blanks the comments, then removes every blank one that this leaves without replies, up the thread. Returns all that
- * have changed, where they were.
+ * Blanks the comments, then deletes each blank comment that is left without replies, up the thread. Returns every
+ * comment that changed, with its position before the change.
  */
 export async function removeComments(tx: Db, comments: CommentPlace[]): Promise<CommentPlace[]> {
   const ids = comments.map(({ id }) => id);
@@ -32,13 +32,13 @@ export async function removeComments(tx: Db, comments: CommentPlace[]): Promise<
 }
 
 /**
- * Removes up to `most` of a post's comments, and returns them. Only those without replies go, unless all
- * that is left fits: so no step leaves a reply without its parent.
+ * Deletes up to `max` of a post's comments, and returns them. Unless all the remaining comments fit in this step, it
+ * deletes only those without replies, so that no reply loses its parent.
  */
-export async function removeSomeOnPost(tx: Db, postId: string, most: number): Promise<CommentPlace[]> {
+export async function removeSomeOnPost(tx: Db, postId: string, max: number): Promise<CommentPlace[]> {
   const onPost = tx.selectFrom('comments as doomed').select('id').where('postId', '=', postId);
-  const allFit = (await onPost.offset(most).limit(1).execute()).length === 0;
-  const leaves = onPost.where(sql<boolean>`not exists (select from comments where parent_id = doomed.id)`).limit(most);
+  const allFit = (await onPost.offset(max).limit(1).execute()).length === 0;
+  const leaves = onPost.where(sql<boolean>`not exists (select from comments where parent_id = doomed.id)`).limit(max);
 
   return tx
     .deleteFrom('comments')

@@ -19,7 +19,7 @@ export type Db = Kysely<Tables>;
 
 export type CommentRow = Selectable<Tables['comments']>;
 
-/** What decides the lists that a comment is in. */
+/** The columns that decide which lists a comment is in. */
 export const PLACE_COLUMNS = ['id', 'postId', 'parentId', 'authorId'] as const;
 
 export type CommentPlace = Pick<CommentRow, (typeof PLACE_COLUMNS)[number]>;

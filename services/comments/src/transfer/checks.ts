@@ -3,18 +3,18 @@ import { sql } from 'kysely';
 
 export const parentIsOnSamePost: Check = {
   column: 'parentId',
-  fault: 'names a comment on another post',
-  offenders: (incoming) => sql`
+  reason: 'names a comment on another post',
+  violations: (incoming) => sql`
     select reply.position from ${incoming} as reply
     join (select id, post_id from ${incoming} as added union all select id, post_id from comments) as parent
       on parent.id = reply.parent_id
     where parent.post_id <> reply.post_id`,
 };
 
-export const threadHasStart: Check = {
+export const threadHasNoCycle: Check = {
   column: 'parentId',
-  fault: 'leads to a circle of replies',
-  async offenders(incoming, db) {
+  reason: 'leads to a circle of replies',
+  async violations(incoming, db) {
     // Ids rise as rows are read, so a circle needs a reply that comes no later than its parent. Most files have none.
     const early = await sql`select from ${incoming} as reply where parent_id >= id limit 1`.execute(db);
     if (early.rows.length === 0) return sql`select 0 as position where false`;

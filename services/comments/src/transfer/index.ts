@@ -1,9 +1,9 @@
-import { commentIds } from '@braid/kit';
 import { CREATED_AT_NAMES, UPDATED_AT_NAMES, type Transfer } from '@braid/transfer';
 import { z } from 'zod';
-import { addRules } from '../rules/input.js';
+import { commentIds } from '../contracts.js';
+import { addRules } from '../rules/commenting.js';
 import { commentsService } from '../service.js';
-import { parentIsOnSamePost, threadHasStart } from './checks.js';
+import { parentIsOnSamePost, threadHasNoCycle } from './checks.js';
 
 const rules = addRules
   .pick({ body: true })
@@ -29,7 +29,7 @@ export const commentsTransfer: Transfer<z.infer<typeof rules>> = {
     created_at: createdAt ?? now,
     updated_at: updatedAt ?? createdAt ?? now,
   }),
-  checks: [parentIsOnSamePost, threadHasStart],
-  unfit: { when: 'is_deleted', what: 'a comment that has been deleted' },
+  checks: [parentIsOnSamePost, threadHasNoCycle],
+  unreferenceable: { when: 'is_deleted', what: 'a comment that has been deleted' },
   foreignIds: { users: ['comments.author_id'], posts: ['comments.post_id'] },
 };

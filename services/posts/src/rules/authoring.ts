@@ -1,17 +1,12 @@
-import { postDeleted, postPublished, type Outbox } from '@braid/events';
-import { checkInput, claimIdempotencyKey, holdViewer, isModerator, postIds } from '@braid/kit';
-import {
-  recallIdempotencyKey,
-  userError,
-  requireViewer,
-  type Outdate,
-  type UserErrorPayload,
-  type Viewer,
-} from '@braid/kit';
+import type { Outbox } from '@braid/events';
+import { checkInput, claimIdempotencyKey, isModerator } from '@braid/kit';
+import { lockViewer, recallIdempotencyKey, requireViewer, userError } from '@braid/kit';
+import type { Invalidate, UserErrorPayload, Viewer } from '@braid/kit';
+import { postDeleted, postIds, postPublished } from '../contracts.js';
 import type { CreatePostInput, UpdatePostInput } from '../generated/resolvers.js';
 import { deletePosts, editPost, findPosts, insertPost, publishDraft } from '../store/posts.js';
 import type { Db, Tables } from '../store/tables.js';
-import { tagsOfEdit, tagsOfPresence } from './cache-tags.js';
+import { tagsOfAddOrRemove, tagsOfEdit } from './cache-tags.js';
 import { excerptOf } from './excerpt.js';
 import { createRules, updateRules } from './input.js';
 import { slugAfterRetitling, slugOf } from './slug.js';
@@ -22,11 +17,11 @@ const AUTHOR_ONLY = userError('FORBIDDEN', 'id', 'Only its author may change a p
 /** Creates, edits, publishes and deletes posts. */
 export class Authoring {
   readonly #outbox: Outbox<Tables>;
-  readonly #outdate: Outdate;
+  readonly #invalidate: Invalidate;
 
-  constructor(outbox: Outbox<Tables>, outdate: Outdate) {
+  constructor(outbox: Outbox<Tables>, invalidate: Invalidate) {
     this.#outbox = outbox;
-    this.#outdate = outdate;
+    this.#invalidate = invalidate;
   }
 
   async create(viewer: Viewer | null, input: CreatePostInput): Promise<PostResult> {
@@ -34,21 +29,21 @@ export class Authoring {
     const checked = checkInput(createRules, input);
     if ('userErrors' in checked) return checked;
 
-    const { idempotencyKey: key, ...wanted } = checked.valid;
-    const { title, body, tags, status } = wanted;
+    const { idempotencyKey: key, ...fields } = checked.valid;
+    const { title, body, tags, status } = fields;
     const id = postIds.create();
-    const attempt = { userId: author.id, key, input: wanted };
+    const attempt = { userId: author.id, key, input: fields };
     const values = { id, authorId: author.id, title, body, tags, slug: slugOf(title), excerpt: excerptOf(body) };
 
     return this.#outbox.transact(async (tx, emit) => {
-      await holdViewer(tx, author);
+      await lockViewer(tx, author);
       const earlier = await recallIdempotencyKey(tx, attempt);
       if (earlier) return 'userErrors' in earlier ? earlier : replay(tx, earlier.earlierId);
 
       await claimIdempotencyKey(tx, attempt, id);
       const post = await insertPost(tx, values, status === 'PUBLISHED');
       if (post.publishedAt) emit(postPublished, { postId: id, tags });
-      await this.#outdate(tx, tagsOfPresence(post));
+      await this.#invalidate(tx, tagsOfAddOrRemove(post));
       return { post, userErrors: [] };
     });
   }
@@ -75,7 +70,7 @@ export class Authoring {
       const slug = title !== undefined && !post.publishedAt ? slugAfterRetitling(post, title) : undefined;
       const excerpt = body === undefined ? undefined : excerptOf(body);
       const edited = await editPost(tx, post, { title, slug, body, excerpt, tags });
-      await this.#outdate(tx, tagsOfEdit(post, edited));
+      await this.#invalidate(tx, tagsOfEdit(post, edited));
       return { post: edited, userErrors: [] };
     });
   }
@@ -90,7 +85,7 @@ export class Authoring {
 
       emit(postPublished, { postId: id, tags: post.tags });
       const published = await publishDraft(tx, id);
-      await this.#outdate(tx, tagsOfPresence(published));
+      await this.#invalidate(tx, tagsOfAddOrRemove(published));
       return { post: published, userErrors: [] };
     });
   }
@@ -104,7 +99,7 @@ export class Authoring {
         return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a post.');
       }
       await deletePosts(tx, [post]);
-      await this.#outdate(tx, tagsOfPresence(post));
+      await this.#invalidate(tx, tagsOfAddOrRemove(post));
       emit(postDeleted, { postId: id });
       return { deletedId: id, userErrors: [] };
     });

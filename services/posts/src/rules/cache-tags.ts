@@ -1,13 +1,15 @@
 import type { Conditions } from '../store/listings.js';
 import type { PostRow } from '../store/tables.js';
 
-// Anyone can read the tags that a change outdates, so only a published post ever has any.
+// Invalidated tags are public, so a draft must never have any.
 
 export const postTag = (id: string): string => `post:${id}`;
 export const likesTag = (postId: string): string => `likes:${postId}`;
 export const TAG_COUNTS = 'tag counts';
 
-/** Of which posts are in a list, whatever they say. The narrowest condition stands for the others. */
+/**
+ * Invalidated when a post joins or leaves the list, not when it is edited. A list is tagged by its narrowest filter.
+ */
 export function listTag({ authorId, tag, search }: Conditions): string {
   if (search !== undefined) return 'searches';
   if (tag !== undefined) return `tagged:${tag}`;
@@ -16,8 +18,8 @@ export function listTag({ authorId, tag, search }: Conditions): string {
 
 const ANY_SEARCH = listTag({ search: '' });
 
-/** What is outdated when a post is published or deleted. */
-export function tagsOfPresence({ id, authorId, tags, publishedAt }: PostRow): string[] {
+/** The tags to invalidate when a post is published or deleted. */
+export function tagsOfAddOrRemove({ id, authorId, tags, publishedAt }: PostRow): string[] {
   if (!publishedAt) return [];
   return [postTag(id), listTag({}), listTag({ authorId }), ANY_SEARCH, ...tagsOfRetagging(tags)];
 }

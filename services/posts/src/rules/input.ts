@@ -1,5 +1,6 @@
-import { idempotencyKeyRule, lineRule, searchText, textRule, userIds } from '@braid/kit';
+import { idempotencyKeyRule, lineRule, searchText, textRule } from '@braid/kit';
 import { z } from 'zod';
+import { userIds } from '../contracts.js';
 import type { PostFilter } from '../generated/resolvers.js';
 import type { Conditions } from '../store/listings.js';
 
@@ -33,7 +34,7 @@ export const updateRules = z.object({
   expectedVersion: z.number().nullish(),
 });
 
-/** A filter as it is matched, or null if no post could ever meet it. */
+/** Normalizes a filter. Returns null if no post could match it. */
 export function conditionsOf(filter: PostFilter | null | undefined): Conditions | null {
   const { authorId, tag, search } = filter ?? {};
   const wantedTag = tag == null ? undefined : (tagRule.safeParse(tag).data ?? null);

@@ -1,4 +1,4 @@
-import { requireViewer, type Outdate, type Viewer } from '@braid/kit';
+import { requireViewer, type Invalidate, type Viewer } from '@braid/kit';
 import { deleteLike, insertLike } from '../store/likes.js';
 import type { Db } from '../store/tables.js';
 import { likesTag } from './cache-tags.js';
@@ -6,11 +6,11 @@ import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js'
 
 export class Likes {
   readonly #db: Db;
-  readonly #outdate: Outdate;
+  readonly #invalidate: Invalidate;
 
-  constructor(db: Db, outdate: Outdate) {
+  constructor(db: Db, invalidate: Invalidate) {
     this.#db = db;
-    this.#outdate = outdate;
+    this.#invalidate = invalidate;
   }
 
   like(viewer: Viewer | null, id: string): Promise<PostResult> {
@@ -25,7 +25,7 @@ export class Likes {
     return this.#db.transaction().execute(async (tx) => {
       const post = await lockVisiblePost(tx, viewer, id, 'keep');
       if (!post?.publishedAt) return NO_SUCH_POST;
-      if (await write(tx, id, viewer.id)) await this.#outdate(tx, [likesTag(id)]);
+      if (await write(tx, id, viewer.id)) await this.#invalidate(tx, [likesTag(id)]);
       return { post, userErrors: [] };
     });
   }

@@ -1,13 +1,12 @@
-import { postPublished } from '@braid/events';
-import { batchLoader, countLoader, jointRead, Pager, pageSize, postIds, readCounter, userIds } from '@braid/kit';
+import { batchedRead, batchLoader, countLoader, Pager, pageSize, readCounter } from '@braid/kit';
 import type { LiveEvents, Load, PageArgs, ServiceParts, Viewer } from '@braid/kit';
+import { postIds, postPublished, userIds } from '../contracts.js';
 import type { PostFilter, Tag } from '../generated/resolvers.js';
 import type { PostConnectionModel, UserModel } from '../models.js';
 import { findLikedAmong } from '../store/likes.js';
 import { draftsByAuthor, postsByAnyOf, postsByAuthor, publishedPosts } from '../store/listings.js';
-import { findBodies, findPosts } from '../store/posts.js';
+import { findBodies, findMostUsedTags, findPosts } from '../store/posts.js';
 import type { Db, PostRow, Tables } from '../store/tables.js';
-import { findMostUsedTags } from '../store/tags.js';
 import { conditionsOf, tagRule } from './input.js';
 import { slugs } from './slug.js';
 import { visibleTo } from './visibility.js';
@@ -31,18 +30,18 @@ export class PostReader {
     this.#pager = new Pager(db);
     this.likeCount = countLoader(
       postIds,
-      jointRead(db, 'like counts', (ids) => readCounter(db, 'like_counts', ids)),
+      batchedRead(db, 'like counts', (ids) => readCounter(db, 'like_counts', ids)),
     );
     this.#byId = batchLoader(
       postIds,
-      jointRead(db, 'posts', (ids) => findPosts(db, 'id', ids)),
+      batchedRead(db, 'posts', (ids) => findPosts(db, 'id', ids)),
     );
     this.#bySlug = batchLoader(slugs, async (keys) =>
       (await findPosts(db, 'slug', keys)).map((post) => ({ id: post.slug, post })),
     );
     this.#body = batchLoader(
       postIds,
-      jointRead(db, 'bodies', (ids) => findBodies(db, ids)),
+      batchedRead(db, 'bodies', (ids) => findBodies(db, ids)),
     );
     this.#liked = batchLoader(postIds, async (ids) => (viewer ? findLikedAmong(db, viewer.id, ids) : []));
   }
@@ -55,7 +54,7 @@ export class PostReader {
     return visibleTo(this.#viewer, (await this.#bySlug(slug))?.post);
   }
 
-  /** A post that was deleted since its row was read has an empty body, rather than cost its whole page. */
+  /** A post that was deleted since its row was read gets an empty body, because an error would null its whole page. */
   async bodyOf(post: PostRow): Promise<string> {
     return post.body ?? (await this.#body(post.id))?.body ?? '';
   }
@@ -88,9 +87,9 @@ export class PostReader {
   }
 
   published(tag: string | null | undefined): AsyncIterable<PostRow> {
-    const wanted = tagRule.safeParse(tag).data;
+    const fields = tagRule.safeParse(tag).data;
     return this.#live.subscribe(postPublished, {
-      accepts: ({ tags }) => tag == null || (wanted !== undefined && tags.includes(wanted)),
+      accepts: ({ tags }) => tag == null || (fields !== undefined && tags.includes(fields)),
       load: ({ postId }) => this.byId(postId),
     });
   }

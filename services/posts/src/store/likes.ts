@@ -10,7 +10,7 @@ export function findLikedAmong(db: Db, userId: string, postIds: string[]): Promi
     .execute();
 }
 
-/** False if it was there already. */
+/** Returns false if the like already existed. */
 export async function insertLike(db: Db, postId: string, userId: string): Promise<boolean> {
   const { numInsertedOrUpdatedRows } = await db
     .insertInto('likes')
@@ -20,15 +20,15 @@ export async function insertLike(db: Db, postId: string, userId: string): Promis
   return Boolean(numInsertedOrUpdatedRows);
 }
 
-/** False if there was none. */
+/** Returns false if there was no such like. */
 export async function deleteLike(db: Db, postId: string, userId: string): Promise<boolean> {
   const like = db.deleteFrom('likes').where('postId', '=', postId).where('userId', '=', userId);
   return (await like.executeTakeFirst()).numDeletedRows > 0n;
 }
 
-/** Deletes up to `most` of a user's likes, and returns the ids of their posts. */
-export async function deleteLikesBy(db: Db, userId: string, most: number): Promise<string[]> {
-  const some = db.selectFrom('likes').select('postId').where('userId', '=', userId).limit(most);
+/** Deletes up to `max` of a user's likes, and returns the ids of their posts. */
+export async function deleteLikesBy(db: Db, userId: string, max: number): Promise<string[]> {
+  const some = db.selectFrom('likes').select('postId').where('userId', '=', userId).limit(max);
   const deleted = await db
     .deleteFrom('likes')
     .where('userId', '=', userId)

@@ -1,5 +1,6 @@
-import { postIds, type Listing } from '@braid/kit';
+import type { Listing } from '@braid/kit';
 import { sql, type Expression } from 'kysely';
+import { postIds } from '../contracts.js';
 import { POST_COLUMNS, type Db, type PostRow } from './tables.js';
 
 export interface Conditions {
@@ -15,7 +16,9 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
   const filters = [
     ...(authorId === undefined ? [] : [sql<boolean>`author_id = ${authorId}`]),
     ...(tag === undefined ? [] : [sql<boolean>`${tag} = any(tags)`]),
-    ...(search === undefined ? [] : [sql<boolean>`search @@ websearch_to_tsquery('english', ${tamed(search)})`]),
+    ...(search === undefined
+      ? []
+      : [sql<boolean>`search @@ websearch_to_tsquery('english', ${limitNegations(search)})`]),
   ];
   return {
     ...NEWEST_POSTS,
@@ -94,6 +97,6 @@ function tagged(db: Db, tag: string) {
 }
 
 // PostgreSQL stacks up each "-" as a negation, and fails at 32. Only one that leads a word or a phrase is kept.
-function tamed(search: string): string {
+function limitNegations(search: string): string {
   return search.replace(/-(?!"?[\p{L}\p{N}])/gu, ' ');
 }

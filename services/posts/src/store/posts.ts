@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
-import { POST_COLUMNS, type Db, type PostRow } from './tables.js';
+import { POST_COLUMNS, type Db, type PostRow, type Tables } from './tables.js';
 
-export interface PostContent {
+interface PostContent {
   readonly slug: string;
   readonly title: string;
   readonly body: string;
@@ -33,8 +33,8 @@ export function lockPost(tx: Db, id: string, purpose: 'change' | 'keep'): Promis
   return (purpose === 'change' ? post.forUpdate() : post.forKeyShare()).executeTakeFirst();
 }
 
-export function lockPostsBy(tx: Db, authorId: string, most: number): Promise<PostRow[]> {
-  return tx.selectFrom('posts').select(POST_COLUMNS).where('authorId', '=', authorId).limit(most).forUpdate().execute();
+export function lockPostsBy(tx: Db, authorId: string, max: number): Promise<PostRow[]> {
+  return tx.selectFrom('posts').select(POST_COLUMNS).where('authorId', '=', authorId).limit(max).forUpdate().execute();
 }
 
 export async function insertPost(
@@ -75,4 +75,8 @@ export async function deletePosts(tx: Db, posts: PostRow[]): Promise<void> {
     .deleteFrom('posts')
     .where('id', '=', sql<string>`any(${posts.map((post) => post.id)})`)
     .execute();
+}
+
+export function findMostUsedTags(db: Db, max: number): Promise<Tables['tags'][]> {
+  return db.selectFrom('tags').selectAll().orderBy('postCount', 'desc').orderBy('name').limit(max).execute();
 }

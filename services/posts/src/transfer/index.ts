@@ -1,8 +1,7 @@
-import { postDeleted } from '@braid/events';
-import { postIds } from '@braid/kit';
 import { CREATED_AT_NAMES, UPDATED_AT_NAMES, type Check, type Transfer } from '@braid/transfer';
 import { sql } from 'kysely';
 import { z } from 'zod';
+import { postDeleted, postIds } from '../contracts.js';
 import { excerptOf } from '../rules/excerpt.js';
 import { createRules } from '../rules/input.js';
 import { slugOf, slugs } from '../rules/slug.js';
@@ -33,13 +32,13 @@ const rules = createRules.pick({ title: true, body: true, tags: true }).extend({
 const slugChecks: Check[] = [
   {
     column: 'slug',
-    fault: 'is taken by an existing post',
-    offenders: (incoming) => sql`select position from ${incoming} as incoming join posts using (slug)`,
+    reason: 'is taken by an existing post',
+    violations: (incoming) => sql`select position from ${incoming} as incoming join posts using (slug)`,
   },
   {
     column: 'slug',
-    fault: 'is taken by an earlier row',
-    offenders: (incoming) => sql`
+    reason: 'is taken by an earlier row',
+    violations: (incoming) => sql`
       select position from ${incoming} as incoming
       except select min(position) from ${incoming} as incoming group by slug`,
   },
@@ -100,7 +99,7 @@ export const postsTransfer: Transfer<z.infer<typeof rules>> = {
   },
   checks: slugChecks,
   drafts: IS_DRAFT,
-  unfit: { when: IS_DRAFT, what: 'a draft, and only published posts take comments' },
+  unreferenceable: { when: IS_DRAFT, what: 'a draft, and only published posts take comments' },
   deletion: { event: postDeleted, field: 'postId' },
   foreignIds: { users: ['posts.author_id', 'likes.user_id'] },
 };

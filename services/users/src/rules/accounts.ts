@@ -1,18 +1,19 @@
 import { violatedUniqueIndex } from '@braid/database';
-import { userDeleted, type Outbox } from '@braid/events';
-import { checkInput, lockIds, userError, requireViewer, userIds } from '@braid/kit';
-import type { Outdate, UserErrorPayload, Role, ServiceParts, Viewer } from '@braid/kit';
+import type { Outbox } from '@braid/events';
+import { checkInput, lockIds, requireViewer, userError } from '@braid/kit';
+import type { Invalidate, Role, ServiceParts, UserErrorPayload, Viewer } from '@braid/kit';
+import { userDeleted, userIds } from '../contracts.js';
 import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js';
-import { hashPassword } from '../secrets/passwords.js';
+import { hashPassword } from '../secrets/hashing.js';
 import { deletePasswordTokenOf } from '../store/password-tokens.js';
 import { deleteOtherSessions, extendSession } from '../store/sessions.js';
 import type { Db, Tables } from '../store/tables.js';
 import { deleteUser, findLogin, insertUser, lockLogin, lockUsers, updateUser, type Login } from '../store/users.js';
-import { FOLLOWS, SEARCHES, tagsOfPresence, userTag } from './cache-tags.js';
+import { FOLLOWS, SEARCHES, tagsOfAddOrRemove, userTag } from './cache-tags.js';
+import { NO_SUCH_USER, sessionEnded, type UserResult } from './errors.js';
 import { newPasswordRules, profileRules, signUpRules } from './input.js';
 import { signedInAccount, type PasswordCheck } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
-import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
 
 const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may set roles.');
 const wrongPassword = (field: string) => userError('BAD_CREDENTIALS', field, 'The password is wrong.');
@@ -23,14 +24,19 @@ export class Accounts {
   readonly #outbox: Outbox<Tables>;
   readonly #sessions: Sessions;
   readonly #passwords: PasswordCheck;
-  readonly #outdate: Outdate;
+  readonly #invalidate: Invalidate;
 
-  constructor({ db, outbox }: ServiceParts<Tables>, sessions: Sessions, passwords: PasswordCheck, outdate: Outdate) {
+  constructor(
+    { db, outbox }: ServiceParts<Tables>,
+    sessions: Sessions,
+    passwords: PasswordCheck,
+    invalidate: Invalidate,
+  ) {
     this.#db = db;
     this.#outbox = outbox;
     this.#sessions = sessions;
     this.#passwords = passwords;
-    this.#outdate = outdate;
+    this.#invalidate = invalidate;
   }
 
   async signUp(input: SignUpInput): Promise<SessionResult> {
@@ -42,7 +48,7 @@ export class Accounts {
     try {
       return await this.#db.transaction().execute(async (tx) => {
         const user = await insertUser(tx, values);
-        await this.#outdate(tx, tagsOfPresence(user));
+        await this.#invalidate(tx, tagsOfAddOrRemove(user));
         return this.#sessions.start(tx, user);
       });
     } catch (error) {
@@ -61,7 +67,7 @@ export class Accounts {
     return this.#db.transaction().execute(async (tx) => {
       const user = await updateUser(tx, id, checked.valid);
       if (!user) throw sessionEnded();
-      await this.#outdate(tx, checked.valid.name === undefined ? [userTag(id)] : [userTag(id), SEARCHES]);
+      await this.#invalidate(tx, checked.valid.name === undefined ? [userTag(id)] : [userTag(id), SEARCHES]);
       return { user, userErrors: [] };
     });
   }
@@ -96,7 +102,7 @@ export class Accounts {
       if (locked.find((user) => user.id === admin.id)?.role !== 'ADMIN') return ADMINS_ONLY;
       const user = await updateUser(tx, id, { role });
       if (!user) return NO_SUCH_USER;
-      await this.#outdate(tx, [userTag(id)]);
+      await this.#invalidate(tx, [userTag(id)]);
       return { user, userErrors: [] };
     });
   }
@@ -114,7 +120,7 @@ export class Accounts {
       const user = await lockLogin(tx, login);
       if (!user) return wrongPassword('password');
       await deleteUser(tx, login.id);
-      await this.#outdate(tx, [...tagsOfPresence(user), FOLLOWS]);
+      await this.#invalidate(tx, [...tagsOfAddOrRemove(user), FOLLOWS]);
       emit(userDeleted, { userId: login.id });
       return { deletedId: login.id, userErrors: [] };
     });

@@ -1,20 +1,21 @@
-import { userError, requireViewer, userIds, type Outdate, type Viewer } from '@braid/kit';
+import { requireViewer, userError, type Invalidate, type Viewer } from '@braid/kit';
+import { userIds } from '../contracts.js';
 import { countFollowedExcept, deleteFollow, insertFollow } from '../store/follows.js';
 import type { Db } from '../store/tables.js';
 import { findUsers, lockUsers } from '../store/users.js';
 import { tagsOfFollow } from './cache-tags.js';
-import { NO_SUCH_USER, sessionEnded, type UserResult } from './user-result.js';
+import { NO_SUCH_USER, sessionEnded, type UserResult } from './errors.js';
 
 // The whole list travels to the posts subgraph with each request for a feed.
-const MOST_FOLLOWED = 5_000;
+const MAX_FOLLOWED = 5_000;
 
 export class Follows {
   readonly #db: Db;
-  readonly #outdate: Outdate;
+  readonly #invalidate: Invalidate;
 
-  constructor(db: Db, outdate: Outdate) {
+  constructor(db: Db, invalidate: Invalidate) {
     this.#db = db;
-    this.#outdate = outdate;
+    this.#invalidate = invalidate;
   }
 
   async follow(viewer: Viewer | null, id: string): Promise<UserResult> {
@@ -27,11 +28,11 @@ export class Follows {
       if (!locked.some((user) => user.id === followerId)) throw sessionEnded();
       const user = locked.find((candidate) => candidate.id === id);
       if (!user) return NO_SUCH_USER;
-      if ((await countFollowedExcept(tx, followerId, id)) >= MOST_FOLLOWED) {
-        return userError('INVALID', 'id', `You can follow at most ${MOST_FOLLOWED} users. Unfollow someone first.`);
+      if ((await countFollowedExcept(tx, followerId, id)) >= MAX_FOLLOWED) {
+        return userError('INVALID', 'id', `You can follow at most ${MAX_FOLLOWED} users. Unfollow someone first.`);
       }
       await insertFollow(tx, followerId, id);
-      await this.#outdate(tx, tagsOfFollow(followerId, id));
+      await this.#invalidate(tx, tagsOfFollow(followerId, id));
       return { user, userErrors: [] };
     });
   }
@@ -42,7 +43,7 @@ export class Follows {
     if (!user) return NO_SUCH_USER;
     await this.#db.transaction().execute(async (tx) => {
       await deleteFollow(tx, followerId, id);
-      await this.#outdate(tx, tagsOfFollow(followerId, id));
+      await this.#invalidate(tx, tagsOfFollow(followerId, id));
     });
     return { user, userErrors: [] };
   }

@@ -1,18 +1,21 @@
 import { rateLimited } from '@braid/kit';
-import { passwordMatches } from '../secrets/passwords.js';
+import { passwordMatches } from '../secrets/hashing.js';
 import { countAttempt, forgetAttempts, pruneAttempts } from '../store/password-attempts.js';
 import type { Db } from '../store/tables.js';
 import type { Login } from '../store/users.js';
 
-const MOST_ATTEMPTS = 10;
+const MAX_ATTEMPTS = 10;
 const WINDOW_SECONDS = 300;
 
-/** Throttled apart from signing in, so that a stranger's guesses cannot stop the owner from changing the password. */
+/**
+ * The rate limit key for a signed-in user. It differs from the key for signing in, so that a stranger's guesses cannot
+ * stop the owner from changing the password.
+ */
 export function signedInAccount(userId: string): string {
   return `${userId} signed in`;
 }
 
-/** The one place where a password is tried, so that no account can be guessed at faster than this allows. */
+/** Every password check goes through this class, so that its rate limit covers them all. */
 export class PasswordCheck {
   readonly #db: Db;
   readonly #isThrottled: boolean;
@@ -22,19 +25,22 @@ export class PasswordCheck {
     this.#isThrottled = isThrottled;
   }
 
-  /** `login` if the password is its own. An `account` that names nobody is throttled alike, so as to tell nothing. */
+  /**
+   * Returns `login` if the password matches. An unknown `account` is rate limited too, so that the limit does not
+   * reveal which accounts exist.
+   */
   async passes(account: string, login: Login | undefined, password: string): Promise<Login | undefined> {
-    if (this.#isThrottled) await this.#admit(account);
+    if (this.#isThrottled) await this.#countAttempt(account);
     if (!(await passwordMatches(password, login?.passwordHash))) return undefined;
     if (this.#isThrottled) await forgetAttempts(this.#db, account);
     return login;
   }
 
   // Counted before the password is tried. Counting failures afterwards would let any number through at once.
-  async #admit(account: string): Promise<void> {
+  async #countAttempt(account: string): Promise<void> {
     const { attempts, secondsLeft } = await countAttempt(this.#db, account, WINDOW_SECONDS);
     if (attempts === 1) await pruneAttempts(this.#db);
-    if (attempts <= MOST_ATTEMPTS) return;
+    if (attempts <= MAX_ATTEMPTS) return;
     throw rateLimited(`Too many passwords were tried for this account. Wait ${secondsLeft} seconds.`, secondsLeft);
   }
 }

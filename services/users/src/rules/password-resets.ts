@@ -1,18 +1,18 @@
-import { checkInput, userError, requireViewer, userIds, type UserErrorPayload, type Viewer } from '@braid/kit';
-import { hashPassword } from '../secrets/passwords.js';
-import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
+import { checkInput, requireViewer, userError, type UserErrorPayload, type Viewer } from '@braid/kit';
+import { userIds } from '../contracts.js';
+import { createRandomToken, hashPassword, hashRandomToken } from '../secrets/hashing.js';
 import { forgetAttempts } from '../store/password-attempts.js';
 import { findUserIdOfPasswordToken, replacePasswordToken, spendPasswordToken } from '../store/password-tokens.js';
 import { deleteSessionsOf } from '../store/sessions.js';
 import type { Db } from '../store/tables.js';
 import { lockUsers, updateUser } from '../store/users.js';
+import { NO_SUCH_USER } from './errors.js';
 import { resetPasswordRules } from './input.js';
 import { signedInAccount } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
-import { NO_SUCH_USER } from './user-result.js';
 
 const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may issue a password token.');
-const DEAD_TOKEN = userError('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
+const INVALID_TOKEN = userError('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
 
 /** Sets a password by a token, for a user who has forgotten theirs or was imported without one. */
 export class PasswordResets {
@@ -48,12 +48,12 @@ export class PasswordResets {
     if ('userErrors' in checked) return checked;
     const hash = hashRandomToken(input.token);
     const id = await findUserIdOfPasswordToken(this.#db, hash);
-    if (!id) return DEAD_TOKEN;
+    if (!id) return INVALID_TOKEN;
 
     const passwordHash = await hashPassword(checked.valid.password);
     return this.#db.transaction().execute(async (tx) => {
       const [user] = await lockUsers(tx, [id]);
-      if (!user || !(await spendPasswordToken(tx, hash))) return DEAD_TOKEN;
+      if (!user || !(await spendPasswordToken(tx, hash))) return INVALID_TOKEN;
       await updateUser(tx, id, { passwordHash });
       // Whoever knew the old password may still be signed in, and may have used up the account's attempts.
       await deleteSessionsOf(tx, id);

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { idKind, userError, type UserErrorPayload } from '@braid/kit';
 import type { UserModel } from '../models.js';
-import { createRandomToken, hashRandomToken } from '../secrets/random-tokens.js';
+import { createRandomToken, hashRandomToken } from '../secrets/hashing.js';
 import type { Signer } from '../secrets/signer.js';
-import * as store from '../store/sessions.js';
 import type { Db, UserRow } from '../store/tables.js';
 import { findLogin, findUsers, lockLogin, type Login } from '../store/users.js';
 import { emailRule, USERNAME } from './input.js';
 import type { PasswordCheck } from './password-check.js';
+import * as store from '../store/sessions.js';
 
 export type SessionResult =
   { accessToken: string; refreshToken: string; user: UserModel; userErrors: [] } | UserErrorPayload;
@@ -15,7 +15,7 @@ export type SessionResult =
 const sessionIds = idKind('session_');
 
 const WRONG_LOGIN = userError('BAD_CREDENTIALS', null, 'The login or the password is wrong.');
-const DEAD_TOKEN = userError('BAD_CREDENTIALS', 'refreshToken', 'This refresh token is not valid. Sign in again.');
+const INVALID_TOKEN = userError('BAD_CREDENTIALS', 'refreshToken', 'This refresh token is not valid. Sign in again.');
 
 /** Starts, renews and ends sessions. */
 export class Sessions {
@@ -48,15 +48,15 @@ export class Sessions {
     const hash = hashRandomToken(refreshToken);
     return this.#db.transaction().execute(async (tx) => {
       const session = await store.findSessionOfToken(tx, hash);
-      if (!session || !(await store.extendSession(tx, session.id))) return DEAD_TOKEN;
+      if (!session || !(await store.extendSession(tx, session.id))) return INVALID_TOKEN;
 
       if (!(await store.spendToken(tx, hash))) {
-        // Two parties have held this token, and there is no telling which is the thief.
+        // The token was used twice, so it may have been stolen. The session ends for both holders.
         await store.deleteSession(tx, session.id);
-        return DEAD_TOKEN;
+        return INVALID_TOKEN;
       }
       const [user] = await findUsers(tx, [session.userId]);
-      return user ? this.issueTokens(tx, user, session.id) : DEAD_TOKEN;
+      return user ? this.issueTokens(tx, user, session.id) : INVALID_TOKEN;
     });
   }
 

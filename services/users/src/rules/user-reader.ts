@@ -1,12 +1,12 @@
-import { batchLoader, jointRead, Pager, searchText, userIds } from '@braid/kit';
-import type { Load, PageArgs, Viewer } from '@braid/kit';
-import { avatarUrlOf } from '../avatar-route.js';
+import { batchedRead, batchLoader, Pager, searchText, type Load, type PageArgs, type Viewer } from '@braid/kit';
+import { userIds } from '../contracts.js';
 import type { UserConnectionModel, UserModel } from '../models.js';
 import { findAvatarDigests } from '../store/avatars.js';
 import { findFollowedAmong, findFollowedIds } from '../store/follows.js';
 import { allUsers, followListing } from '../store/listings.js';
 import type { Db, Tables, UserRow } from '../store/tables.js';
 import { findUsers, findUsersByUsername } from '../store/users.js';
+import { avatarUrlOf } from './avatars.js';
 import { USERNAME } from './input.js';
 
 const usernames = { matches: (key: unknown): key is string => typeof key === 'string' && USERNAME.test(key) };
@@ -27,7 +27,7 @@ export class UserReader {
     this.#pager = new Pager(db);
     this.byId = batchLoader(
       userIds,
-      jointRead(db, 'users', (ids) => findUsers(db, ids)),
+      batchedRead(db, 'users', (ids) => findUsers(db, ids)),
     );
     this.#byUsername = batchLoader(usernames, async (names) =>
       (await findUsersByUsername(db, names)).map((user) => ({ id: user.username.toLowerCase(), user })),
@@ -38,7 +38,7 @@ export class UserReader {
     });
     this.#avatar = batchLoader(
       userIds,
-      jointRead(db, 'avatars', (ids) => findAvatarDigests(db, ids)),
+      batchedRead(db, 'avatars', (ids) => findAvatarDigests(db, ids)),
     );
   }
 

@@ -17,7 +17,7 @@ export async function loadSigner(db: Db): Promise<Signer> {
   const [newest] = keys;
   const privateKey = await importJWK(JSON.parse(newest.privateJwk) as JWK, TOKEN_ALGORITHM);
   return {
-    publicKeys: { keys: keys.map(publicHalf) },
+    publicKeys: { keys: keys.map(publicKeyOf) },
     sign(viewer) {
       const now = Math.floor(Date.now() / 1000);
       return new SignJWT(claimsOf(viewer))
@@ -34,7 +34,7 @@ async function generateKey(): Promise<StoredKey> {
   return { id: await calculateJwkThumbprint(jwk), privateJwk: JSON.stringify(jwk) };
 }
 
-function publicHalf({ id, privateJwk }: StoredKey): JWK {
+function publicKeyOf({ id, privateJwk }: StoredKey): JWK {
   const { kty, crv, x, y } = JSON.parse(privateJwk) as JWK;
   return { kty, crv, x, y, kid: id, alg: TOKEN_ALGORITHM, use: 'sig' };
 }

@@ -1,5 +1,6 @@
-import { userIds, type Listing } from '@braid/kit';
+import type { Listing } from '@braid/kit';
 import { sql } from 'kysely';
+import { userIds } from '../contracts.js';
 import { USER_COLUMNS, type Db, type UserRow } from './tables.js';
 
 export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {

@@ -1,10 +1,33 @@
-import { userDeleted } from '@braid/events';
-import { userIds } from '@braid/kit';
-import { CREATED_AT_NAMES, type Transfer } from '@braid/transfer';
+import { CREATED_AT_NAMES, type Check, type Transfer } from '@braid/transfer';
+import { sql } from 'kysely';
 import { z } from 'zod';
+import { userDeleted, userIds } from '../contracts.js';
 import { profileRules, signUpRules } from '../rules/input.js';
 import { usersService } from '../service.js';
-import { uniquenessOf } from './checks.js';
+
+/**
+ * Finds the rows that would violate the column's unique index before they are written, so that the error can name them.
+ */
+function uniquenessOf(column: 'username' | 'email'): Check[] {
+  const lowered = (table: string) => sql`lower(${sql.id(table, column)})`;
+  return [
+    {
+      column,
+      reason: 'is taken by an existing account',
+      violations: (incoming) => sql`
+        select position from ${incoming} as incoming join users on ${lowered('users')} = ${lowered('incoming')}`,
+    },
+    {
+      column,
+      reason: 'is taken by an earlier row, in this or another letter case',
+      violations: (incoming) => sql`
+        select position from (
+          select position, row_number() over (partition by ${lowered('incoming')} order by position) as rank
+          from ${incoming} as incoming
+        ) as ranked where rank > 1`,
+    },
+  ];
+}
 
 const { username, email, name } = signUpRules.shape;
 const rules = profileRules.pick({ bio: true }).extend({ username, email, name, createdAt: z.string().optional() });

@@ -1,0 +1,103 @@
+import { ConfigError, remoteKeys, type KeySet, type Logger } from '@braid/runtime';
+import { GraphQLError } from 'graphql';
+import { createLocalJWKSet, errors, jwtVerify, type JSONWebKeySet } from 'jose';
+import { LRUCache } from 'lru-cache';
+import { z } from 'zod';
+import { serviceUnavailable, unauthenticated } from './errors.js';
+import { idKind } from './ids.js';
+
+export const ROLES = ['MEMBER', 'MODERATOR', 'ADMIN'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** Who is signed in. */
+export interface Viewer {
+  readonly id: string;
+  readonly role: Role;
+  readonly sessionId: string;
+}
+
+export function requireViewer(viewer: Viewer | null): Viewer {
+  if (viewer) return viewer;
+  throw unauthenticated('Sign in first, and send the access token as "Authorization: Bearer <accessToken>".');
+}
+
+export function isModerator({ role }: Viewer): boolean {
+  return role === 'MODERATOR' || role === 'ADMIN';
+}
+
+export const TOKEN_ISSUER = 'braid-users';
+export const TOKEN_AUDIENCE = 'braid';
+export const TOKEN_ALGORITHM = 'ES256';
+
+/** The form of a token's `sub`. */
+export const viewerIds = idKind('user_');
+
+const SCOPES: Record<Role, string> = {
+  MEMBER: 'write',
+  MODERATOR: 'write moderate',
+  ADMIN: 'write moderate admin',
+};
+
+const claimsSchema = z.object({
+  sub: z.string().refine(viewerIds.matches),
+  sid: z.string(),
+  role: z.enum(ROLES),
+  exp: z.number(),
+});
+
+/** The claims of an access token, apart from its times. */
+export function claimsOf({ id, role, sessionId }: Viewer): Record<string, string> {
+  return { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope: SCOPES[role] };
+}
+
+/** The keys that verify tokens, from a given JWKS or from its URL. */
+export function keySourceOf(service: string, keys: JSONWebKeySet | string | undefined, logger: Logger): KeySet {
+  if (typeof keys === 'object') return Object.assign(createLocalJWKSet(keys), { version: () => 0 });
+  if (keys) return remoteKeys(keys, logger, serviceUnavailable);
+  throw new ConfigError(
+    `The ${service} service needs JWKS_URL to verify tokens. Set it to /.well-known/jwks.json of the users service.`,
+  );
+}
+
+interface VerifiedToken {
+  readonly viewer: Viewer;
+  /** In milliseconds since the epoch. */
+  readonly expiresAt: number;
+}
+
+export type TokenVerifier = (authorization: string) => Promise<VerifiedToken>;
+
+export function tokenExpired(): GraphQLError {
+  return unauthenticated('The access token has expired. Get a new one with refreshSession.');
+}
+
+export function createTokenVerifier(keys: KeySet): TokenVerifier {
+  // Checking a signature costs more than most queries, and a client sends the same token many times.
+  const verified = new LRUCache<string, { result: VerifiedToken; keysVersion: number }>({ max: 10_000 });
+
+  return async (authorization) => {
+    const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
+    if (!token) throw unauthenticated('The Authorization header must be "Bearer <accessToken>".');
+
+    const keysVersion = keys.version();
+    const known = verified.get(token);
+    let result = known?.keysVersion === keysVersion ? known?.result : undefined;
+    if (!result) {
+      result = await verify(token, keys);
+      if (keysVersion !== undefined) verified.set(token, { result, keysVersion });
+    }
+    if (result.expiresAt <= Date.now()) throw tokenExpired();
+    return result;
+  };
+}
+
+async function verify(token: string, keys: KeySet): Promise<VerifiedToken> {
+  try {
+    const expected = { issuer: TOKEN_ISSUER, audience: TOKEN_AUDIENCE, algorithms: [TOKEN_ALGORITHM] };
+    const { sub, sid, role, exp } = claimsSchema.parse((await jwtVerify(token, keys, expected)).payload);
+    return { viewer: { id: sub, role, sessionId: sid }, expiresAt: exp * 1_000 };
+  } catch (error) {
+    if (error instanceof GraphQLError) throw error;
+    throw error instanceof errors.JWTExpired ? tokenExpired() : unauthenticated('The access token is not valid.');
+  }
+}
