@@ -88,7 +88,13 @@ export class FieldCollector {
           if (!this.#isIncluded(node)) continue;
           if (node.kind === Kind.FIELD) {
             const responseKey = (node.alias ?? node.name).value;
-            if (!fields.get(responseKey)?.push({ ...around, node })) fields.set(responseKey, [{ ...around, node }]);
+            const field = {
+              node,
+              on: around.on,
+              deferred: around.deferred,
+              fragmentDirectives: around.fragmentDirectives,
+            };
+            if (!fields.get(responseKey)?.push(field)) fields.set(responseKey, [field]);
             continue;
           }
 

@@ -57,7 +57,10 @@ export function compileCost(
   function compile(each: Selection): FieldCost | undefined {
     const { field, children } = each;
     const pricings = pricingsOf(each).map((pricing) => ({
-      ...pricing,
+      field: pricing.field,
+      weight: pricing.weight,
+      listSize: pricing.listSize,
+      sizedFields: pricing.sizedFields,
       argumentCosts: compileArguments(each, pricing, hints),
     }));
     const isFree = pricings.every(({ weight, argumentCosts }) => weight === 0 && argumentCosts.length === 0);
@@ -166,7 +169,11 @@ function lengthOf(name: string, sized: readonly SizedField[], own: number): numb
   return length ?? own;
 }
 
-function sizeFrom({ field, listSize }: Pricing, selection: Selection, variables: JsonRecord): number | undefined {
+function sizeFrom(
+  { field, listSize }: Pick<Pricing, 'field' | 'listSize'>,
+  selection: Selection,
+  variables: JsonRecord,
+): number | undefined {
   if (!listSize) return undefined;
   const { slicingArguments = [], requireOneSlicingArgument = true } = listSize;
   let size: number | undefined;

@@ -21,6 +21,9 @@ export interface Variable {
   readonly definition: string;
 }
 
+/** What a client adds to a field's name. */
+type Call = Omit<FieldCall, 'key' | 'name'>;
+
 const GATEWAY_VARIABLE = /^(representations|contextValue)[\d_]*$/;
 
 /** Writes a client's arguments and directives for subgraphs. Literals keep their text, so no number loses digits. */
@@ -45,7 +48,7 @@ export class CallPrinter {
     }
   }
 
-  call({ node, fragmentDirectives }: CollectedField): Omit<FieldCall, 'key'> {
+  call({ node, fragmentDirectives }: CollectedField): Call {
     let given = this.#arguments.get(node);
     if (!given) {
       const variables: string[] = [];
@@ -54,7 +57,6 @@ export class CallPrinter {
     const own = this.directives(customDirectivesOf(node), DirectiveLocation.FIELD);
     const around = fragmentDirectives.map((each) => this.directives([each], DirectiveLocation.INLINE_FRAGMENT));
     return {
-      name: node.name.value,
       arguments: given.text,
       directives: own.text,
       fragmentDirectives: around.flatMap(({ text }) => text || []),
@@ -98,6 +100,10 @@ export class CallPrinter {
   }
 }
 
+export function isPlain({ arguments: given, directives, fragmentDirectives }: Call): boolean {
+  return given === '' && directives === '' && fragmentDirectives.length === 0;
+}
+
 /**
  * Chooses the response keys of one selection set for subgraphs. A field's own name is its key where that is safe. A
  * scalar that is selected plainly always gets its name, since keys and `@requires` inputs are read from there.
@@ -111,15 +117,13 @@ export class ResponseKeys {
     private readonly isFieldName: (name: string) => boolean,
   ) {}
 
-  take(call: Omit<FieldCall, 'key'>, isLeaf: boolean, clientKey: string): string {
-    const { name } = call;
-    const isPlain = isLeaf && call.arguments + call.directives === '' && call.fragmentDirectives.length === 0;
+  take(name: string, isPlainScalar: boolean, clientKey: string): string {
     // Two aliases of one field stay two fields, as a mutation field runs once for each.
-    const sharer = isPlain ? clientKey : undefined;
-    const isFree = !this.#taken.has(name) || (isPlain && this.#taken.get(name) === sharer);
+    const sharer = isPlainScalar ? clientKey : undefined;
+    const isFree = !this.#taken.has(name) || (isPlainScalar && this.#taken.get(name) === sharer);
 
     let key = name;
-    if (!isFree || (!isPlain && this.inputNames.has(name)) || name in Object.prototype) {
+    if (!isFree || (!isPlainScalar && this.inputNames.has(name)) || name in Object.prototype) {
       let suffix = this.#taken.size;
       do key = `${name.replace(/^__/, '')}_${suffix++}`;
       while (this.#taken.has(key) || this.isFieldName(key) || this.inputNames.has(key));

@@ -25,7 +25,7 @@ import {
   type SelectionSource,
 } from './collect-fields.js';
 import { isIntrospection, type Fragments } from './document-limits.js';
-import { CallPrinter, ResponseKeys, type Variable } from './field-calls.js';
+import { CallPrinter, isPlain, ResponseKeys, type Variable } from './field-calls.js';
 import { existenceCheckFor, routeNode } from './node-routing.js';
 import {
   emptyProjection,
@@ -158,7 +158,7 @@ class Normalizer {
       const selected = fetched.filter((group) => group.type === lookup.type && group.deferGroup === deferGroup);
       const field = existenceCheckFor(lookup, selected.map(fieldNameOf));
       if (!field) continue;
-      const key = keys.take(plainCall(field.name), true, field.name);
+      const key = keys.take(field.name, true, field.name);
       selections.push(plainSelection(lookup.type, field, key, [lookup.type], deferGroup));
       for (const { deferred } of sources) projectionIn(projections, deferred, lookup.type.name).existenceCheck = key;
     }
@@ -231,8 +231,8 @@ class Normalizer {
     const mayDefer = this.operation.operation !== OperationTypeNode.SUBSCRIPTION;
     const below = isCompositeType(named) ? this.#normalizeSet(named, sources, deferGroup, mayDefer) : undefined;
 
-    const call = { ...this.#printer.call(fields[0]), name: field.name };
-    const key = keys.take(call, !below, responseKey);
+    const call = this.#printer.call(fields[0]);
+    const key = keys.take(field.name, !below && isPlain(call), responseKey);
     for (const group of alike) {
       // A type may narrow what its interface's field returns, and its own nullability decides how far a null goes.
       const { type } = field === declared ? (fieldOf(group.type, field.name) as Field) : field;
@@ -241,8 +241,12 @@ class Normalizer {
     const children = below?.selections ?? [];
     const argumentNodes = node.arguments ?? [];
     return {
-      ...call,
       key,
+      name: field.name,
+      arguments: call.arguments,
+      directives: call.directives,
+      fragmentDirectives: call.fragmentDirectives,
+      variables: call.variables,
       on,
       field,
       namedType: named.name,

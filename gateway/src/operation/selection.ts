@@ -62,8 +62,8 @@ export function isWithin(fragment: DeferredFragment | undefined, group: DeferGro
   return fragment !== undefined && (group.includes(fragment) || isWithin(fragment.enclosing, group));
 }
 
-export function plainCall(name: string, key = name): FieldCall {
-  return { key, name, arguments: '', directives: '', fragmentDirectives: [], variables: [] };
+export function plainCall(name: string, key = name, given = ''): FieldCall {
+  return { key, name, arguments: given, directives: '', fragmentDirectives: [], variables: [] };
 }
 
 export function sizeOf(selections: readonly Selection[]): number {

@@ -189,7 +189,8 @@ class PlanChecker {
       const others = frame.fields.get(field.key) ?? [];
       if (others.some((other) => !isSameCall(other.field, field)))
         fail(step, `puts two fields under the key ${field.key}`);
-      frame.fields.set(field.key, [...others, { cursor, field, provided }]);
+      frame.fields.set(field.key, others);
+      others.push({ cursor, field, provided });
     }
   }
 

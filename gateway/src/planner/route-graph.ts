@@ -234,12 +234,23 @@ export class RouteGraph {
     const untypedAs = all.find(({ subgraph, type }) => joins.isInterfaceObjectIn(subgraph, type))?.type;
 
     const position = newPosition(parents, types, isAbstract, untypedAs);
-    for (const [id, source] of sources) {
+    for (const [id, { subgraph, type, possibleTypes, provided }] of sources) {
       const narrowed = (parent: Goal): Goal => {
         const routes = parent.routes.filter((route) => originIdOf(route) === id);
         return newGoal(parent.position, parent.type, parent.call, parent.deferGroup, parent.order, routes);
       };
-      position.origins.push({ kind: 'origin', position, ...source, ...opening(() => parents.map(narrowed)) });
+      const needs = once(() => parents.map(narrowed));
+      position.origins.push({
+        kind: 'origin',
+        position,
+        subgraph,
+        type,
+        possibleTypes,
+        provided,
+        needs,
+        notBefore: 1,
+        stage: undefined,
+      });
     }
     for (const parent of parents) parent.child = position;
     return position;
@@ -318,7 +329,17 @@ export class RouteGraph {
       ...this.#inputs(position, type, [...(needsType ? [TYPENAME] : []), ...key, ...requires], true),
       ...contextArguments.flatMap((argument) => this.#contextInputs(position, argument, new Set())),
     ];
-    return { kind: 'entities', position, subgraph, typename, key, requires, ...opening(needs) };
+    return {
+      kind: 'entities',
+      position,
+      subgraph,
+      typename,
+      key,
+      requires,
+      needs: once(needs),
+      notBefore: 1,
+      stage: undefined,
+    };
   }
 
   /** A root type can also be the type of a field. Its fields are then fetched from the root of another subgraph. */
@@ -330,7 +351,14 @@ export class RouteGraph {
 
   #rootFetch(position: Position, subgraph: string): Access {
     const needs = (): Goal[] => (position.parents.length === 0 ? [] : [this.#presence(position, undefined)]);
-    return this.#fetch(position, subgraph, () => ({ kind: 'root', position, subgraph, ...opening(needs) }));
+    return this.#fetch(position, subgraph, () => ({
+      kind: 'root',
+      position,
+      subgraph,
+      needs: once(needs),
+      notBefore: 1,
+      stage: undefined,
+    }));
   }
 
   #fetch({ fetches }: Position, id: string, create: () => Access): Access {
@@ -364,7 +392,7 @@ export class RouteGraph {
     const key = this.options.keyOf(item);
     let goal = position.inputGoals.get(`${type} ${key}`);
     if (goal) return goal;
-    const call = { ...plainCall(item.name, key), arguments: item.arguments };
+    const call = plainCall(item.name, key, item.arguments);
     goal = newGoal(position, type, call, undefined, LAST, this.#routesTo(position, type, item.name));
     position.inputGoals.set(`${type} ${key}`, goal);
     return goal;
@@ -404,17 +432,10 @@ function ownFetchesOf(routes: readonly Route[], joins: Joins): Route[] {
   });
 }
 
-const originIds = new WeakMap<Route, string>();
-
 /** Routes with the same id return the field's objects in the same way. */
-function originIdOf(route: Route): string {
-  let id = originIds.get(route);
-  if (id !== undefined) return id;
-  const { access, field, inherited } = route;
-  const provided = [...(field?.provides ?? []), ...inherited];
-  id = `${access.subgraph} ${field?.namedType} ${provided.length > 0 ? JSON.stringify(provided) : ''}`;
-  originIds.set(route, id);
-  return id;
+function originIdOf({ access, field, inherited }: Route): string {
+  const provided = field?.provides.length || inherited.length ? JSON.stringify([field?.provides, inherited]) : '';
+  return `${access.subgraph} ${field?.namedType} ${provided}`;
 }
 
 function newPosition(
@@ -446,8 +467,7 @@ function newGoal(
   return { position, type, call, deferGroup, order, routes, child: undefined, notBefore: 1, stage: undefined };
 }
 
-/** The part of an access that a search works on. */
-function opening(findNeeds: () => readonly Goal[]): Staged & { needs: () => readonly Goal[] } {
+function once(findNeeds: () => readonly Goal[]): () => readonly Goal[] {
   let needs: readonly Goal[] | undefined;
-  return { needs: () => (needs ??= findNeeds()), notBefore: 1, stage: undefined };
+  return () => (needs ??= findNeeds());
 }

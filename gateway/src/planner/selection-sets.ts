@@ -116,7 +116,12 @@ export class SelectionSets {
         candidate === type ? undefined : joins.possibleTypesIn((scopes[0] as Scope).access.subgraph, candidate);
       return [{ typeCondition: types && candidate, types, field, scopes: first.scopes }];
     }
-    return [...byType].map(([name, each]) => ({ typeCondition: name, types: new Set([name]), ...each }));
+    return [...byType].map(([name, each]) => ({
+      typeCondition: name,
+      types: new Set([name]),
+      field: each.field,
+      scopes: each.scopes,
+    }));
   }
 
   /** The interface's field, if selecting it asks the subgraph for just the placed types, and others that do no harm. */
