@@ -250,7 +250,7 @@ class Normalizer {
       on,
       field,
       namedType: named.name,
-      types,
+      types: new Set(types),
       argumentNodes,
       deferGroup,
       children,
@@ -326,7 +326,7 @@ function dependsOnType(
     groups.reduce((sum, { fields }) => sum + fields.length, deferred.size);
   const common = collected.get(parent) as CollectedFields;
   return (
-    selections.some(({ types }) => types.length < collected.size - 1) ||
+    selections.some(({ types }) => types.size < collected.size - 1) ||
     [...collected.values()].some(
       (each) =>
         countOf(each) !== countOf(common) || each.groups.some((group) => answers.get(group)?.kind !== 'subgraph'),
@@ -352,7 +352,7 @@ function plainSelection(
   objectTypes: readonly GraphQLCompositeType[],
   deferGroup: DeferGroup,
 ): Selection {
-  const types = objectTypes.map(({ name }) => name);
+  const types = new Set(objectTypes.map(({ name }) => name));
   return {
     ...plainCall(field.name, key),
     on,

@@ -29,7 +29,7 @@ export interface Selection extends FieldCall {
   readonly field: Field;
   readonly namedType: string;
   /** The object types for which the field is to be fetched. */
-  readonly types: readonly string[];
+  readonly types: ReadonlySet<string>;
   readonly argumentNodes: readonly ArgumentNode[];
   readonly deferGroup: DeferGroup;
   readonly children: readonly Selection[];

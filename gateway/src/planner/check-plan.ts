@@ -77,6 +77,7 @@ class PlanChecker {
   readonly #stepsAt = new Map<Place, Step[]>();
   readonly #placesBelow = new Map<Place, Set<Place>>();
   readonly #levels = new Map<string, Level>();
+  readonly #sets = new Map<FetchSelectionSet, Map<string, FetchField[]>>();
   readonly #ids = new Map<object, number>();
   readonly #contexts = new Set<string>();
 
@@ -98,25 +99,33 @@ class PlanChecker {
       for (const { context } of step.contextValues) this.#contexts.add(context);
     }
     const roots = [...places].filter(({ parents }) => parents.length === 0);
-    this.#expect(this.#level(roots, [], [expectation.rootType], new Map()), expectation.selections, undefined);
+    const { rootType, selections } = expectation;
+    this.#expect(
+      this.#level(roots, [], new Map(), rootType, () => [rootType]),
+      selections,
+      undefined,
+    );
   }
 
   #level(
     places: readonly Place[],
     cursors: readonly Cursor[],
-    types: readonly string[],
     contexts: Level['contexts'],
+    /** Says what `findTypes` depends on besides the places and the cursors. */
+    declaredAs: string,
+    findTypes: () => readonly string[],
   ): Level {
     const id = JSON.stringify([
       places.map((place) => this.#idOf(place)),
       cursors.map(({ step, set, provided }) => [step.index, set.id, provided]),
-      types,
+      declaredAs,
       [...contexts].map(([name, frame]) => [name, frame.id]),
     ]);
-    const level = this.#levels.get(id) ?? { places, cursors, types, contexts, frames: new Map(), proved: new Map() };
-    if (this.#levels.has(id)) return level;
+    const known = this.#levels.get(id);
+    if (known) return known;
+    const level: Level = { places, cursors, types: findTypes(), contexts, frames: new Map(), proved: new Map() };
     this.#levels.set(id, level);
-    for (const type of types) this.tasks.push(() => this.#explore(this.#frame(level, type)));
+    for (const type of level.types) this.tasks.push(() => this.#explore(this.#frame(level, type)));
     return level;
   }
 
@@ -154,9 +163,10 @@ class PlanChecker {
     const declared = this.#joins.type(typename).subgraphs.get(step.subgraph);
     if (!declared?.possibleTypes.has(type) || !declared.keys.some((each) => this.#isSent(each, key, type)))
       fail(step, `sends no key of ${typename}`);
-    if (step.place.onlyType !== type && step.untyped?.typename !== typename) this.#expectOn(frame, TYPENAME, step);
-    this.#expectOn(frame, key, step);
-    this.#expectOn(frame, required, step);
+    if (step.place.onlyType !== type && step.untyped?.typename !== typename)
+      this.#expectOn(level, type, TYPENAME, step);
+    this.#expectOn(level, type, key, step);
+    this.#expectOn(level, type, required, step);
   }
 
   /** Adds what a selection set fetches for the frame's type, and checks that the subgraph can answer it. */
@@ -165,11 +175,9 @@ class PlanChecker {
     const { step, set } = cursor;
     const joins = this.#joins;
     const isUntyped = set.type !== ENTITY_TYPE && joins.isInterfaceObjectIn(step.subgraph, set.type);
-    for (const field of set.fields) {
+    for (const field of this.#fieldsByType(cursor, isUntyped).get(type) ?? []) {
       const { name, typeCondition: on = set.type } = field;
-      if (!joins.type(on).subgraphs.has(step.subgraph) || (isUntyped && on !== set.type))
-        fail(step, `names the type ${on}`);
-      if (!joins.possibleTypesIn(step.subgraph, on).has(type) || (isUntyped && name === '__typename')) continue;
+      if (isUntyped && name === '__typename') continue;
 
       let provided: FieldSet = [];
       if (name !== '__typename') {
@@ -194,6 +202,21 @@ class PlanChecker {
     }
   }
 
+  /** The fields of a selection set that the subgraph will resolve for each type. */
+  #fieldsByType({ step, set }: Cursor, isUntyped: boolean): ReadonlyMap<string, FetchField[]> {
+    let byType = this.#sets.get(set);
+    if (byType) return byType;
+    this.#sets.set(set, (byType = new Map()));
+    for (const field of set.fields) {
+      const on = field.typeCondition ?? set.type;
+      if (!this.#joins.type(on).subgraphs.has(step.subgraph) || (isUntyped && on !== set.type))
+        fail(step, `names the type ${on}`);
+      for (const type of this.#joins.possibleTypesIn(step.subgraph, on))
+        if (!byType.get(type)?.push(field)) byType.set(type, [field]);
+    }
+    return byType;
+  }
+
   #checkInputs(frame: Frame, { step, set }: Cursor, field: FetchField, declared: SubgraphField): void {
     if (!takesInputs(declared)) return;
     const representation = set === step.selectionSet && step.representations?.get(frame.type);
@@ -205,7 +228,7 @@ class PlanChecker {
       const ancestor = frame.level.contexts.get(context);
       if (value?.context !== context || (ancestor && !this.#isSent(selection, value.inputs, ancestor.type)))
         fail(step, `selects ${frame.type}.${field.name} without the context value for ${name}`);
-      if (ancestor) this.#expectOn(ancestor, value.inputs, step);
+      if (ancestor) this.#expectOn(ancestor.level, ancestor.type, value.inputs, step);
     }
   }
 
@@ -228,14 +251,16 @@ class PlanChecker {
     const readers = level.proved.get(fields) ?? new Set();
     if (readers.has(reader)) return;
     level.proved.set(fields, readers.add(reader));
-    for (const type of level.types) this.#expectOn(this.#frame(level, type), fields, reader);
+    for (const type of level.types) this.#expectOn(level, type, fields, reader);
   }
 
-  #expectOn(frame: Frame, fields: readonly Due[], reader: Step | undefined): void {
+  #expectOn(level: Level, type: string, fields: readonly Due[], reader: Step | undefined): void {
+    if (fields.length === 0) return;
     this.tasks.push(() => {
+      const frame = this.#frame(level, type);
       for (const due of fields) {
+        if (due.types?.has(type) === false) continue;
         const isSelection = 'children' in due;
-        if (isSelection ? !due.types.includes(frame.type) : due.types?.has(frame.type) === false) continue;
         const isInTime = (step: Step): boolean =>
           isSelection ? arrivesBy(step.deferGroup, due.deferGroup) : reader !== undefined && waitsFor(reader, step);
         const below = isSelection ? due.children : due.inputs;
@@ -270,19 +295,23 @@ class PlanChecker {
     const [field, ...ofInterfaces] = [type, ...joins.type(type).interfaces].map((each) =>
       joins.type(each).fields.get(fetched[0]?.field.name ?? ''),
     );
+    const declared = field?.declaration.namedType ?? '';
+    const sharers = [field, ...ofInterfaces].flatMap((each) =>
+      [...(each?.subgraphs ?? [])].map(([subgraph, { namedType }]) => [subgraph, namedType] as const),
+    );
     const isLeftOut = (each: string): boolean =>
       places.some(({ types }) => !types.has(each)) &&
-      [field, ...ofInterfaces]
-        .flatMap((shared) => [...(shared?.subgraphs ?? [])])
-        .some(([subgraph, { namedType }]) => !joins.possibleTypesIn(subgraph, namedType).has(each));
-    const types = [...joins.type(field?.declaration.namedType ?? '').possibleTypes].filter(
-      (each) =>
-        cursors.every(({ step, set }) => joins.possibleTypesIn(step.subgraph, set.type).has(each)) && !isLeftOut(each),
-    );
+      sharers.some(([subgraph, named]) => !joins.possibleTypesIn(subgraph, named).has(each));
+    const findTypes = (): string[] =>
+      [...joins.type(declared).possibleTypes].filter(
+        (each) =>
+          cursors.every(({ step, set }) => joins.possibleTypesIn(step.subgraph, set.type).has(each)) &&
+          !isLeftOut(each),
+      );
 
     const own = joins.type(type).contexts.filter((name) => this.#contexts.has(name));
     const contexts = new Map([...level.contexts, ...own.map((name) => [name, frame] as const)]);
-    frame.below.set(key, (below = this.#level(places, cursors, types, contexts)));
+    frame.below.set(key, (below = this.#level(places, cursors, contexts, `${declared} ${sharers.join()}`, findTypes)));
     return below;
   }
 

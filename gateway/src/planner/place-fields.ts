@@ -260,7 +260,7 @@ function leadsTo(first: Scope, scopes: readonly Scope[]): boolean {
 
 function canShareFetch({ access: first, sent }: Scope, access: EntityFetch, type: string): boolean {
   if (first.kind !== 'entities') return false;
-  const isSentAsItself = ({ typename, position }: EntityFetch): boolean => position.types.includes(typename);
+  const isSentAsItself = ({ typename, position }: EntityFetch): boolean => position.types.has(typename);
   const isAlike = isSentAsItself(access)
     ? isSentAsItself(first)
     : access.typename === first.typename && access.key === first.key;

@@ -135,7 +135,9 @@ class Planner {
     const { access, sent } = scope;
     const { position, subgraph } = access;
     if (access.kind !== 'entities')
-      return [{ selectionSet: this.#sets.ofFetch(scope, position.types[0] as string), representations: undefined }];
+      return [
+        { selectionSet: this.#sets.ofFetch(scope, [...position.types][0] as string), representations: undefined },
+      ];
 
     const representations = new Map([...sent].map(([type, all]) => [type, this.#representation(type, all)]));
     const { typename } = access;
@@ -247,8 +249,8 @@ class Planner {
     place = {
       path: key === undefined ? [] : [...(parents[0]?.place.path ?? []), key],
       parents,
-      types: new Set(position.types),
-      onlyType: position.isAbstract ? undefined : position.types[0],
+      types: position.types,
+      onlyType: position.isAbstract ? undefined : [...position.types][0],
     };
     this.#places.set(position, place);
     return place;

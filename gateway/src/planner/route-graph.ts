@@ -16,7 +16,7 @@ export interface Position {
   readonly parents: readonly Goal[];
   /** The subgraphs that can return these objects. */
   readonly origins: Origin[];
-  readonly types: readonly string[];
+  readonly types: ReadonlySet<string>;
   readonly isAbstract: boolean;
   /** The interface as which an `@interfaceObject` subgraph returns the objects, without their types. */
   readonly untypedAs: string | undefined;
@@ -116,7 +116,7 @@ export class RouteGraph {
     this.#joins = options.joins;
   }
 
-  /** Pauses after each position, so that the caller can share the event loop. */
+  /** Pauses after each field, so that the caller can share the event loop. */
   *build(rootType: string, selections: readonly Selection[]): Generator<void> {
     const root = newPosition([], [rootType], false, undefined);
     const queue = [{ positions: [root], selections, deferGroup: NOT_DEFERRED }];
@@ -124,11 +124,10 @@ export class RouteGraph {
       for (const [order, selection] of level.selections.entries()) {
         const goals: Goal[] = [];
         for (const position of level.positions) {
-          goals.push(...this.#select(position, selection, order, level.deferGroup));
-          yield;
+          for (const goal of yield* this.#select(position, selection, order, level.deferGroup)) goals.push(goal);
         }
         const { children, deferGroup, namedType: type } = selection;
-        if (!this.#joins.isComposite(type)) this.leaves.push(...goals);
+        if (!this.#joins.isComposite(type)) for (const goal of goals) this.leaves.push(goal);
         else queue.push({ positions: this.#positionsBelow(goals, type), selections: children, deferGroup });
       }
       // The objects are due with their field, even when all that is selected on them is deferred or answered by the gateway.
@@ -139,11 +138,11 @@ export class RouteGraph {
     }
   }
 
-  #select(position: Position, selection: Selection, order: number, parentGroup: DeferGroup): Goal[] {
+  *#select(position: Position, selection: Selection, order: number, parentGroup: DeferGroup): Generator<void, Goal[]> {
     const { deferGroup } = selection;
     const goals: Goal[] = [];
     for (const type of selection.types) {
-      if (!position.types.includes(type)) {
+      if (!position.types.has(type)) {
         this.#noteUnresolvable(position, type, selection);
         continue;
       }
@@ -152,6 +151,7 @@ export class RouteGraph {
       const goal = newGoal(position, type, selection, deferGroup, order, routes);
       if (!isReachable(goal)) throw new Error(`No subgraph can resolve ${type}.${selection.name} as it is selected.`);
       goals.push(goal);
+      yield;
     }
     if (
       goals.length > 1 &&
@@ -383,7 +383,7 @@ export class RouteGraph {
       const needsType =
         child.untypedAs !== undefined && item.selections.some(({ conditions }) => conditions.length > 0);
       const selections = needsType ? [TYPENAME, ...item.selections] : item.selections;
-      const below = child.types.flatMap((each) => this.#inputs(child, each, selections));
+      const below = [...child.types].flatMap((each) => this.#inputs(child, each, selections));
       return below.length > 0 ? below : [this.#presence(child, undefined)];
     });
   }
@@ -404,7 +404,7 @@ export class RouteGraph {
     visited.add(position);
     const setsContext = (type: string): boolean => this.#joins.type(type).contexts.includes(argument.context);
     return position.parents.flatMap(({ position: above, type }) => [
-      ...(above.untypedAs && above.types.some(setsContext) ? this.#inputs(above, type, [TYPENAME]) : []),
+      ...(above.untypedAs && [...above.types].some(setsContext) ? this.#inputs(above, type, [TYPENAME]) : []),
       ...(setsContext(type)
         ? this.#inputs(above, type, argument.selection)
         : this.#contextInputs(above, argument, visited)),
@@ -447,7 +447,7 @@ function newPosition(
   return {
     parents,
     origins: [],
-    types,
+    types: new Set(types),
     isAbstract,
     untypedAs,
     selected: [],

@@ -142,7 +142,7 @@ export class SelectionSets {
     for (const type of joins.possibleTypesIn(subgraph, declared)) {
       if (!covered.has(type) || byType.has(type)) continue;
       const own = joins.type(type).fields.get(name)?.subgraphs.get(subgraph);
-      const isPlanned = scopes.some(({ access }) => access.position.types.includes(type));
+      const isPlanned = scopes.some(({ access }) => access.position.types.has(type));
       if (isPlanned || !own || !isResolved(own, labels) || takesInputs(own)) return undefined;
     }
     return field;
