@@ -2,6 +2,7 @@ import { parse } from 'graphql';
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { isWorthCompiling } from '../src/server/compiled-queries.js';
+import { defineService } from '../src/index.js';
 import { openTestBed } from '../src/testing/index.js';
 import { noteIds, notesService } from './notes-service.js';
 
@@ -47,6 +48,32 @@ it.each([
 ])('answers as graphql-js does, before and after compiling, with %s', async (_, query, variables) => {
   const expected = await outcomeOf(stock, query, variables);
   for (let run = 0; run < 4; run++) expect(await outcomeOf(tuned, query, variables)).toEqual(expected);
+});
+
+// Compiled code calls a resolver itself, so the resolver's caller shows which executor ran.
+const executorService = defineService({
+  name: 'executor',
+  sdl: 'type Query { executor: String }',
+  defaultPort: 4198,
+  peers: [],
+  migrations: [],
+  assemble: () => ({
+    context: () => ({}),
+    resolvers: { Query: { executor: () => (/\bexecuteField\b/.test(new Error().stack) ? 'graphql-js' : 'compiled') } },
+  }),
+});
+
+it.each([
+  ['compiles a query from its third run on', {}, ['graphql-js', 'graphql-js', 'compiled', 'compiled']],
+  ['compiles nothing with stock execution', { BRAID_SUBGRAPH_EXECUTION: 'stock' }, Array(4).fill('graphql-js')],
+])('%s', async (_, env, expected) => {
+  const service = await bed.start(executorService, { env });
+  const executors = [];
+  for (let run = 0; run < 4; run++) {
+    const { data } = await (await service.post(null, '{ executor }')).json();
+    executors.push(data.executor);
+  }
+  expect(executors).toEqual(expected);
 });
 
 it('compiles plain queries, and not fragments that multiply', () => {
