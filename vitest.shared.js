@@ -6,6 +6,8 @@ export default defineConfig({
   test: {
     // Loading Apollo's packages, or starting the embedded database, again for each file would take most of the time.
     isolate: false,
+    // Node loads the built workspaces itself, as it does in production. Vite would first rewrite every file.
+    server: { deps: { external: [/\/dist\/.*\.js$/] } },
     // Otherwise graphql-js checks every type for a second copy of itself, which is slow.
     env: { NODE_ENV: 'production', APOLLO_TELEMETRY_DISABLED: 'true', TURBO_TELEMETRY_DISABLED: '1' },
     // turbo runs two packages at a time, and a worker may hold an embedded database of 300 MB.

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { openDatabase } from '@braid/database';
-import { createScratchDatabase, prepareDataFolder, testServerUrl } from '@braid/database/testing';
+import { createScratchDatabase, testServerUrl } from '@braid/database/testing';
 import { createLogger } from '@braid/runtime';
 import { expect, onTestFinished } from 'vitest';
 import { braid, braidUp, type ProcessOptions, type RunningBraid } from '../support/braid-process.js';
@@ -32,7 +32,6 @@ export class Store {
     const serverUrl = testServerUrl('TEST_DATABASE_URL');
     const database = serverUrl ? await createScratchDatabase(serverUrl) : undefined;
     if (database) onTestFinished(database.drop);
-    else await prepareDataFolder(join(folder.path, '.braid'));
     const env = { DATABASE_URL: database?.url, BRAID_ADMIN_TOKEN: ADMIN_TOKEN, BRAID_CACHE: 'off' };
     return new Store({ cwd: folder.path, env, program: clone.braid });
   }

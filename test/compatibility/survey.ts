@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { prepareDataFolder } from '@braid/database/testing';
 import { buildClientSchema, getIntrospectionQuery, printSchema, type IntrospectionQuery } from 'graphql';
 import { onTestFinished } from 'vitest';
 import { braid, braidServer, braidUp, type ProcessOptions, type RunningBraid } from '../support/braid-process.js';
@@ -79,7 +78,6 @@ export async function surveyPrograms(clone: Clone): Promise<{ api: string; facts
     return { cwd, env: { ...env, TEST_VARIABLES_FILE: logs.get(name) }, program: program.toSpliced(1, 0, ...preload) };
   }
 
-  await prepareDataFolder(join(cwd, '.braid'));
   // One metric exists only when Redis is configured.
   const env = { BRAID_ADMIN_TOKEN: ADMIN_TOKEN, REDIS_URL: `redis://${await startDownServer()}` };
   const stack = await braidUp([], watching('up', env));

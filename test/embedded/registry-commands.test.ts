@@ -3,7 +3,6 @@ import { writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { composeOrRefuse } from '@braid/composition';
-import { prepareDataFolder } from '@braid/database/testing';
 import { loadSupergraph } from '@braid/gateway';
 import { RegistryClient } from '@braid/registry-client';
 import { listen } from '@braid/runtime';
@@ -29,7 +28,6 @@ const refused = (message: string, status = 1) => ({ status, stderr: expect.strin
 
 beforeAll(async () => {
   folder = await scratchFolder();
-  await prepareDataFolder(join(folder.path, '.braid', 'registry'));
   server = await braidServer(['registry', '--port', '0'], { cwd: folder.path, env: ADMIN });
   registry = new RegistryClient(server.url, ADMIN.BRAID_ADMIN_TOKEN);
 

@@ -1,8 +1,7 @@
 import { execFile } from 'node:child_process';
 import { readFile, writeFile } from 'node:fs/promises';
-import { basename, delimiter, join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { prepareDataFolder } from '@braid/database/testing';
 import { braidServer, type RunningServer } from '../support/braid-process.js';
 import { ROOT } from '../support/scratch-clone.js';
 
@@ -29,7 +28,6 @@ export class NewService {
 
   /** Starts one more instance, and gives its URL. */
   async start(env: NodeJS.ProcessEnv): Promise<string> {
-    await prepareDataFolder(join(this.folder, env.BRAID_DATA ?? join('.braid', basename(this.folder))));
     const options = { cwd: this.folder, env: { PORT: '0', ...env }, program: [process.execPath, 'dist/main.js'] };
     const instance = await braidServer([], options);
     this.#instances.push(instance);

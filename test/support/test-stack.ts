@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
-import { createScratchDatabase, prepareDataFolder, testServerUrl } from '@braid/database/testing';
+import { createScratchDatabase, testServerUrl } from '@braid/database/testing';
 import { braidUp } from './braid-process.js';
 import { scratchFolder } from './scratch-folder.js';
 
@@ -19,7 +18,6 @@ export async function startTestStack(...args: string[]): Promise<TestStack> {
   const folder = await scratchFolder();
   const serverUrl = testServerUrl('TEST_DATABASE_URL');
   const database = serverUrl ? await createScratchDatabase(serverUrl) : undefined;
-  if (!database) await prepareDataFolder(join(folder.path, '.braid'));
   const env = {
     DATABASE_URL: database?.url,
     NATS_URL: testServerUrl('TEST_NATS_URL'),

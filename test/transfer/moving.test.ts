@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createScratchDatabase, prepareDataFolder, testServerUrl } from '@braid/database/testing';
+import { createScratchDatabase, testServerUrl } from '@braid/database/testing';
 import { expect, it, onTestFinished } from 'vitest';
 import { braid, braidUp, type ProcessOptions } from '../support/braid-process.js';
 import { scratchFolder } from '../support/scratch-folder.js';
@@ -19,7 +19,6 @@ it.runIf(adminUrl)(
   async () => {
     const folder = await scratchFolder();
     onTestFinished(folder.remove);
-    await prepareDataFolder(join(folder.path, '.braid'));
     const embedded = { cwd: folder.path };
     const server: ProcessOptions & { env: NodeJS.ProcessEnv } = { cwd: folder.path, env: {} };
     for (const variable of ['USERS_DATABASE_URL', 'POSTS_DATABASE_URL', 'COMMENTS_DATABASE_URL', 'DATABASE_URL']) {

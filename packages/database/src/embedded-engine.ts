@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { ConfigError } from '@braid/runtime';
 import { PGlite } from '@electric-sql/pglite';
+import { readEmptyCluster, writeEmptyCluster } from './empty-cluster.js';
 import type { Engine } from './engine.js';
 import { lockFolder } from './folder-lock.js';
 import { SharedConnection } from './shared-connection.js';
@@ -12,7 +13,7 @@ import { SharedConnection } from './shared-connection.js';
 export const POSTGRES_MAJOR = 19;
 
 /** With no folder, it lives in memory. */
-export function openEmbedded(folder?: string, archive?: Blob): Promise<PGlite> {
+function openEmbedded(folder: string | undefined, archive: Blob | undefined): Promise<PGlite> {
   // By default V8 checks all of PostgreSQL's code up front, and optimises much that runs only while it starts.
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=200000000');
@@ -21,7 +22,9 @@ export function openEmbedded(folder?: string, archive?: Blob): Promise<PGlite> {
 }
 
 export async function startEmbedded(dataDir: string | undefined, archive: Blob | undefined): Promise<Engine> {
-  if (dataDir === undefined) return new SharedConnection(await openEmbedded(undefined, archive));
+  if (dataDir === undefined) {
+    return new SharedConnection(await openEmbedded(undefined, archive ?? new Blob([readEmptyCluster()])));
+  }
 
   const folder = resolve(dataDir);
   await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: NodeJS.ErrnoException) => {
@@ -48,7 +51,10 @@ async function openCluster(folder: string, archive: Blob | undefined): Promise<P
   // A half-made cluster never opens. The marker exists only while one is being made, so no data is ever removed.
   const marker = join(folder, 'pglite.unfinished');
   if (existsSync(marker)) await rm(cluster, { recursive: true, force: true });
-  if (!existsSync(cluster)) await writeFile(marker, '');
+  if (!existsSync(cluster)) {
+    await writeFile(marker, '');
+    if (!archive) writeEmptyCluster(cluster);
+  }
   await checkVersion(folder, cluster);
 
   const pglite = await openEmbedded(cluster, archive).catch((error: Error) => {

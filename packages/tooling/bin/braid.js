@@ -8,4 +8,5 @@ setInterval(() => process.ppid === parent || process.kill(process.pid, 'SIGTERM'
 
 await installIfNeeded();
 await build();
+console.error('Starting Braid...');
 await import('../../../dist/braid.js');

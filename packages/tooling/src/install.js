@@ -13,5 +13,9 @@ export async function installIfNeeded() {
 
   console.error('Installing dependencies...');
   const command = installedAt === undefined ? ['ci'] : ['install', '--no-save'];
-  await npm([...command, '--include=dev', '--ignore-scripts']);
+  const startedAt = Date.now();
+  const report = () => console.error(`Still installing, after ${Math.round((Date.now() - startedAt) / 1000)} s...`);
+  // npm draws its own progress on a terminal, and is silent anywhere else.
+  const timer = process.stderr.isTTY ? undefined : setInterval(report, 10_000);
+  await npm([...command, '--include=dev', '--ignore-scripts']).finally(() => clearInterval(timer));
 }

@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { ROOT } from './workspaces.js';
 
-/** @type {(args: string[], stdout?: 'inherit' | 2) => Promise<void>} */
+/** @typedef {'inherit' | 2 | ((output: import('node:stream').Readable) => void)} Output Where standard output goes. */
+
+/** @type {(args: string[], stdout?: Output) => Promise<void>} */
 export function turbo(args, stdout = 'inherit') {
   return runScript(createRequire(import.meta.url).resolve('turbo/bin/turbo'), args, stdout);
 }
@@ -20,12 +22,13 @@ export function npm(args) {
 async function runScript(script, args, stdout) {
   const child = spawn(process.execPath, [script, ...args], {
     cwd: ROOT,
-    stdio: ['inherit', stdout, 'inherit'],
+    stdio: ['inherit', typeof stdout === 'function' ? 'pipe' : stdout, 'inherit'],
     env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1' },
   });
+  if (typeof stdout === 'function') stdout(child.stdout);
   const forward = (signal) => child.kill(signal);
   process.on('SIGINT', forward).on('SIGTERM', forward);
-  const [status] = await once(child, 'exit');
+  const [status] = await once(child, 'close');
   process.off('SIGINT', forward).off('SIGTERM', forward);
   if (status !== 0) process.exit(status ?? 1);
 }

@@ -3,7 +3,6 @@ import { createLogger } from '@braid/runtime';
 import pg from 'pg';
 import type { Database, DatabaseOptions } from '../database.js';
 import { openDatabase } from '../open-database.js';
-import { emptyCluster } from './empty-cluster.js';
 
 /** Makes an empty database on the server that `adminUrl` names. */
 export async function createScratchDatabase(adminUrl: string): Promise<{ url: string; drop(): Promise<void> }> {
@@ -17,16 +16,19 @@ export async function createScratchDatabase(adminUrl: string): Promise<{ url: st
 /** An empty database that goes when it is closed: on TEST_DATABASE_URL's server if that is set, else in memory. */
 export async function openTestDatabase(options: Omit<DatabaseOptions, 'url' | 'dataDir'>): Promise<Database> {
   const adminUrl = process.env.TEST_DATABASE_URL;
-  if (!adminUrl) return openDatabase({ ...options, archive: await emptyCluster() });
+  if (!adminUrl) return openDatabase(options);
 
   const scratch = await createScratchDatabase(adminUrl);
   const database = await openDatabase({ ...options, url: scratch.url });
   return { ...database, close: () => database.close().finally(scratch.drop) };
 }
 
-/** Gives a new data folder its empty database, which spares the program that opens it a first start. */
+/**
+ * Gives a new data folder its empty database.
+ * @deprecated A program that opens a new data folder does the same, as quickly.
+ */
 export async function prepareDataFolder(dataDir: string): Promise<void> {
-  const database = await openDatabase({ dataDir, archive: await emptyCluster(), logger: createLogger('test') });
+  const database = await openDatabase({ dataDir, logger: createLogger('test') });
   await database.close();
 }
 
