@@ -35,6 +35,8 @@ interface PossibleFetch {
   readonly subgraph: string;
   /** The scopes that have been opened for it. */
   readonly scopes: Scope[];
+  /** Set while the fields of a defer group are placed, if one of them cannot do without this fetch. */
+  unavoidableFor: DeferGroup | undefined;
   coverage: number | undefined;
 }
 
@@ -51,6 +53,7 @@ export class FieldPlacer {
   readonly #possible = new Map<Position, Map<string, PossibleFetch>>();
   /** By deadline. They hold until the plan changes. */
   readonly #estimates = new Map<Access, NewFetches[]>();
+  readonly #unavoidables = new Map<Access, NewFetches[]>();
   #scopeCount = 0;
 
   /** Pauses after each field, so that the caller can share the event loop. */
@@ -63,11 +66,12 @@ export class FieldPlacer {
 
     for (const [group, goals] of groups) {
       const deadline = goals.reduce((latest, goal) => Math.max(latest, earliestStage(goal)), 0);
-      // A field that only one subgraph has goes first, since the fetch that it forces may serve the others.
-      const choices = new Map(goals.map((goal) => [goal, subgraphsOf(goal).size]));
-      goals.sort((a, b) => (choices.get(a) as number) - (choices.get(b) as number));
-      this.#estimates.clear();
       for (const goal of goals) {
+        for (const fetch of this.#unavoidable(goal, deadline)) fetch.unavoidableFor = group;
+        yield;
+      }
+      this.#estimates.clear();
+      for (const goal of hardestFirst(goals)) {
         this.#placeGoal(goal, deadline, group);
         yield;
       }
@@ -99,7 +103,7 @@ export class FieldPlacer {
       const inner = (scope = this.#newScope(access, needs[0]?.deferGroup ?? group));
       sources = needs.map((need) => this.#placeGoal(need, deadline, group, inner));
     } else {
-      sources = needs.map((need) => this.#placeGoal(need, deadline - 1, group));
+      sources = hardestFirst(needs).map((need) => this.#placeGoal(need, deadline - 1, group));
       const stage = sources.reduce((latest, source) => Math.max(latest, source.stage + 1), 1);
       scope =
         this.#joinable(access, goal, stage, deadline, group).find((each) => !leadsTo(each, sources)) ??
@@ -142,16 +146,19 @@ export class FieldPlacer {
     for (const route of goal.routes) {
       if (!isReadyBy(route.access, deadline)) continue;
       const added = this.#estimate(route.access, goal, deadline, group);
-      if (!best || this.#compare(route, added, best.route, best.added) < 0) best = { route, added };
+      if (!best || this.#compare(group, route, added, best.route, best.added) < 0) best = { route, added };
       if (added.size === 0 && route.access.kind === 'origin') break;
     }
     if (!best) throw new Error(`${goal.type}.${goal.call?.name} has no route within ${deadline} sequential fetches.`);
     return best;
   }
 
-  #compare(route: Route, added: NewFetches, other: Route, otherAdded: NewFetches): number {
+  #compare(group: DeferGroup, route: Route, added: NewFetches, other: Route, otherAdded: NewFetches): number {
     const covered = (fetches: NewFetches): number => [...fetches].reduce((sum, each) => sum + this.#coverage(each), 0);
+    const avoidable = (fetches: NewFetches): number =>
+      [...fetches].filter((each) => each.unavoidableFor !== group).length;
     return (
+      avoidable(added) - avoidable(otherAdded) ||
       added.size - otherAdded.size ||
       covered(otherAdded) - covered(added) ||
       earliestStage(route.access) - earliestStage(other.access)
@@ -175,6 +182,30 @@ export class FieldPlacer {
     return (byDeadline[deadline] = added);
   }
 
+  /** The fetches that all routes to a goal have in common. They will be made anyway, so other fields may as well use them. */
+  #unavoidable(goal: Goal, deadline: number): NewFetches {
+    let common: NewFetches | undefined;
+    for (const { access } of goal.routes) {
+      if (!isReadyBy(access, deadline)) continue;
+      const own = this.#unavoidableFor(access, deadline);
+      common = common ? new Set([...common].filter((fetch) => own.has(fetch))) : own;
+      if (common.size === 0) break;
+    }
+    return common ?? NO_FETCHES;
+  }
+
+  #unavoidableFor(access: Access, deadline: number): NewFetches {
+    const byDeadline = this.#unavoidables.get(access) ?? [];
+    const known = byDeadline[deadline];
+    if (known) return known;
+    const isFetch = access.kind !== 'origin';
+    const fetches = new Set(isFetch ? [this.#possibleFetch(access)] : []);
+    for (const need of access.needs())
+      for (const each of this.#unavoidable(need, deadline - Number(isFetch))) fetches.add(each);
+    this.#unavoidables.set(access, byDeadline);
+    return (byDeadline[deadline] = fetches);
+  }
+
   /** How much of the operation a fetch could bring. A field that few subgraphs have counts for more. */
   #coverage(fetch: PossibleFetch): number {
     if (fetch.coverage !== undefined) return fetch.coverage;
@@ -193,7 +224,13 @@ export class FieldPlacer {
 
   #possibleFetch({ position, subgraph }: Pick<Access, 'position' | 'subgraph'>): PossibleFetch {
     const bySubgraph = this.#possible.get(position) ?? new Map<string, PossibleFetch>();
-    const fetch = bySubgraph.get(subgraph) ?? { position, subgraph, scopes: [], coverage: undefined };
+    const fetch = bySubgraph.get(subgraph) ?? {
+      position,
+      subgraph,
+      scopes: [],
+      unavoidableFor: undefined,
+      coverage: undefined,
+    };
     this.#possible.set(position, bySubgraph.set(subgraph, fetch));
     return fetch;
   }
@@ -218,6 +255,15 @@ export class FieldPlacer {
       deadline: Infinity,
     };
   }
+}
+
+/** A field with little time to spare, or few subgraphs to choose from, goes first. The others can then share its fetches. */
+function hardestFirst(goals: readonly Goal[]): readonly Goal[] {
+  if (goals.length < 2) return goals;
+  return goals
+    .map((goal) => ({ goal, stage: earliestStage(goal), choices: subgraphsOf(goal).size }))
+    .sort((a, b) => b.stage - a.stage || a.choices - b.choices)
+    .map(({ goal }) => goal);
 }
 
 function subgraphsOf({ routes }: Goal): Set<string> {
