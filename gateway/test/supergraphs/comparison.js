@@ -10,7 +10,7 @@ import { isIncluded } from './verdict.js';
 
 const APOLLO_TIMEOUT_MS = 5000;
 const EXAMPLES = 8;
-const MEASURES = { fetches: 'fetches', depth: 'sequential fetches' };
+const MEASURES = { fetches: 'fetches', requests: 'HTTP requests', depth: 'sequential fetches' };
 /** Apollo sends adjacent fields in one fetch, so a field's joins see later fields' writes. Braid pays to avoid that. */
 const SERIAL_MUTATION = 'mutation of several fields';
 const TYPENAME = parse('{ __typename }').definitions[0].selectionSet.selections;
@@ -81,7 +81,9 @@ export class Comparison {
     }
     if (!plans[0] || !isDeepStrictEqual(plans[0], plans.at(-1))) return undefined;
     const explanation = await deployment.explain(operation).catch(() => undefined);
-    return explanation && { braid: measureSteps(explanation.steps), apollo: plans[0] };
+    return (
+      explanation && { braid: measureSteps(explanation.steps), apollo: { ...plans[0], requests: plans[0].fetches } }
+    );
   }
 
   async #planWithApollo(request) {
@@ -104,7 +106,11 @@ function measureSteps(steps) {
     return depths.get(id);
   };
   const mutationFields = steps.filter(({ kind }) => kind === 'mutation').length;
-  return { mutationFields, fetches: steps.length, depth: Math.max(0, ...steps.map(({ id }) => depthOf(id))) };
+  // Entity fetches to one subgraph that wait for the same steps go in one request.
+  const requests = new Set(
+    steps.map(({ id, kind, subgraph, needs }) => (kind === 'entities' ? `${subgraph} ${needs}` : id)),
+  ).size;
+  return { mutationFields, requests, fetches: steps.length, depth: Math.max(0, ...steps.map(({ id }) => depthOf(id))) };
 }
 
 /** Braid settles `@skip` and `@include` before it plans, so Apollo's planner is given the operation settled too. */
