@@ -6,7 +6,7 @@ const workspaces = readWorkspaces();
 /** The workspace folder that holds a path, such as `services/posts` or `gateway`. */
 function ownerOf(path) {
   const [top, name] = relative(ROOT, path).split(sep);
-  return top === 'services' || top === 'packages' ? `${top}/${name}` : top;
+  return ['examples', 'packages', 'services'].includes(top) ? `${top}/${name}` : top;
 }
 
 function targetOf(specifier, importer) {
@@ -55,7 +55,7 @@ export const boundaries = {
   },
   create(context) {
     const owner = ownerOf(context.filename);
-    const isIsolated = owner === 'gateway' || owner.startsWith('services/') || isShared(owner);
+    const isIsolated = owner === 'gateway' || /^(examples|services)\//.test(owner) || isShared(owner);
     const order = workspaces.find(({ folder }) => folder === owner)?.manifest.importOrder;
     const from = order && layerOf(context.filename, owner, order);
 

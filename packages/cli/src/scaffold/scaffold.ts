@@ -13,9 +13,11 @@ const FIRST_PORT = 4101;
 // One name serves as a folder, a package, a host, a database, a role and a part of GraphQL names.
 const SERVICE_NAME = /^(?=.{1,30}$)[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
 
-/** Taken by docker-compose.yml or by PostgreSQL. */
+/** Taken by docker-compose.yml, by PostgreSQL or by the example package. */
 const RESERVED = new Set(
-  'braid databases gateway nats postgres redis registry secrets admin none public template0 template1 test'.split(' '),
+  'braid databases gateway nats postgres redis registry rest-example secrets admin none public template0 template1 test'.split(
+    ' ',
+  ),
 );
 
 interface ServiceName {

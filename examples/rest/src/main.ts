@@ -11,7 +11,7 @@ const settings = z.object({
 
 await runProgram(async () => {
   const { data: env, error } = settings.safeParse(process.env);
-  if (error) throw new ConfigError(`Mend the environment.\n${z.prettifyError(error)}`);
+  if (error) throw new ConfigError(`Some environment variables are invalid.\n${z.prettifyError(error)}`);
 
   const logger = createLogger('todos');
   const api = { baseUrl: env.TODO_API_URL, timeoutMs: env.TODO_API_TIMEOUT_MS };
