@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { loadSupergraph } from '@braid/gateway';
 import { RegistryClient } from '@braid/registry-client';
 import { listen } from '@braid/runtime';
@@ -127,7 +127,7 @@ it.each([
     url: `${server.url}/extra`,
     sdl: `${link(`"${directive}"`)}type Query { a: Int ${directive}${args} }`,
   };
-  const loading = loadSupergraph(composeOrRefuse([subgraph]).supergraph, 'It');
+  const loading = loadSupergraph(composeOrThrow([subgraph]).supergraph, 'It');
   expect({
     gateway: await loading.then(Boolean, () => false),
     registry: (await registry.check({ subgraphs: [subgraph] })).verdict === 'passed',

@@ -1,5 +1,5 @@
 import { commentsService } from '@braid/comments';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { loadConfig, startGateway, type RunningGateway } from '@braid/gateway';
 import { TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import { eventually, openTestBed, type TestBed } from '@braid/kit/testing';
@@ -18,7 +18,7 @@ beforeAll(async () => {
   const jwksUrl = users.origin + JWKS_PATH;
   const posts = await bed.start(postsService, { jwksUrl });
   const comments = await bed.start(commentsService, { jwksUrl, peers: { posts: posts.url } });
-  const { supergraph } = composeOrRefuse([
+  const { supergraph } = composeOrThrow([
     { ...usersService, url: users.url },
     { ...postsService, url: posts.url },
     { ...commentsService, url: comments.url },

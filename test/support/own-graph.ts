@@ -1,5 +1,5 @@
 import { commentsService } from '@braid/comments';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { loadConfig, startGateway, type GatewayConfigInput, type RunningGateway } from '@braid/gateway';
 import { TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import type { TestBed } from '@braid/kit/testing';
@@ -18,7 +18,7 @@ export const SERVICES = { users: usersService, posts: postsService, comments: co
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
 export function composeServices(urls: ServiceUrls): string {
-  return composeOrRefuse(SERVICE_NAMES.map((name) => ({ name, sdl: SERVICES[name].sdl, url: urls[name] }))).supergraph;
+  return composeOrThrow(SERVICE_NAMES.map((name) => ({ name, sdl: SERVICES[name].sdl, url: urls[name] }))).supergraph;
 }
 
 /** The settings with which a gateway verifies the tokens of the users service at `usersUrl`. */

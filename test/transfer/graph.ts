@@ -1,5 +1,5 @@
 import { commentsTransfer } from '@braid/comments/transfer';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { loadConfig, startGateway, type GatewayConfigInput } from '@braid/gateway';
 import { TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import type { TestBed } from '@braid/kit/testing';
@@ -41,7 +41,7 @@ export async function startGraph(bed: TestBed): Promise<{ url: string; stop(): P
   const posts = await bed.start(postsTransfer.service, { jwksUrl });
   const comments = await bed.start(commentsTransfer.service, { jwksUrl, peers: { posts: posts.url } });
   const running = [users, posts, comments];
-  const { supergraph } = composeOrRefuse(
+  const { supergraph } = composeOrThrow(
     TRANSFERS.map(({ service }, index) => ({ ...service, url: running[index]!.url })),
   );
 

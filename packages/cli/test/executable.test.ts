@@ -75,7 +75,7 @@ describe('braid compose', () => {
     expect(braid('compose supergraph.yaml --output out.graphql')).toEqual({
       status: 1,
       stdout: '',
-      stderr: expect.stringMatching(/\na\.graphql:2:6: INVALID_GRAPHQL\n.*Missing.*\n {2}Mend: .*\n$/),
+      stderr: expect.stringMatching(/\na\.graphql:2:6: INVALID_GRAPHQL\n.*Missing.*\n {2}Hint: .*\n$/),
     });
     expect(readFileSync(join(cwd, 'out.graphql'), 'utf8')).toContain('a: Int');
   });

@@ -1,7 +1,7 @@
 import { cp, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { expect, it, onTestFinished } from 'vitest';
 import { scaffold } from '../src/scaffold/scaffold.js';
 import { SERVICES } from '../src/stack/services.js';
@@ -15,5 +15,5 @@ it('makes a service that composes with the others, and whose mutation is nullabl
   const reviews = { name: 'reviews', sdl: await readFile(join(root, 'services', 'reviews', 'schema.graphql'), 'utf8') };
   const subgraphs = [...SERVICES, reviews].map(({ name, sdl }) => ({ name, sdl, url: `http://${name}/graphql` }));
 
-  expect(composeOrRefuse(subgraphs).supergraph).toMatch(/setReviewsNote\(.*\): ReviewsNotePayload .*@authenticated/);
+  expect(composeOrThrow(subgraphs).supergraph).toMatch(/setReviewsNote\(.*\): ReviewsNotePayload .*@authenticated/);
 });

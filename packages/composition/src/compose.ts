@@ -1,9 +1,9 @@
 import { composeServices } from '@apollo/composition';
 import { errorCauses } from '@apollo/federation-internals';
 import { GraphQLError, parse, Source } from 'graphql';
+import { hintFor } from './hints.js';
 import { coerceDirectiveLists } from './list-coercion.js';
 import { locate, type ParsedSubgraph } from './locate.js';
-import { mendFor } from './mends.js';
 import { declareOneOf, findOneOfTypes, printWithOneOf } from './one-of.js';
 import { CompositionError, type Problem } from './problem.js';
 import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
@@ -11,11 +11,11 @@ import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
 export interface Composed {
   kind: 'composed';
   supergraph: string;
-  /** What composes, but is probably a mistake. */
+  /** Things that compose, but are probably mistakes. */
   warnings: string[];
 }
 
-export type Composition = Composed | { kind: 'refused'; problems: Problem[] };
+export type Composition = Composed | { kind: 'failed'; problems: Problem[] };
 
 /** Composes Federation 1 and 2 subgraphs. Their order makes no difference to the supergraph. */
 export function compose(subgraphs: readonly SubgraphSource[]): Composition {
@@ -30,38 +30,38 @@ export function compose(subgraphs: readonly SubgraphSource[]): Composition {
       problems.push(problemOf(error, [placeIn(subgraph, error.locations?.[0] ?? { line: 1, column: 1 })]));
     }
   }
-  return problems.length > 0 ? { kind: 'refused', problems } : merge(parsed);
+  return problems.length > 0 ? { kind: 'failed', problems } : merge(parsed);
 }
 
-/** As {@link compose}, for a caller that can do nothing without a supergraph. */
-export function composeOrRefuse(subgraphs: readonly SubgraphSource[]): Composed {
+/** Like {@link compose}, but throws a `CompositionError` if the subgraphs do not compose. */
+export function composeOrThrow(subgraphs: readonly SubgraphSource[]): Composed {
   const composition = compose(subgraphs);
-  if (composition.kind === 'refused') throw new CompositionError(composition.problems);
+  if (composition.kind === 'failed') throw new CompositionError(composition.problems);
   return composition;
 }
 
 function merge(subgraphs: ParsedSubgraph[]): Composition {
-  const refuse = (errors: readonly GraphQLError[]): Composition => ({
-    kind: 'refused',
+  const fail = (errors: readonly GraphQLError[]): Composition => ({
+    kind: 'failed',
     problems: errors.map((error) => problemOf(error, locate(error, subgraphs))),
   });
 
   try {
     const result = composeServices(subgraphs);
     const oneOf = findOneOfTypes(subgraphs);
-    if (result.errors || oneOf.errors.length > 0) return refuse([...(result.errors ?? []), ...oneOf.errors]);
+    if (result.errors || oneOf.errors.length > 0) return fail([...(result.errors ?? []), ...oneOf.errors]);
     const supergraph = oneOf.names.length > 0 ? printWithOneOf(result.schema, oneOf.names) : result.supergraphSdl;
     const warnings = result.hints.filter(({ definition }) => definition.level.name === 'WARN');
     return { kind: 'composed', supergraph, warnings: warnings.map(({ message }) => message) };
   } catch (error) {
-    // Apollo returns most faults in a schema, but throws a few.
+    // Apollo returns most schema errors, but throws a few.
     const causes = error instanceof Error ? errorCauses(error) : undefined;
     if (!causes) throw error;
-    return refuse(causes);
+    return fail(causes);
   }
 }
 
 function problemOf({ message, extensions }: GraphQLError, places: Place[]): Problem {
   const code = typeof extensions?.code === 'string' ? extensions.code : 'INVALID_GRAPHQL';
-  return { code, message, places, mend: mendFor(code, message) };
+  return { code, message, places, hint: hintFor(code, message) };
 }

@@ -1,5 +1,4 @@
-export { composeFile } from './compose-file.js';
-export { compose, composeOrRefuse, type Composed, type Composition } from './compose.js';
+export { compose, composeOrThrow, type Composed, type Composition } from './compose.js';
 export { readSupergraphConfig, type ReadOptions } from './config/read-config.js';
 export { CompositionError, type Problem } from './problem.js';
 export type { Origin, Place, SubgraphSource } from './subgraph.js';

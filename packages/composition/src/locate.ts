@@ -11,18 +11,18 @@ export interface ParsedSubgraph extends SubgraphSource {
  * itself (a field set, the merged schema); those are traced through the names in the message.
  */
 export function locate(error: GraphQLError, subgraphs: readonly ParsedSubgraph[]): Place[] {
-  const carried = placesOf(error.nodes ?? [], subgraphs);
-  if (carried.length > 0) return carried;
+  const ownPlaces = placesOf(error.nodes ?? [], subgraphs);
+  if (ownPlaces.length > 0) return ownPlaces;
 
-  const blamed = subgraphs.filter(({ name }) => error.message.startsWith(`[${name}]`));
-  const suspects = blamed.length > 0 ? blamed : subgraphs;
+  const named = subgraphs.filter(({ name }) => error.message.startsWith(`[${name}]`));
+  const candidates = named.length > 0 ? named : subgraphs;
   const coordinates = [...error.message.matchAll(/"([_A-Z]\w*)(?:\.(\w+))?[("]/g)];
   const fieldsFirst = [...coordinates.filter(([, , field]) => field), ...coordinates];
   for (const [, type, field] of fieldsFirst) {
-    const nodes = suspects.flatMap(({ typeDefs }) => definitionsOf(typeDefs, type!, field));
+    const nodes = candidates.flatMap(({ typeDefs }) => definitionsOf(typeDefs, type!, field));
     if (nodes.length > 0) return placesOf(nodes, subgraphs);
   }
-  return suspects.map((subgraph) => placeIn(subgraph, { line: 1, column: 1 }));
+  return candidates.map((subgraph) => placeIn(subgraph, { line: 1, column: 1 }));
 }
 
 function placesOf(nodes: readonly ASTNode[], subgraphs: readonly ParsedSubgraph[]): Place[] {

@@ -5,9 +5,9 @@ export interface Problem {
   /** One of Apollo's composition codes, `INVALID_CONFIG`, or one that starts with `ONE_OF_`. */
   code: string;
   message: string;
-  /** One for each definition that has a part in it. */
+  /** The position of each definition that is involved. */
   places: Place[];
-  mend: string;
+  hint: string;
 }
 
 export class CompositionError extends ConfigError {
@@ -20,12 +20,12 @@ export class CompositionError extends ConfigError {
 }
 
 /** Starts with `file:line:column`, which editors and CI logs turn into a link. */
-function formatProblem({ code, message, places: [first, ...others], mend }: Problem): string {
+function formatProblem({ code, message, places: [first, ...others], hint }: Problem): string {
   return [
     `${first ? `${formatPlace(first)}: ` : ''}${code}`,
     message.replace(/^(?=.)/gm, '  '),
     ...others.map((place) => `  See also ${formatPlace(place)}`),
-    `  Mend: ${mend}`,
+    `  Hint: ${hint}`,
   ].join('\n');
 }
 

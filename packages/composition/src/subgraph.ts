@@ -1,4 +1,4 @@
-/** A point in a file, counted from 1. */
+/** A position in a file. Lines and columns count from 1. */
 export interface Place {
   file: string;
   line: number;
@@ -15,7 +15,7 @@ export interface SubgraphSource {
 }
 
 export type Origin =
-  /** The text stands line for line in `file`, under `linesAbove` lines and indented by `indent`. */
+  /** The text appears verbatim in `file`, below `linesAbove` lines and indented by `indent`. */
   | { kind: 'lines'; file: string; linesAbove?: number; indent?: number }
   /** The text was folded or escaped, so only its start is known. */
   | { kind: 'point'; place: Place };

@@ -1,6 +1,6 @@
 import { Supergraph } from '@apollo/federation-internals';
 import { describe, expect, it } from 'vitest';
-import { compose, composeOrRefuse, type SubgraphSource } from '../src/index.js';
+import { compose, composeOrThrow, type SubgraphSource } from '../src/index.js';
 import { BOOKS, LINK, REVIEWS } from './schemas.js';
 
 function subgraphs(schemas: Record<string, string>): SubgraphSource[] {
@@ -19,23 +19,21 @@ function bookFields(supergraph: string) {
 
 describe('compose', () => {
   it('joins an entity across subgraphs, whatever their order', () => {
-    const { supergraph, warnings } = composeOrRefuse(subgraphs({ books: BOOKS, reviews: REVIEWS }));
+    const { supergraph, warnings } = composeOrThrow(subgraphs({ books: BOOKS, reviews: REVIEWS }));
     expect(bookFields(supergraph)).toEqual(['id', 'title', 'stars']);
     expect(warnings).toEqual([]);
-    expect(composeOrRefuse(subgraphs({ reviews: REVIEWS, books: BOOKS })).supergraph).toBe(supergraph);
+    expect(composeOrThrow(subgraphs({ reviews: REVIEWS, books: BOOKS })).supergraph).toBe(supergraph);
   });
 
   it('takes a Federation 1 subgraph', () => {
     const reviews = 'extend type Book @key(fields: "id") { id: ID! @external, stars: Int }';
-    const { supergraph } = composeOrRefuse(subgraphs({ books: BOOKS, reviews }));
+    const { supergraph } = composeOrThrow(subgraphs({ books: BOOKS, reviews }));
     expect(bookFields(supergraph)).toEqual(['id', 'title', 'stars']);
   });
 
   it('warns of an override from a subgraph that does not exist', () => {
     const reviews = REVIEWS.replace('stars: Int', 'stars: Int @override(from: "bokos")');
-    expect(composeOrRefuse(subgraphs({ books: BOOKS, reviews })).warnings).toEqual([
-      expect.stringContaining('"bokos"'),
-    ]);
+    expect(composeOrThrow(subgraphs({ books: BOOKS, reviews })).warnings).toEqual([expect.stringContaining('"bokos"')]);
   });
 
   it.each([
@@ -66,22 +64,22 @@ describe('compose', () => {
       ['reviews:4'],
       /@key/,
     ],
-  ])('points at %s', (_, reviews, code, lines, mend) => {
+  ])('points at %s', (_, reviews, code, lines, hint) => {
     const result = compose(subgraphs({ books: BOOKS, reviews }));
-    const problems = result.kind === 'refused' ? result.problems : [];
+    const problems = result.kind === 'failed' ? result.problems : [];
     expect(
       problems.map((problem) => ({
         code: problem.code,
         lines: problem.places.map(({ file, line }) => `${file.replace('.graphql', '')}:${line}`),
-        mend: problem.mend,
+        hint: problem.hint,
       })),
-    ).toEqual([{ code, lines, mend: expect.stringMatching(mend) }]);
+    ).toEqual([{ code, lines, hint: expect.stringMatching(hint) }]);
   });
 
-  it('words a refusal with file, line, cause and mend', () => {
+  it('reports an error with file, line, cause and hint', () => {
     const reviews = REVIEWS.replace('stars: Int', 'title: String');
-    expect(() => composeOrRefuse(subgraphs({ books: BOOKS, reviews }))).toThrow(
-      /1 problem\.\n\nbooks\.graphql:8:3: INVALID_FIELD_SHARING\n.*"Book\.title".*\n {2}See also reviews\.graphql:4:3\n {2}Mend: Keep/,
+    expect(() => composeOrThrow(subgraphs({ books: BOOKS, reviews }))).toThrow(
+      /1 problem\.\n\nbooks\.graphql:8:3: INVALID_FIELD_SHARING\n.*"Book\.title".*\n {2}See also reviews\.graphql:4:3\n {2}Hint: Keep/,
     );
   });
 });

@@ -1,6 +1,6 @@
 import { buildSchema } from 'graphql';
 import { expect, it } from 'vitest';
-import { compose, composeOrRefuse } from '../src/compose.js';
+import { compose, composeOrThrow } from '../src/compose.js';
 import { LINK } from './schemas.js';
 
 const DECLARATION = 'directive @oneOf on INPUT_OBJECT';
@@ -27,15 +27,15 @@ it.each([
     ],
   ],
 ])('keeps @oneOf when a subgraph %s', (_, schemas) => {
-  const { supergraph } = composeOrRefuse(subgraphs(...schemas));
+  const { supergraph } = composeOrThrow(subgraphs(...schemas));
   expect(supergraph.match(/^directive @oneOf.*/gm)).toEqual([DECLARATION]);
   expect(buildSchema(supergraph).getType('By').isOneOf).toBe(true);
 });
 
 it('leaves other input types, and a supergraph with no use of it, as they were', () => {
-  const { supergraph } = composeOrRefuse(subgraphs(`input By { other: Other } input Other @oneOf ${FIELDS}`));
+  const { supergraph } = composeOrThrow(subgraphs(`input By { other: Other } input Other @oneOf ${FIELDS}`));
   expect(buildSchema(supergraph).getType('By').isOneOf).toBe(false);
-  expect(composeOrRefuse(subgraphs(`${DECLARATION} input By ${FIELDS}`)).supergraph).not.toContain('oneOf');
+  expect(composeOrThrow(subgraphs(`${DECLARATION} input By ${FIELDS}`)).supergraph).not.toContain('oneOf');
 });
 
 it('names the subgraphs that disagree', () => {
@@ -49,7 +49,7 @@ it('names the subgraphs that disagree', () => {
         { file: 'a', line: 1, column: 7 },
         { file: 'c', line: 1, column: 7 },
       ],
-      mend: 'Put @oneOf on the input type in every subgraph that defines it, or in none.',
+      hint: 'Put @oneOf on the input type in every subgraph that defines it, or in none.',
     },
   ]);
 });

@@ -8,7 +8,7 @@ import { buildSubgraphSchema } from '@apollo/subgraph';
 import { listen } from '@braid/runtime';
 import { GraphQLError, parse } from 'graphql';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { composeOrRefuse, CompositionError, readSupergraphConfig, type ReadOptions } from '../src/index.js';
+import { composeOrThrow, CompositionError, readSupergraphConfig, type ReadOptions } from '../src/index.js';
 import { BOOKS, REVIEWS } from './schemas.js';
 
 const CONFIG = `federation_version: 2
@@ -30,7 +30,7 @@ async function read(config: string, options: ReadOptions = {}, encode = (text: s
 
 async function problemsOf(config: string, options?: ReadOptions) {
   const outcome = await read(config, options)
-    .then(composeOrRefuse)
+    .then(composeOrThrow)
     .catch((error: unknown) => error);
   if (!(outcome instanceof CompositionError)) throw new Error('Expected a refusal', { cause: outcome });
   return outcome.problems.map(
@@ -108,7 +108,7 @@ describe('a running subgraph', () => {
 
   it('is routed to routing_url if there is one', async () => {
     const config = running(await startBooks(), `${headers}    routing_url: ${books.url}\n`);
-    const { supergraph } = composeOrRefuse(await read(config, { env: { TOKEN: 'right' } }));
+    const { supergraph } = composeOrThrow(await read(config, { env: { TOKEN: 'right' } }));
     expect(supergraph).toContain(`@join__graph(name: "books", url: "${books.url}")`);
   });
 
@@ -180,8 +180,8 @@ describe('the config', () => {
     ['no-break spaces', CONFIG.replace('url: ', 'url:\u00a0')],
     ['Start a comment with #', `// ours\n${CONFIG}`],
     ['Indent with spaces', CONFIG.replace('  books', '\tbooks')],
-  ])('names a slip that is hard to see: %s', async (mend, config) => {
-    await expect(read(config)).rejects.toThrow(mend);
+  ])('names a slip that is hard to see: %s', async (hint, config) => {
+    await expect(read(config)).rejects.toThrow(hint);
   });
 
   it('has every bad entry reported at once', async () => {

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { execute, parse } from 'graphql';
 import { readMessages } from '../harness/messages.js';
 import { scratchFolder } from '../harness/processes.js';
@@ -34,7 +34,7 @@ export async function startSubgraphs() {
     started.push({ name, sdl: LINK + sdl, url: `http://127.0.0.1:${server.address().port}/graphql`, server });
   }
 
-  const { supergraph } = composeOrRefuse(started);
+  const { supergraph } = composeOrThrow(started);
   const file = join(scratchFolder(), 'supergraph.graphql');
   writeFileSync(file, supergraph);
   return { supergraph, file, requests: () => requests, stop: () => started.forEach(({ server }) => server.close()) };

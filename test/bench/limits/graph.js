@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { buildSubgraphSchema } from '@apollo/subgraph';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { execute, parse } from 'graphql';
 import { FRIENDS_SDL } from '../../../gateway/test/support/hostile.js';
 import { scratchFolder } from '../harness/processes.js';
@@ -43,6 +43,6 @@ export async function startGraph() {
     started.push({ name, sdl, url: `http://127.0.0.1:${server.address().port}/graphql`, server });
   }
   const file = join(scratchFolder(), 'supergraph.graphql');
-  writeFileSync(file, composeOrRefuse(started).supergraph);
+  writeFileSync(file, composeOrThrow(started).supergraph);
   return { file, stop: () => started.forEach(({ server }) => server.close()) };
 }

@@ -1,5 +1,5 @@
 // Writes a graph's supergraph directly, since composing hundreds of subgraphs takes far longer than the benchmark.
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { parse, print, visit } from 'graphql';
 import { makeGraph } from './graph.js';
 
@@ -11,7 +11,7 @@ const CHECKED_SIZE = 10;
 export function supergraphWriter(urlOf) {
   const small = makeGraph(CHECKED_SIZE);
   const sources = small.subgraphs.map((name) => ({ name, url: urlOf(name), sdl: printSubgraph(small, name) }));
-  const { supergraph } = composeOrRefuse(sources);
+  const { supergraph } = composeOrThrow(sources);
   const preamble = parse(supergraph)
     .definitions.filter(({ name }) => !small.types.has(name?.value) && name?.value !== 'join__Graph')
     .map((node) => print(node));

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { composeOrRefuse } from '@braid/composition';
+import { composeOrThrow } from '@braid/composition';
 import { TOKEN_AUDIENCE, TOKEN_ISSUER } from '@braid/kit';
 import { JWKS_PATH } from '@braid/users';
 import { installPeers } from '../harness/peers.js';
@@ -29,7 +29,7 @@ export async function startServices(databaseUrl, execution) {
   }
   for (const { name } of SERVICES) await processes[name].serving(urlAt(ports[name]));
 
-  const { supergraph } = composeOrRefuse(SERVICES.map(({ name, sdl }) => ({ name, sdl, url: urlAt(ports[name]) })));
+  const { supergraph } = composeOrThrow(SERVICES.map(({ name, sdl }) => ({ name, sdl, url: urlAt(ports[name]) })));
   return {
     supergraph,
     jwksUrl,

@@ -18,7 +18,9 @@ export async function printCheckResult(
   json: true | undefined,
   sources: readonly Source[] = [],
 ): Promise<void> {
-  const report = { ...given, problems: given.problems.map((problem) => withLocalFiles(problem, sources)) };
+  // A 0.1.0 registry sends the hint only under its deprecated name.
+  const problems = given.problems.map((problem) => ({ ...problem, hint: problem.hint ?? problem.mend }));
+  const report = { ...given, problems: problems.map((problem) => withLocalFiles(problem, sources)) };
   const lines = json
     ? [JSON.stringify(report, null, 2)]
     : [

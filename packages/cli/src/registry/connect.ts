@@ -50,6 +50,6 @@ async function tokenFor({ hostname }: URL, env: NodeJS.ProcessEnv): Promise<stri
         'or BRAID_DATA to the data folder of "braid up".',
     );
   if (!/^[\x20-\x7e]+$/.test(token))
-    throw new ConfigError('The token holds a character that no token has. Paste it again.');
+    throw new ConfigError('The token has a character that is not printable ASCII. Paste it again.');
   return token;
 }

@@ -4,8 +4,8 @@ import { z } from 'zod';
 const MAX_BYTES = 32 * 1024 * 1024;
 const NOT_A_SUBGRAPH = 'Point "subgraph_url" at the GraphQL endpoint of a federation subgraph.';
 
-const answer = z.object({ data: z.object({ _service: z.object({ sdl: z.string() }) }) });
-const failure = z.object({ errors: z.array(z.object({ message: z.string() })).min(1) });
+const sdlResponse = z.object({ data: z.object({ _service: z.object({ sdl: z.string() }) }) });
+const errorResponse = z.object({ errors: z.array(z.object({ message: z.string() })).min(1) });
 
 /** Asks a running subgraph for its schema. Plain introspection would lose the federation directives. */
 export async function fetchSdl(url: URL, given: Record<string, string>, timeoutMs: number): Promise<string> {
@@ -14,11 +14,11 @@ export async function fetchSdl(url: URL, given: Record<string, string>, timeoutM
     if (error instanceof ConfigValueError) throw error;
     const cause = error.cause as NodeJS.ErrnoException | undefined;
     const reason = error.name === 'TimeoutError' ? `no reply in ${timeoutMs} ms` : (cause?.code ?? cause?.message);
-    const mend = 'Start the subgraph, correct "subgraph_url", or read its schema from a "file".';
-    throw new ConfigValueError(`Cannot reach ${shown} (${reason ?? 'the request failed'}).`, mend);
+    const hint = 'Start the subgraph, correct "subgraph_url", or read its schema from a "file".';
+    throw new ConfigValueError(`Cannot reach ${shown} (${reason ?? 'the request failed'}).`, hint);
   });
 
-  const sdl = answer.safeParse(body).data?.data._service.sdl;
+  const sdl = sdlResponse.safeParse(body).data?.data._service.sdl;
   if (sdl !== undefined) return sdl;
   if (status === 401 || status === 403) {
     throw new ConfigValueError(
@@ -26,9 +26,9 @@ export async function fetchSdl(url: URL, given: Record<string, string>, timeoutM
       'Give its credentials under "introspection_headers".',
     );
   }
-  const said = failure.safeParse(body).data?.errors[0]?.message;
+  const errorMessage = errorResponse.safeParse(body).data?.errors[0]?.message;
   throw new ConfigValueError(
-    `${shown} answered HTTP ${status} without a schema${said ? `: ${said}` : '.'}`,
+    `${shown} answered HTTP ${status} without a schema${errorMessage ? `: ${errorMessage}` : '.'}`,
     NOT_A_SUBGRAPH,
   );
 }

@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { ConfigValueError, expandVariables, readTextFile, ConfigError } from '@braid/runtime';
+import { ConfigError, ConfigValueError, expandVariables, readTextFile } from '@braid/runtime';
 import type { SubgraphSource } from '../subgraph.js';
 import { displayUrl, fetchSdl } from './fetch-sdl.js';
-import type { SubgraphEntry } from './shape.js';
+import type { SubgraphEntry } from './schema.js';
 import type { YamlFile } from './yaml-file.js';
 
 export interface LoadContext {
@@ -39,7 +39,7 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
 
   if (schema.file !== undefined) {
     return at(['schema', 'file'], async () => {
-      const path = besideConfig(expand(schema.file!), file.path);
+      const path = resolveFromConfig(expand(schema.file!), file.path);
       return { name, url, sdl: await readSchema(path), origin: { kind: 'lines', file: path } };
     });
   }
@@ -57,8 +57,8 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
 
 function checkOneSource(name: string, schema: SubgraphEntry['schema']): void {
   if (schema.graphref !== undefined || schema.subgraph !== undefined) {
-    const mend = 'Save the schema with "rover subgraph fetch", and give it as "file".';
-    throw new ConfigValueError(`"${name}" takes its schema from GraphOS, which Braid does not contact.`, mend);
+    const hint = 'Save the schema with "rover subgraph fetch", and give it as "file".';
+    throw new ConfigValueError(`"${name}" takes its schema from GraphOS, which Braid does not contact.`, hint);
   }
   const count = [schema.file, schema.sdl, schema.subgraph_url].filter((source) => source !== undefined).length;
   if (count !== 1) throw new ConfigValueError(`"${name}" has ${count} sources for its schema.`, ONE_SOURCE);
@@ -71,7 +71,7 @@ function checkUrl(text: string, key: string): string {
   return text;
 }
 
-function besideConfig(path: string, config: string): string {
+function resolveFromConfig(path: string, config: string): string {
   // A config written on Windows is often run on Linux, and Windows takes either slash.
   const portable = path.replaceAll('\\', '/');
   return isAbsolute(portable) ? portable : join(dirname(config), portable);

@@ -2,7 +2,7 @@ import { ConfigValueError, expandVariables, readTextFile } from '@braid/runtime'
 import { CompositionError } from '../problem.js';
 import type { SubgraphSource } from '../subgraph.js';
 import { loadSubgraph } from './load-subgraph.js';
-import { checkShape } from './shape.js';
+import { validateConfig } from './schema.js';
 import { YamlFile } from './yaml-file.js';
 
 export interface ReadOptions {
@@ -15,7 +15,7 @@ export interface ReadOptions {
 export async function readSupergraphConfig(path: string, options: ReadOptions = {}): Promise<SubgraphSource[]> {
   const { env = process.env, timeoutMs = 10_000 } = options;
   const file = new YamlFile(path, await readTextFile(path));
-  const config = checkShape(file);
+  const config = validateConfig(file);
   await file.at(['federation_version'], () => checkVersion(expandVariables(config.federation_version ?? '2', env)));
 
   const entries = Object.entries(config.subgraphs);

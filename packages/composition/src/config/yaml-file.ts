@@ -5,7 +5,7 @@ import type { Origin, Place } from '../subgraph.js';
 
 export type KeyPath = readonly PropertyKey[];
 
-/** A parsed YAML or JSON file that remembers where each key stands. */
+/** A parsed YAML or JSON file that knows the position of each key. */
 export class YamlFile {
   readonly value: unknown;
   private readonly lines = new LineCounter();
@@ -23,17 +23,17 @@ export class YamlFile {
     try {
       this.value = this.document.toJS();
     } catch (cause) {
-      const mend = 'Define each anchor before its alias.';
-      throw new CompositionError([this.problem([], (cause as Error).message, mend)]);
+      const hint = 'Define each anchor before its alias.';
+      throw new CompositionError([this.problem([], (cause as Error).message, hint)]);
     }
   }
 
   /** A problem at a key, or at its nearest parent if the key is absent. */
-  problem(keys: KeyPath, message: string, mend: string): Problem {
-    return configProblem(this.placeOf(keys), message, mend);
+  problem(keys: KeyPath, message: string, hint: string): Problem {
+    return configProblem(this.placeOf(keys), message, hint);
   }
 
-  /** Runs work on the value under a key, and refuses at that key if the work finds the value bad. */
+  /** Runs `work`, and turns a `ConfigValueError` from it into a `CompositionError` at the key's position. */
   async at<T>(keys: KeyPath, work: () => T | Promise<T>): Promise<T> {
     try {
       return await work();
@@ -44,7 +44,7 @@ export class YamlFile {
     }
   }
 
-  /** Where the text under a key stands in this file. */
+  /** Locates the text under a key, so that errors in an inline schema can point into this file. */
   originOf(keys: KeyPath): Origin {
     const node = this.document.getIn(keys, true);
     if (!isScalar(node) || node.type !== Scalar.BLOCK_LITERAL) return { kind: 'point', place: this.placeOf(keys) };
@@ -74,6 +74,6 @@ export class YamlFile {
   }
 }
 
-function configProblem(place: Place, message: string, mend: string): Problem {
-  return { code: 'INVALID_CONFIG', message, places: [place], mend };
+function configProblem(place: Place, message: string, hint: string): Problem {
+  return { code: 'INVALID_CONFIG', message, places: [place], hint };
 }

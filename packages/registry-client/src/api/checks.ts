@@ -41,6 +41,9 @@ export interface Problem {
   code: string;
   message: string;
   places: { file: string; line: number; column: number }[];
+  /** How to fix it. */
+  hint: string;
+  /** @deprecated Use `hint`, which has the same text. A 0.1.0 registry sends only this. */
   mend: string;
 }
 

@@ -24,7 +24,7 @@ const SERVED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...EN
 /** Composes subgraphs into a supergraph that a gateway will serve. */
 export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
   const composition = compose(subgraphs);
-  if (composition.kind === 'refused') return { problems: composition.problems };
+  if (composition.kind === 'failed') return { problems: composition.problems.map(toApiProblem) };
 
   const { supergraph, warnings } = composition;
   try {
@@ -33,7 +33,18 @@ export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
   } catch (error) {
     const message = `The subgraphs compose, but no gateway could serve the result: ${(error as Error).message}`;
     return {
-      problems: [{ code: 'UNSUPPORTED_FEATURE', message, places: [], mend: 'Take that feature out of the schema.' }],
+      problems: [
+        toApiProblem({
+          code: 'UNSUPPORTED_FEATURE',
+          message,
+          places: [],
+          hint: 'Take that feature out of the schema.',
+        }),
+      ],
     };
   }
+}
+
+function toApiProblem(problem: Omit<Problem, 'mend'>): Problem {
+  return { ...problem, mend: problem.hint };
 }

@@ -1,5 +1,5 @@
-// The first pattern that matches an error's code gives its mend, so the particular come before the general.
-const MENDS: [code: RegExp, mend: string][] = [
+// The first pattern that matches an error's code gives its hint, so specific patterns come before general ones.
+const HINTS: [code: RegExp, hint: string][] = [
   [/^INVALID_GRAPHQL$/, 'Correct the schema at this place. Each subgraph must be valid GraphQL by itself.'],
   [/^INVALID_FIELD_SHARING$/, 'Keep the field in one subgraph, mark it @shareable in each, or move it with @override.'],
   [/^INVALID_SHAREABLE_USAGE$/, 'Put @shareable once, on an object type or its fields.'],
@@ -36,9 +36,9 @@ const MENDS: [code: RegExp, mend: string][] = [
   [/_DEFINITION_INVALID$/, "Remove this definition, and import federation's own with @link."],
 ];
 
-export function mendFor(code: string, message: string): string {
+export function hintFor(code: string, message: string): string {
   if (code === 'INVALID_GRAPHQL' && message.includes('Unknown directive')) {
     return 'Add the directive to the "import" list of the federation @link, define it, or correct its name.';
   }
-  return MENDS.find(([pattern]) => pattern.test(code))?.[1] ?? 'Change the definitions that the message names.';
+  return HINTS.find(([pattern]) => pattern.test(code))?.[1] ?? 'Change the definitions that the message names.';
 }

@@ -24,15 +24,15 @@ const supergraphConfig = z.strictObject({
 export type SubgraphEntry = z.infer<typeof subgraphEntry>;
 export type SupergraphConfig = z.infer<typeof supergraphConfig>;
 
-/** What belongs at each depth of the file. */
-const LAYOUT = [
+/** The hint for an error at each depth of the file. */
+const LAYOUT_HINTS = [
   'The file takes "subgraphs" and, if you like, "federation_version".',
   'Under "subgraphs", give each subgraph by name.',
   'A subgraph takes "routing_url" and "schema".',
   'Under "schema", give "file", "sdl", or "subgraph_url" with any "introspection_headers".',
 ];
 
-export function checkShape(file: YamlFile): SupergraphConfig {
+export function validateConfig(file: YamlFile): SupergraphConfig {
   const result = supergraphConfig.safeParse(file.value, { reportInput: true });
   if (!result.success) throw new CompositionError(result.error.issues.flatMap((issue) => explain(issue, file)));
   return result.data;
@@ -40,13 +40,13 @@ export function checkShape(file: YamlFile): SupergraphConfig {
 
 function explain(issue: z.core.$ZodIssue, file: YamlFile): Problem[] {
   const { path } = issue;
-  const layout = LAYOUT[path.length] ?? 'Under "introspection_headers", give each header as "Name: value".';
+  const layout = LAYOUT_HINTS[path.length] ?? 'Under "introspection_headers", give each header as "Name: value".';
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) => file.problem([...path, key], `"${[...path, key].join('.')}" is unknown.`, layout));
   }
 
   const name = path.length > 0 ? `"${path.join('.')}"` : 'The file';
   if (issue.code === 'invalid_union') return [file.problem(path, `${name} is not text.`, 'Give it one plain value.')];
-  const fault = issue.input === undefined ? 'is missing' : issue.input === null ? 'is empty' : 'is not a mapping';
-  return [file.problem(path, `${name} ${fault}.`, layout)];
+  const reason = issue.input === undefined ? 'is missing' : issue.input === null ? 'is empty' : 'is not a mapping';
+  return [file.problem(path, `${name} ${reason}.`, layout)];
 }
