@@ -108,7 +108,7 @@ it('prints a plan as a tree', async () => {
   expect((await cli('plan find.graphql --supergraph supergraph.graphql')).stdout).toMatchInlineSnapshot(`
     "query Find: 2 steps, estimated cost 10
     └─ 1. books
-       │  asks { books { __typename id title } }
+       │  asks { books { title id } }
        └─ 2. shelves at books
              sends ... on Book { __typename id }
              asks { ... on Book { shelf } }
