@@ -11,13 +11,13 @@ import {
 } from '@braid/runtime';
 import { loadConfig } from './config/load.js';
 import type { GatewayConfig, GatewayConfigInput } from './config/schema.js';
-import { RegistryClient } from './registry/client.js';
-import { registrySource } from './registry/source.js';
+import { announceReady, superviseWorkers } from './server/workers.js';
 import type { GatewayOptions } from './start.js';
+import { RegistryClient } from './supergraph/registry-client.js';
+import { registrySource } from './supergraph/registry-source.js';
 import { polledSource } from './supergraph/source.js';
-import { announceReady, superviseWorkers } from './workers.js';
 
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 /** `braid gateway`, given the arguments after its name. It returns once the gateway is serving. */
 export const runGatewayCommand = defineCommand(
@@ -43,7 +43,7 @@ export const runGatewayCommand = defineCommand(
       host,
       port: portFrom('port', port),
       adminPort: portFrom('admin-port', adminPort),
-      workers: countFrom('--workers', workers, MOST_WORKERS),
+      workers: countFrom('--workers', workers, MAX_WORKERS),
     });
   },
 );

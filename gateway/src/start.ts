@@ -1,16 +1,16 @@
 import { createServer, type RequestListener } from 'node:http';
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
 import { listen } from '@braid/runtime';
-import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './engine.js';
-import { explain } from './explain/explain.js';
-import { adminRoutes, type GatewayStatus } from './http/admin-routes.js';
-import { connectionParamsReader } from './http/connection-params.js';
-import { OriginPolicy } from './http/origins.js';
-import { publicRoutes } from './http/routes.js';
-import type { Service } from './http/service.js';
-import { serveWebSockets } from './http/sockets.js';
-import { addressReader } from './identify/address.js';
-import { scraperOf } from './observe/worker-metrics.js';
+import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './gateway.js';
+import { addressReader } from './request/client-address.js';
+import { explain } from './server/explain.js';
+import { adminRoutes, type GatewayStatus } from './server/http/admin-routes.js';
+import { publicRoutes } from './server/http/routes.js';
+import { OriginPolicy } from './server/origins.js';
+import type { Service } from './server/service.js';
+import { connectionParamsReader } from './server/websocket/connection-params.js';
+import { serveWebSockets } from './server/websocket/upgrade.js';
+import { scraperOf } from './telemetry/worker-metrics.js';
 
 export interface GatewayOptions extends EngineOptions {
   /** Answers what the gateway's own routes on the admin port do not. */
@@ -52,7 +52,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
 }
 
 async function servePublic(
-  { live, hub, load, execute, plugins }: Engine,
+  { live, subscriptions, load, execute, plugins }: Engine,
   { config, logger }: GatewayOptions,
   onStop: OnStop,
 ): Promise<string> {
@@ -65,7 +65,7 @@ async function servePublic(
     readConnectionParams: connectionParamsReader(config, logger),
     addressOf: addressReader(config.trustedProxies),
     subgraph: (name) => live.current.subgraphs.get(name),
-    execute: (request, channel, caller) => execute(live.current, request, channel, caller),
+    execute: (request, transport, requestContext) => execute(live.current, request, transport, requestContext),
   };
   let isReady = true;
   const requestTimeout = HEADERS_TIMEOUT_MS + config.fetch.uploadTimeoutMs;
@@ -77,7 +77,7 @@ async function servePublic(
   const drainWebSockets = serveWebSockets(server, service);
   onStop(() => {
     isReady = false;
-    hub.close();
+    subscriptions.close();
     drainWebSockets();
     return listener.drain();
   });
@@ -89,13 +89,13 @@ async function serveAdmin(
   options: GatewayOptions,
   onStop: OnStop,
 ): Promise<Omit<RunningGateway, 'url' | 'stop'>> {
-  const { live, hub, metrics } = engine;
+  const { live, subscriptions, metrics } = engine;
   const { config, logger, adminFallback, moreMetrics } = options;
   const inspection: Pick<RunningGateway, 'status' | 'explain'> = {
     status: () => ({
       supergraph: live.current.supergraph.id,
       prepared: live.current.operations.size,
-      subscriptions: hub.size,
+      subscriptions: subscriptions.size,
     }),
     explain: (request) => explain(live.current, request, engine.execute, config),
   };

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { losesDigits, parseJson, stringifyJson, withDoubles } from '../src/json/exact.js';
+import { losesDigits, parseJson, stringifyJson, withDoubles } from '../src/json.js';
 
 const SEEDED = { seed: 1, numRuns: 500 };
 const longNumber = fc.stringMatching(/^-?[1-9]\d{15,22}(\.\d{1,4})?$/);

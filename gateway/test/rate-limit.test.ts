@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../src/index.js';
-import { networkOf } from '../src/identify/address.js';
+import { networkOf } from '../src/request/client-address.js';
 import { faults, serve, startGraph, startSubgraphs } from './support/graph.js';
 import { startProvider } from './support/provider.js';
 import { REDIS_URL, redisLink } from './support/redis.js';

@@ -3,7 +3,7 @@ import { format, resolveConfig } from 'prettier';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
 import { configSchema } from '../src/config/schema.js';
-import { CATALOGUE } from '../src/errors/catalogue.js';
+import { ERROR_CODES } from '../src/request/error-codes.js';
 
 // These pages are written from the code. After a change, run `npx vitest run reference --update` in gateway/.
 
@@ -41,12 +41,12 @@ it('keeps the list of settings up to date', async () => {
 });
 
 it('keeps the list of error codes up to date', async () => {
-  const rows = Object.entries(CATALOGUE).map(([code, { status, wellFormed, meaning }]) => [
+  const rows = Object.entries(ERROR_CODES).map(([code, { status, wellFormed, meaning }]) => [
     `\`${code}\``,
     `${status ?? ''}${wellFormed ? ' †' : ''}`,
     meaning,
   ]);
-  const intro = `What the gateway puts in \`extensions.code\`, generated from \`gateway/src/errors/catalogue.ts\`. A subgraph's own codes
+  const intro = `What the gateway puts in \`extensions.code\`, generated from \`gateway/src/request/error-codes.ts\`. A subgraph's own codes
 pass through, with its name in \`extensions.serviceName\`; those of Braid's subgraphs are under [API](api.md#errors).
 
 The status applies when the error refuses the whole request. An error at a field, or in a stream, leaves it at 200.

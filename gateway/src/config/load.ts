@@ -1,8 +1,8 @@
 import { dirname, resolve } from 'node:path';
-import { ConfigValueError, expandVariables, yamlHint, readTextFile, ConfigError } from '@braid/runtime';
+import { ConfigError, ConfigValueError, expandVariables, readTextFile, yamlHint } from '@braid/runtime';
 import { parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
-import { isRecord, type JsonRecord } from '../json/record.js';
+import { isRecord, type JsonRecord } from '../json.js';
 import { configSchema, type GatewayConfig, type GatewayConfigInput } from './schema.js';
 
 export interface ConfigSources {

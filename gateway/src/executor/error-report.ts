@@ -1,7 +1,7 @@
 import type { GraphQLFormattedError } from 'graphql';
-import type { ErrorCode } from '../errors/catalogue.js';
-import type { FieldError, FetchError, Path, PlacedError } from './fetched-data.js';
 import type { FieldProjection, ObjectProjection, ValueProjection } from '../operation/projection.js';
+import type { ErrorCode } from '../request/error-codes.js';
+import type { FetchError, FieldError, Path, PlacedError } from './fetched-data.js';
 
 /** The errors of one response, or of one part of it, at the client's paths and locations. */
 export class ErrorReport {

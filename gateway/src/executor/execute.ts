@@ -1,15 +1,59 @@
-import type { GraphQLFormattedError } from 'graphql';
-import type { Execution } from '../execute/execution.js';
-import { resultOf, WrittenOutcome, type Announcement, type Delivery, type Outcome } from '../execute/outcome.js';
-import type { JsonRecord } from '../json/record.js';
-import type { ObjectProjection } from '../operation/projection.js';
+import type { Logger } from '@braid/runtime';
+import { executeSync, Kind, OperationTypeNode, type GraphQLFormattedError } from 'graphql';
+import type { EntityCache } from '../cache/entity-cache.js';
+import type { JsonRecord } from '../json.js';
+import type { FieldProjection, ObjectProjection } from '../operation/projection.js';
 import type { DeferredFragment } from '../operation/selection.js';
 import type { Plan } from '../planner/plan.js';
+import type { RequestContext } from '../request/context.js';
+import type { SubgraphClient } from '../subgraph/client.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import type { Admitted } from './admit.js';
+import type { FetchContext } from './fetch.js';
+import { FetchedData } from './fetched-data.js';
+import { resultOf, WrittenOutcome, type Delivery, type Outcome, type PendingFragment } from './outcome.js';
 import { PlanRun } from './plan-run.js';
-import { projectResponse, type Postponed, type Projected } from './project-response.js';
+import { projectResponse, type Postponed, type Projected, type ProjectionContext } from './project-response.js';
 import { writeResponse } from './write-response.js';
 
-type Pending = Postponed & { readonly announcement: Announcement };
+/** What fetching and projecting need of one request, or of one event of a subscription. */
+export class Execution implements FetchContext, ProjectionContext {
+  readonly supergraph: Supergraph;
+  readonly subgraphs: ReadonlyMap<string, SubgraphClient>;
+  readonly requestContext: RequestContext;
+  readonly variables: JsonRecord;
+  readonly cache: EntityCache | undefined;
+  readonly mustBeFresh: boolean;
+  readonly fetched = new FetchedData();
+
+  constructor(
+    private readonly admitted: Admitted,
+    readonly logger: Logger,
+  ) {
+    this.supergraph = admitted.graph.supergraph;
+    this.subgraphs = admitted.graph.subgraphs;
+    this.requestContext = admitted.requestContext;
+    this.variables = admitted.variables.given;
+    this.cache = admitted.graph.cache;
+    this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.wantsFresh;
+  }
+
+  introspect({ key, nodes }: FieldProjection): unknown {
+    const { definition, document } = this.admitted.operation;
+    const selectionSet = { kind: Kind.SELECTION_SET, selections: nodes } as const;
+    const query = { ...definition, operation: OperationTypeNode.QUERY, selectionSet };
+    const { data, errors } = executeSync({
+      schema: this.supergraph.api,
+      document: { kind: Kind.DOCUMENT, definitions: [query, ...document.fragments.values()] },
+      variableValues: this.admitted.variables.coerced,
+    });
+    if (errors)
+      this.fetched.unplaced = errors.map(({ message }) => ({ message, extensions: { code: 'BAD_USER_INPUT' } }));
+    return data?.[key] ?? null;
+  }
+}
+
+type Pending = Postponed & { readonly announcement: PendingFragment };
 
 export async function executeQuery(
   execution: Execution,
@@ -69,7 +113,7 @@ class DeferredParts {
     private readonly run: PlanRun | undefined,
   ) {}
 
-  announce(postponed: readonly Postponed[]): Announcement[] {
+  announce(postponed: readonly Postponed[]): PendingFragment[] {
     return postponed.map((place) => {
       const { fragment } = place.deferred;
       const announcement = { id: String(this.#count++), path: place.path, label: fragment.label };

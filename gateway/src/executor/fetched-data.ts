@@ -1,4 +1,4 @@
-import { isRecord, type JsonRecord } from '../json/record.js';
+import { isRecord, type JsonRecord } from '../json.js';
 import type { FetchSelectionSet, Place } from '../planner/plan.js';
 
 export type Path = readonly (string | number)[];

@@ -1,6 +1,6 @@
-import type { Result, ResultError } from '../fetch/result.js';
-import { isRecord, type JsonRecord } from '../json/record.js';
+import { isRecord, type JsonRecord } from '../json.js';
 import type { FetchSelectionSet, Step } from '../planner/plan.js';
+import type { Result, ResultError } from './fetch.js';
 import {
   addObjects,
   copyOf,

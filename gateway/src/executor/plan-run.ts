@@ -1,10 +1,9 @@
-import { cachedEntities, cachedRoot } from '../fetch/cached-fetch.js';
-import { exchange, type FetchContext } from '../fetch/exchange.js';
-import type { Result } from '../fetch/result.js';
-import type { JsonRecord } from '../json/record.js';
+import type { JsonRecord } from '../json.js';
 import type { DeferredFragment } from '../operation/selection.js';
 import type { Plan, Step } from '../planner/plan.js';
+import { cachedEntities, cachedRoot } from './cached-fetch.js';
 import { EntityRequest } from './entity-request.js';
+import { fetchFromSubgraph, type FetchContext, type Result } from './fetch.js';
 import { FieldError, objectsAt, type Parents } from './fetched-data.js';
 import { mergeRoot } from './merge-results.js';
 import { entitiesBody, rootBody } from './request-body.js';
@@ -88,14 +87,14 @@ export class PlanRun {
       const done = this.#whenFetched([step], (result) => mergeRoot(fetched, step, objects, result));
       if (cache && step.kind === 'query')
         cachedRoot(cache, context, plan, step).then(done, (error: unknown) => this.#fail(error));
-      else exchange(context, [step], rootBody(plan, step, context.variables), done);
+      else fetchFromSubgraph(context, [step], rootBody(plan, step, context.variables), done);
     }
     for (const request of requests) {
       const { steps, lists } = request;
       // Below a context, one entity can get different values under different ancestors, so each needs its own objects.
       const done = this.#whenFetched(steps, (result) => request.merge(result, plan.usesContext));
       if (cache) cachedEntities(cache, context, plan, steps, lists).then(done, (error: unknown) => this.#fail(error));
-      else exchange(context, steps, entitiesBody(plan, lists, context.variables), done);
+      else fetchFromSubgraph(context, steps, entitiesBody(plan, lists, context.variables), done);
     }
   }
 

@@ -1,13 +1,13 @@
 import type { GraphQLFormattedError } from 'graphql';
-import { FieldError, type FetchedData, type Path } from './fetched-data.js';
-import type { JsonRecord } from '../json/record.js';
-import { ErrorReport } from './error-report.js';
+import type { JsonRecord } from '../json.js';
 import type {
   DeferredProjection,
   FieldProjection,
   ObjectProjection,
   ValueProjection,
 } from '../operation/projection.js';
+import { ErrorReport } from './error-report.js';
+import { FieldError, type FetchedData, type Path } from './fetched-data.js';
 
 /** A deferred fragment at one place in the response. */
 export interface Postponed {

@@ -1,5 +1,4 @@
-import { stringifyJson } from '../json/exact.js';
-import type { JsonRecord } from '../json/record.js';
+import { stringifyJson, type JsonRecord } from '../json.js';
 import type { Variable } from '../operation/field-calls.js';
 import type { Plan, Step } from '../planner/plan.js';
 

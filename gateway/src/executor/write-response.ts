@@ -1,8 +1,6 @@
-import { FieldError, type FetchedData } from './fetched-data.js';
-import { stringifyJson } from '../json/exact.js';
-import type { JsonRecord } from '../json/record.js';
-import { compact, isPlainText } from '../json/string.js';
+import { compact, isPlainText, stringifyJson, type JsonRecord } from '../json.js';
 import type { FieldProjection, ObjectProjection, ValueProjection } from '../operation/projection.js';
+import { FieldError, type FetchedData } from './fetched-data.js';
 
 /** A field with the text that stands before its value. */
 interface Labelled extends Pick<FieldProjection, 'source' | 'plain' | 'value'> {

@@ -13,8 +13,8 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { Rejection } from '../errors/rejection.js';
-import type { JsonRecord } from '../json/record.js';
+import type { JsonRecord } from '../json.js';
+import { RequestError } from '../request/errors.js';
 import type { CostHints, ListSize } from '../supergraph/read-supergraph.js';
 import type { NormalizedOperation } from './normalize.js';
 import type { Field, Selection } from './selection.js';
@@ -192,7 +192,7 @@ function sizeFrom(
   }
   if (requireOneSlicingArgument && slicingArguments.length > 0 && given !== 1) {
     const message = `${selection.on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
-    throw Rejection.of('COST_INVALID_SLICING_ARGUMENTS', message);
+    throw RequestError.of('COST_INVALID_SLICING_ARGUMENTS', message);
   }
   return size ?? listSize.assumedSize;
 }

@@ -7,7 +7,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import type { Limits } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
+import { RequestError } from '../request/errors.js';
 
 export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 
@@ -41,11 +41,11 @@ export function enforceDocumentLimits(
   function count(weight: number, introspecting: boolean): void {
     if (introspecting && (introspectionSelections += weight) > limits.introspectionSelections) {
       const fault = 'Introspection has more selections than';
-      throw Rejection.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'introspectionSelections');
+      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'introspectionSelections');
     }
     if (!introspecting && (selections += weight) > limits.selections) {
       const fault = 'With its fragments spread, the document has more selections than';
-      throw Rejection.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
+      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
     }
   }
 
@@ -55,7 +55,7 @@ export function enforceDocumentLimits(
       count(weightOf(selection), introspecting);
       if (selection.kind === Kind.FIELD) {
         if (selection.alias && ++aliases > limits.aliases) {
-          throw Rejection.overLimit('MAX_ALIASES_LIMIT', 'The operation has more aliases than', limits, 'aliases');
+          throw RequestError.overLimit('MAX_ALIASES_LIMIT', 'The operation has more aliases than', limits, 'aliases');
         }
         const key = (selection.alias ?? selection.name).value;
         const merged = level.fields.get(key);
@@ -80,7 +80,7 @@ export function enforceDocumentLimits(
     if (overlaps > limits.overlaps) {
       const fault =
         'The document repeats fields and fragments so often that checking them would take more comparisons than';
-      throw Rejection.overLimit('MAX_OVERLAPS_LIMIT', fault, limits, 'overlaps');
+      throw RequestError.overLimit('MAX_OVERLAPS_LIMIT', fault, limits, 'overlaps');
     }
 
     for (const merged of level.fields.values()) {
@@ -95,8 +95,8 @@ export function enforceDocumentLimits(
   }
 }
 
-export function tooDeep(limits: Limits): Rejection {
-  return Rejection.overLimit('MAX_DEPTH_LIMIT', 'The operation is nested deeper than', limits, 'depth');
+export function tooDeep(limits: Limits): RequestError {
+  return RequestError.overLimit('MAX_DEPTH_LIMIT', 'The operation is nested deeper than', limits, 'depth');
 }
 
 export function isIntrospection({ name }: FieldNode): boolean {

@@ -14,8 +14,8 @@ import {
   type ValidationRule,
 } from 'graphql';
 import type { GatewayConfig, Limits } from '../config/schema.js';
-import type { ErrorCode } from '../errors/catalogue.js';
-import { Rejection } from '../errors/rejection.js';
+import type { ErrorCode } from '../request/error-codes.js';
+import { RequestError } from '../request/errors.js';
 import { enforceDocumentLimits, tooDeep, type Fragments } from './document-limits.js';
 
 export interface ValidDocument {
@@ -25,7 +25,7 @@ export interface ValidDocument {
 }
 
 /** Refuses a document that is within the limits, and so is safe to parse and validate again. */
-export class InvalidDocument extends Rejection {}
+export class InvalidDocument extends RequestError {}
 
 // Once these hold, spreading the operations' fragments ends, and reaches every selection in the document.
 const FRAGMENT_RULES: ValidationRule[] = [UniqueFragmentNamesRule, NoFragmentCyclesRule, NoUnusedFragmentsRule];
@@ -34,13 +34,13 @@ const MAX_ERRORS = 10;
 /** A hint compares the unknown name, however long, with every known one. */
 const LONGEST_WITH_HINTS = 100_000;
 
-/** Parses, limits and validates a document, or throws the `Rejection` that says why not. */
+/** Parses, limits and validates a document, or throws the `RequestError` that says why not. */
 export function readDocument(text: string, schema: GraphQLSchema, config: GatewayConfig): ValidDocument {
   const hideSuggestions = !config.introspection || text.length > LONGEST_WITH_HINTS;
   const check = (ast: DocumentNode, rules: readonly ValidationRule[], code: ErrorCode): void => {
     const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS, hideSuggestions });
     if (errors.length === 0) return;
-    throw (rules === OTHER_RULES ? InvalidDocument : Rejection).from(code, errors);
+    throw (rules === OTHER_RULES ? InvalidDocument : RequestError).from(code, errors);
   };
 
   try {
@@ -63,14 +63,14 @@ export function readDocument(text: string, schema: GraphQLSchema, config: Gatewa
 function parseWithin(text: string, limits: Limits): DocumentNode {
   // Comments and the lines of a block string take work, and the parser does not count them as tokens.
   if (text.length > limits.lines && text.split(/\r\n?|\n/, limits.lines + 1).length > limits.lines) {
-    throw Rejection.overLimit('MAX_TOKENS_LIMIT', 'The document has more lines than', limits, 'lines');
+    throw RequestError.overLimit('MAX_TOKENS_LIMIT', 'The document has more lines than', limits, 'lines');
   }
   try {
     return parse(text, { maxTokens: limits.tokens });
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
     throw /^Syntax Error: Document contains more th/.test(error.message)
-      ? Rejection.overLimit('MAX_TOKENS_LIMIT', 'The document has more tokens than', limits, 'tokens')
+      ? RequestError.overLimit('MAX_TOKENS_LIMIT', 'The document has more tokens than', limits, 'tokens')
       : InvalidDocument.from('GRAPHQL_PARSE_FAILED', [error]);
   }
 }

@@ -13,7 +13,7 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import type { Limits } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
+import { RequestError } from '../request/errors.js';
 import type { OperationKind } from '../supergraph/joins.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import { Authorizer } from './authorize.js';
@@ -109,7 +109,7 @@ class Normalizer {
   normalize(): NormalizedOperation {
     const { operation: kind, selectionSet, directives = [], name } = this.operation;
     const root = this.supergraph.api.getRootType(kind);
-    if (!root) throw Rejection.of('GRAPHQL_VALIDATION_FAILED', `The schema has no ${kind} operations.`);
+    if (!root) throw RequestError.of('GRAPHQL_VALIDATION_FAILED', `The schema has no ${kind} operations.`);
     // The root fields of a mutation run in order, so none of them can be put off.
     const mayDefer = kind === OperationTypeNode.QUERY;
     const sources = [{ set: selectionSet, deferred: undefined }];
@@ -374,7 +374,7 @@ function fieldOf(type: GraphQLCompositeType, name: string): Field | undefined {
   return isUnionType(type) ? undefined : type.getFields()[name];
 }
 
-function tooLarge(limits: Limits): Rejection {
+function tooLarge(limits: Limits): RequestError {
   const fault = 'Spread over the types that it can meet, the operation has more selections than';
-  return Rejection.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
+  return RequestError.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
 }

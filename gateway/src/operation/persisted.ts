@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readTextFile, ConfigError } from '@braid/runtime';
+import { ConfigError, readTextFile } from '@braid/runtime';
 import { parse, stripIgnoredCharacters } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import type { GatewayConfig } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
-import { isRecord, type JsonRecord } from '../json/record.js';
+import { isRecord, type JsonRecord } from '../json.js';
+import { RequestError } from '../request/errors.js';
 
 /** How a request names its document. */
 export interface DocumentReference {
@@ -72,11 +72,14 @@ export class PersistedDocuments {
     }
 
     if (this.settings.safelist && !this.#isListed(query)) {
-      throw Rejection.of('QUERY_NOT_IN_SAFELIST', 'The operation is not in the safelist (persistedQueries.safelist).');
+      throw RequestError.of(
+        'QUERY_NOT_IN_SAFELIST',
+        'The operation is not in the safelist (persistedQueries.safelist).',
+      );
     }
     if (hash !== undefined && this.settings.automatic && this.listed.get(hash) !== query) {
       if (createHash('sha256').update(query).digest('hex') !== hash)
-        throw Rejection.of('BAD_REQUEST', 'provided sha does not match query');
+        throw RequestError.of('BAD_REQUEST', 'provided sha does not match query');
       this.#automatic.set(hash, query);
     }
     return query;
@@ -87,9 +90,12 @@ export class PersistedDocuments {
     if (text !== undefined) return text;
     // Clients look for the last two messages word for word.
     if (this.settings.safelist)
-      throw Rejection.of('PERSISTED_QUERY_NOT_IN_LIST', 'The id is not in the safelist (persistedQueries.safelist).');
-    if (this.settings.automatic) throw Rejection.of('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound');
-    throw Rejection.of('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported');
+      throw RequestError.of(
+        'PERSISTED_QUERY_NOT_IN_LIST',
+        'The id is not in the safelist (persistedQueries.safelist).',
+      );
+    if (this.settings.automatic) throw RequestError.of('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound');
+    throw RequestError.of('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported');
   }
 
   #isListed(query: string): boolean {
@@ -126,7 +132,7 @@ async function readManifest(path: string): Promise<(readonly [string, string])[]
 function hashIn(extension: unknown): string {
   if (isRecord(extension) && extension.version === 1 && typeof extension.sha256Hash === 'string')
     return extension.sha256Hash;
-  throw Rejection.of('BAD_REQUEST', '"extensions.persistedQuery" must have "version": 1 and a "sha256Hash".');
+  throw RequestError.of('BAD_REQUEST', '"extensions.persistedQuery" must have "version": 1 and a "sha256Hash".');
 }
 
 function bare(id: string): string {

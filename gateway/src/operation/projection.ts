@@ -10,7 +10,7 @@ import {
   type GraphQLLeafType,
   type GraphQLOutputType,
 } from 'graphql';
-import { ExactNumber } from '../json/exact.js';
+import { ExactNumber } from '../json.js';
 import type { DeferredFragment } from './selection.js';
 
 /** How the data that subgraphs returned for one object becomes the client's object. */

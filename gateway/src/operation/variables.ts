@@ -1,8 +1,7 @@
 import { getVariableValues, type GraphQLSchema, type OperationDefinitionNode } from 'graphql';
 import type { GatewayConfig, Limits } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
-import { ExactNumber, withDoubles } from '../json/exact.js';
-import type { JsonRecord } from '../json/record.js';
+import { ExactNumber, withDoubles, type JsonRecord } from '../json.js';
+import { RequestError } from '../request/errors.js';
 
 export interface Variables {
   /** As the client sent them. Subgraphs get these, so that a custom scalar arrives untouched. */
@@ -26,7 +25,7 @@ export function coerceVariables(
   const plain = survey(given, config.limits).hasExactNumbers ? (withDoubles(given) as JsonRecord) : given;
   const options = { maxErrors: MAX_ERRORS, hideSuggestions: !config.introspection };
   const result = getVariableValues(schema, variableDefinitions, plain, options);
-  if (result.errors) throw Rejection.from('BAD_USER_INPUT', result.errors);
+  if (result.errors) throw RequestError.from('BAD_USER_INPUT', result.errors);
   return { given, coerced: result.coerced };
 }
 
@@ -37,10 +36,15 @@ function survey(variables: JsonRecord, limits: Limits): { hasExactNumbers: boole
   function visit(holder: object, depth: number): void {
     const inner: unknown[] = Array.isArray(holder) ? holder : Object.values(holder);
     if ((values += inner.length) > limits.variableValues) {
-      throw Rejection.overLimit('MAX_VARIABLES_LIMIT', 'The variables hold more values than', limits, 'variableValues');
+      throw RequestError.overLimit(
+        'MAX_VARIABLES_LIMIT',
+        'The variables hold more values than',
+        limits,
+        'variableValues',
+      );
     }
     if (depth > MAX_NESTING)
-      throw Rejection.of('MAX_VARIABLES_LIMIT', `The variables are nested more than ${MAX_NESTING} levels deep.`);
+      throw RequestError.of('MAX_VARIABLES_LIMIT', `The variables are nested more than ${MAX_NESTING} levels deep.`);
     for (const value of inner) {
       if (value instanceof ExactNumber) hasExactNumbers = true;
       else if (typeof value === 'object' && value !== null) visit(value, depth + 1);

@@ -1,4 +1,4 @@
-import type { Identity } from '../identify/caller.js';
+import type { Identity } from '../request/context.js';
 import type { Variables } from './variables.js';
 
 /** Everything about a request, besides its document, that can change its plan. */

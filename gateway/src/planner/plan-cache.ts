@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { GatewayConfig } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
 import { readDocument } from '../operation/document.js';
+import { RequestError } from '../request/errors.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import { PreparedOperation } from './prepared-operation.js';
 
@@ -29,13 +29,13 @@ export class PlanCache {
     this.#entries = new LRUCache({ maxSize: config.planCacheBytes });
   }
 
-  /** The operation that a request names. It throws a `Rejection` if the document or the name is at fault. */
+  /** The operation that a request names. It throws a `RequestError` if the document or the name is at fault. */
   get(text: string, name: string | undefined): PreparedOperation {
     const { operations } = this.#entries.get(text) ?? this.#read(text);
     const operation =
       name === undefined ? operations.length === 1 && operations[0] : operations.find((each) => each.name === name);
     if (operation) return operation;
-    throw Rejection.of(
+    throw RequestError.of(
       'OPERATION_RESOLUTION_FAILURE',
       name === undefined
         ? 'Must provide operation name if query contains multiple operations.'
@@ -62,7 +62,7 @@ export class PlanCache {
         // Halving lets what is busy now overtake what once was.
         next.uses = Math.ceil(operation.uses / 2);
       } catch (error) {
-        if (!(error instanceof Rejection)) throw error;
+        if (!(error instanceof RequestError)) throw error;
       }
       await nextTurn();
     }

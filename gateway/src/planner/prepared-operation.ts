@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { valueFromASTUntyped, type OperationDefinitionNode, type OperationTypeNode } from 'graphql';
 import type { GatewayConfig } from '../config/schema.js';
-import { Rejection } from '../errors/rejection.js';
-import type { JsonRecord } from '../json/record.js';
+import type { JsonRecord } from '../json.js';
 import { compileCost, type CostEstimator } from '../operation/cost.js';
 import type { ValidDocument } from '../operation/document.js';
 import { normalize } from '../operation/normalize.js';
 import type { ObjectProjection } from '../operation/projection.js';
 import { sizeOf, type Selection } from '../operation/selection.js';
 import { Variants, type Ask, type Conditions, type Question } from '../operation/variants.js';
+import { RequestError } from '../request/errors.js';
 import type { Joins } from '../supergraph/joins.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import type { Plan } from './plan.js';
@@ -120,7 +120,7 @@ async function runInSlices(planning: Generator<void, Plan[]>, limitMs: number): 
         throw new Error(`Planning took longer than the limit of ${limitMs} ms (limits.planningMs).`);
     }
   } catch (error) {
-    throw Rejection.of('QUERY_PLANNING_FAILED', `The operation cannot be planned. ${(error as Error).message}`);
+    throw RequestError.of('QUERY_PLANNING_FAILED', `The operation cannot be planned. ${(error as Error).message}`);
   }
 }
 

@@ -1,0 +1,60 @@
+import { OperationTypeNode } from 'graphql';
+import type { GatewayConfig } from '../config/schema.js';
+import { coerceVariables, type Variables } from '../operation/variables.js';
+import type { PreparedOperation, Variant } from '../planner/prepared-operation.js';
+import type { GraphQLRequest, RequestContext, TransportCapabilities } from '../request/context.js';
+import { RequestError } from '../request/errors.js';
+import type { Graph } from './live-graph.js';
+
+/** A request that has passed every check, and may be planned and run. */
+export interface Admitted {
+  readonly graph: Graph;
+  readonly requestContext: RequestContext;
+  readonly operation: PreparedOperation;
+  readonly variables: Variables;
+  readonly variant: Variant;
+  readonly cost: number;
+}
+
+export function operationOf(
+  graph: Graph,
+  { query, operationName }: GraphQLRequest,
+  transport: TransportCapabilities,
+): PreparedOperation {
+  if (query === undefined) throw RequestError.of('BAD_REQUEST', 'The request has no "query".');
+  const operation = graph.operations.get(query, operationName);
+  if (operation.kind === OperationTypeNode.MUTATION && !transport.canMutate) {
+    const message = 'A mutation cannot be sent by GET or as a form. POST it as application/json.';
+    throw RequestError.of('METHOD_NOT_ALLOWED', message, undefined, { allow: 'POST' });
+  }
+  if (operation.kind === OperationTypeNode.SUBSCRIPTION && !transport.canSubscribe) {
+    const ways = 'graphql-ws, "Accept: text/event-stream" or "Accept: multipart/mixed;subscriptionSpec=1.0"';
+    throw RequestError.of('NOT_ACCEPTABLE', `A subscription needs a stream of its own: use ${ways}.`);
+  }
+  return operation;
+}
+
+/** Takes a request through everything that can refuse it. Nothing is planned or fetched. */
+export function admit(
+  graph: Graph,
+  request: GraphQLRequest,
+  transport: TransportCapabilities,
+  requestContext: RequestContext,
+  config: GatewayConfig,
+): Admitted {
+  const operation = operationOf(graph, request, transport);
+  const variables = coerceVariables(graph.supergraph.api, operation.definition, request.variables, config);
+  const variant = operation.variantFor({
+    variables,
+    identity: requestContext.identity,
+    canDefer: transport.canDefer,
+    roll: Math.random() * 100,
+  });
+
+  const cost = variant.estimateCost(variables.coerced);
+  if (cost > config.limits.cost) {
+    const prefix = `The estimated cost of the operation, ${cost}, is over`;
+    throw RequestError.overLimit('COST_ESTIMATED_TOO_EXPENSIVE', prefix, config.limits, 'cost', { cost });
+  }
+  return { graph, requestContext, operation, variables, variant, cost };
+}

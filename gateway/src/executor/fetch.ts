@@ -1,0 +1,162 @@
+import type { Logger } from '@braid/runtime';
+import type { EntityCache } from '../cache/entity-cache.js';
+import { cacheHintsOf } from '../cache/hints.js';
+import { isRecord, parseJson, type JsonRecord } from '../json.js';
+import type { Step } from '../planner/plan.js';
+import { policyOf, stricter, UNCACHEABLE, type CachePolicy } from '../request/cache-policy.js';
+import type { RequestContext } from '../request/context.js';
+import type { ErrorCode } from '../request/error-codes.js';
+import type { SubgraphResponse } from '../subgraph/call.js';
+import type { Freshness, SubgraphClient } from '../subgraph/client.js';
+import { SubgraphError, type SubgraphErrorCode } from '../subgraph/subgraph-error.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import type { FetchedData, FetchError, Path } from './fetched-data.js';
+import type { EntityList } from './request-body.js';
+
+/** What the fetches of one request have in common. */
+export interface FetchContext {
+  readonly supergraph: Supergraph;
+  readonly subgraphs: ReadonlyMap<string, SubgraphClient>;
+  readonly cache: EntityCache | undefined;
+  readonly logger: Logger;
+  readonly requestContext: RequestContext;
+  /** The client's variables, as given. */
+  readonly variables: JsonRecord;
+  /** Within a mutation or an event, queries must see the write, so they are neither cached nor shared. */
+  readonly mustBeFresh: boolean;
+  readonly fetched: FetchedData;
+}
+
+export function subgraphOf({ subgraphs }: FetchContext, step: Step): SubgraphClient {
+  return subgraphs.get(step.subgraph) as SubgraphClient;
+}
+
+/** Sends one request to the steps' subgraph. A fault comes back as a result with no data and one error. */
+export function fetchFromSubgraph(
+  context: FetchContext,
+  steps: readonly Step[],
+  body: string,
+  done: (result: Result) => void,
+  freshness?: Freshness,
+): void {
+  const { requestContext, cache } = context;
+  const step = steps[0] as Step;
+  const subgraph = subgraphOf(context, step);
+  const watch = requestContext.watchFetch?.(step.subgraph, steps);
+
+  const receive = (response: SubgraphResponse | SubgraphError): void => {
+    const result = resultOf(context, subgraph, response);
+    watch?.end(result);
+    if (requestContext.cachePolicy)
+      requestContext.cachePolicy = stricter(requestContext.cachePolicy, policyOfWhole(result));
+    if (step.kind !== 'mutation' || !cache) return done(result);
+    // If the subgraph does not say what the write touched, or never answered, it may have touched anything.
+    const tags =
+      response instanceof SubgraphError && !response.wasSent ? [] : cacheHintsOf(result.extensions).invalidate;
+    void cache.invalidate(subgraph, tags).then(() => done(result));
+  };
+
+  const request = { body, requestContext, traceparent: watch?.traceparent };
+  if (step.kind === 'mutation') subgraph.mutate(request, receive);
+  else subgraph.query(request, context.mustBeFresh ? 'fresh' : (freshness ?? 'any'), receive);
+}
+
+/** The entities that a result has for a list, or the reasons why it has none. */
+export function entitiesIn(
+  context: FetchContext,
+  list: EntityList,
+  key: string,
+  { data, errors }: Result,
+): unknown[] | { reasons: FetchError[] } {
+  const entities = data?.[key];
+  if (Array.isArray(entities) && entities.length === list.representations.length) return entities;
+  // Entities are matched by position, so a list of the wrong length cannot be trusted at all.
+  const failure = new SubgraphError(
+    'SUBGRAPH_INVALID_REPLY',
+    `_entities is not a list of ${list.representations.length}`,
+  );
+  const reasons =
+    entities == null && errors.length > 0 ? errors : failedResult(context, list.step.subgraph, failure).errors;
+  return { reasons: reasons.map(({ error }) => error) };
+}
+
+/** One entity that must not be shared makes the client's whole reply private. */
+function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolicy {
+  return policy.scope === 'public' && cacheHintsOf(extensions).withholdsAny()
+    ? { ...policy, scope: 'private' }
+    : policy;
+}
+
+function resultOf(context: FetchContext, subgraph: SubgraphClient, response: SubgraphResponse | SubgraphError): Result {
+  if (response instanceof SubgraphError) return failedResult(context, subgraph.name, response);
+  subgraph.headerRules.up(response.headers, context.requestContext);
+  const result = readResponse(subgraph.name, response);
+  if (result instanceof SubgraphError) return failedResult(context, subgraph.name, result);
+  return context.cache || context.requestContext.cachePolicy
+    ? { ...result, policy: policyOf(response.headers) }
+    : result;
+}
+
+function failedResult({ logger, requestContext }: FetchContext, subgraph: string, failure: SubgraphError): Result {
+  const { code, detail } = failure;
+  const isNews = code !== 'REQUEST_CANCELLED' && code !== 'SUBGRAPH_CIRCUIT_OPEN';
+  logger[isNews ? 'warn' : 'debug']({ requestId: requestContext.requestId, subgraph, code, detail }, 'fetch failed');
+  return { data: undefined, errors: [{ error: toFetchError(subgraph, failure), path: [] }], errorCode: code };
+}
+
+export interface ResultError {
+  readonly error: FetchError;
+  readonly path: Path;
+}
+
+/** A subgraph's GraphQL result, checked as far as the gateway relies on its form. */
+export interface Result {
+  readonly data: JsonRecord | undefined;
+  readonly errors: readonly ResultError[];
+  readonly extensions?: unknown;
+  /** Read only when a cache needs it. */
+  readonly policy?: CachePolicy;
+  /** Set when there was no GraphQL reply. */
+  readonly errorCode?: SubgraphErrorCode;
+}
+
+const NO_ERRORS: readonly ResultError[] = [];
+
+export function readResponse(subgraph: string, { status, body }: SubgraphResponse): Result | SubgraphError {
+  let result: Result | undefined;
+  try {
+    result = readResult(subgraph, parseJson(body));
+  } catch {
+    result = undefined;
+  }
+  const code = status < 300 ? 'SUBGRAPH_INVALID_REPLY' : 'SUBGRAPH_UNAVAILABLE';
+  return (
+    result ?? new SubgraphError(code, `status ${status}, and ${body.length} characters that are not a GraphQL result`)
+  );
+}
+
+/** Undefined for anything that has neither data nor errors. */
+export function readResult(subgraph: string, json: unknown): Result | undefined {
+  if (!isRecord(json)) return undefined;
+  const data = isRecord(json.data) ? json.data : undefined;
+  const errors = Array.isArray(json.errors) ? json.errors.map((error) => readError(subgraph, error)) : NO_ERRORS;
+  return data || errors.length > 0 ? { data, errors, extensions: json.extensions } : undefined;
+}
+
+export function toFetchError(subgraph: string, failure: SubgraphError): FetchError {
+  return { message: failure.messageAbout(subgraph), extensions: { code: failure.code, serviceName: subgraph } };
+}
+
+export function readError(subgraph: string, json: unknown): ResultError {
+  const { message, path, extensions } = isRecord(json) ? json : ({} as JsonRecord);
+  // Stack traces are the subgraph's own business, and `http` would let it set the status of the gateway's reply.
+  const { stacktrace, exception, http, ...shown } = isRecord(extensions) ? extensions : ({} as JsonRecord);
+  const isPath = Array.isArray(path) && path.every((key) => typeof key === 'string' || Number.isInteger(key));
+  return {
+    error: {
+      message: typeof message === 'string' ? message : `The subgraph "${subgraph}" reported an error.`,
+      extensions: { code: 'DOWNSTREAM_SERVICE_ERROR' satisfies ErrorCode, ...shown, serviceName: subgraph },
+    },
+    path: isPath ? (path as Path) : [],
+  };
+}

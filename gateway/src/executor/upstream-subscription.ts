@@ -1,0 +1,137 @@
+import type { Logger } from '@braid/runtime';
+import type { GatewayConfig } from '../config/schema.js';
+import { stringifyJson } from '../json.js';
+import type { Plan, Step } from '../planner/plan.js';
+import { RequestContext } from '../request/context.js';
+import { toRequestError } from '../request/errors.js';
+import type { SubgraphClient } from '../subgraph/client.js';
+import { openOverSse } from '../subgraph/subscribe-sse.js';
+import { openOverWebSocket } from '../subgraph/subscribe-ws.js';
+import type { Admitted } from './admit.js';
+import { Execution } from './execute.js';
+import { readError, readResult } from './fetch.js';
+import { resultOf, type EventSink, type ExecutionResult } from './outcome.js';
+import { PlanRun } from './plan-run.js';
+import { projectResponse } from './project-response.js';
+import { rootBody } from './request-body.js';
+import { subgraphLost, tooSlow, type SubscriptionErrors } from './subscription-errors.js';
+
+interface Connection {
+  readonly subgraph: SubgraphClient;
+  readonly body: string;
+  close(): void;
+}
+
+/** One subscription at a subgraph, whose events are joined once and then go to every sink. */
+export class UpstreamSubscription {
+  readonly sinks = new Set<EventSink>();
+  #connection: Connection | undefined;
+  #delivered: Promise<void> = Promise.resolve();
+  #waiting = 0;
+  #isOver = false;
+
+  constructor(
+    public admitted: Admitted,
+    private readonly config: GatewayConfig,
+    private readonly logger: Logger,
+    private readonly didEnd: () => void,
+  ) {}
+
+  /** Joins later events as `admitted` says. The subgraph is subscribed to again only if it must be asked something else. */
+  follow(admitted: Admitted): void {
+    if (this.#isOver) return;
+    this.admitted = admitted;
+    const plan = planOf(admitted);
+    const step = plan.steps[0] as Step;
+    const subgraph = admitted.graph.subgraphs.get(step.subgraph) as SubgraphClient;
+    const body = rootBody(plan, step, admitted.variables.given);
+    if (this.#connection?.subgraph === subgraph && this.#connection.body === body) return;
+
+    const previous = this.#connection;
+    this.#open(subgraph, body);
+    previous?.close();
+  }
+
+  /** Ends every sink, after the events that are being joined. */
+  end(errors?: SubscriptionErrors): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.didEnd();
+    this.#connection?.close();
+    this.#delivered = this.#delivered.then(() => this.sinks.forEach((sink) => sink.end(errors)));
+  }
+
+  #open(subgraph: SubgraphClient, body: string): void {
+    const { requestContext } = this.admitted;
+    const { name, settings } = subgraph;
+    const own = this.config.subgraphs[name]?.subscriptions;
+    const [replica] = subgraph.replicasToTry();
+    const passed = subgraph.headerRules.down(requestContext.headers);
+    const headers = Object.fromEntries(
+      passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),
+    );
+
+    const connection: Connection = { subgraph, body, close: () => {} };
+    this.#connection = connection;
+    const isCurrent = (): boolean => this.#connection === connection && !this.#isOver;
+    const open = (own?.transport ?? this.config.subscriptions.transport) === 'ws' ? openOverWebSocket : openOverSse;
+    connection.close = open(
+      {
+        url: own?.url ?? replica.url,
+        headers: { ...headers, 'x-request-id': requestContext.requestId },
+        body,
+        connectMs: settings.timeoutMs,
+        heartbeatMs: this.config.subscriptions.heartbeatMs,
+        maxEventBytes: settings.maxReplyBytes,
+      },
+      {
+        next: (event) => isCurrent() && this.#take(name, event),
+        complete: () => isCurrent() && this.end(),
+        rejected: (errors) => isCurrent() && this.end(errors.map((error) => readError(name, error).error)),
+        lost: (detail) => isCurrent() && this.#lose(name, detail),
+      },
+    );
+  }
+
+  #lose(subgraph: string, detail: string): void {
+    this.logger.warn({ requestId: this.admitted.requestContext.requestId, subgraph, detail }, 'subscription lost');
+    this.end(subgraphLost(subgraph));
+  }
+
+  // Joins overlap, so that a slow subgraph delays events but does not limit their rate. Delivery keeps their order.
+  #take(subgraph: string, event: unknown): void {
+    const { bufferEvents } = this.config.subscriptions;
+    if (++this.#waiting > bufferEvents) return this.end(tooSlow('bufferEvents', bufferEvents));
+
+    const written = (result: ExecutionResult) => ({ result, text: stringifyJson(result) });
+    const joined = this.#join(subgraph, event)
+      .then(written)
+      .catch((error: unknown) =>
+        written({ errors: toRequestError(error, this.logger, this.admitted.requestContext.requestId).errors }),
+      );
+    this.#delivered = this.#delivered.then(async () => {
+      const { result, text } = await joined;
+      this.#waiting--;
+      for (const sink of this.sinks) sink.next(result, text);
+    });
+  }
+
+  async #join(subgraph: string, event: unknown): Promise<ExecutionResult> {
+    const result = readResult(subgraph, event);
+    if (!result) throw new Error(`An event from the subgraph "${subgraph}" is not a GraphQL result.`);
+
+    // The subscriber who opened the feed may have left, and a caller lasts for one request only.
+    const { requestId, headers, address, identity, watchFetch } = this.admitted.requestContext;
+    const admitted = {
+      ...this.admitted,
+      requestContext: Object.assign(new RequestContext(requestId, headers, address), { identity, watchFetch }),
+    };
+    const execution = new Execution(admitted, this.logger);
+    await new PlanRun(planOf(admitted), execution, result).fetched();
+    return resultOf(projectResponse(execution, admitted.variant.projection, execution.fetched.data));
+  }
+}
+
+function planOf({ variant }: Admitted): Plan {
+  return variant.plans?.[0] as Plan;
+}

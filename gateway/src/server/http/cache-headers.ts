@@ -1,0 +1,46 @@
+import { hash } from 'node:crypto';
+import type { ServerResponse } from 'node:http';
+import type { GatewayConfig } from '../../config/schema.js';
+import { UNCACHEABLE, type CachePolicy } from '../../request/cache-policy.js';
+import type { RequestContext } from '../../request/context.js';
+import { forwardedHeaders } from '../../subgraph/header-rules.js';
+import { sendJsonText, type Accepted } from './json-response.js';
+
+/** What a reply starts from, before each of its fetches makes it stricter. */
+export const UNRESTRICTED: CachePolicy = { scope: 'public', maxAge: Infinity };
+
+/** Answers a GET, with the headers that let browsers and CDNs keep what they may. */
+export function sendCacheable(
+  response: ServerResponse,
+  text: string,
+  type: Accepted['json'],
+  requestContext: RequestContext,
+  config: GatewayConfig,
+): void {
+  const { responseHeaders, receivedHeaders, responseStatus = 200 } = requestContext;
+  const { scope, maxAge } = requestContext.cachePolicy ?? UNCACHEABLE;
+  const forwarded = forwardedHeaders(config);
+  const varies = new Set([
+    'accept',
+    'authorization',
+    ...forwarded.filter((name) => !name.includes('*')),
+    ...[responseHeaders.vary ?? []].flat(),
+  ]);
+  responseHeaders.vary = [...varies].join(', ');
+  // Only a plugin can have set `Cache-Control` by now, and its word stands.
+  const isUnstorable =
+    scope === 'none' || responseStatus !== 200 || responseHeaders['cache-control']?.includes('no-store');
+  if (isUnstorable) return sendJsonText(response, responseStatus, text, responseHeaders, type);
+
+  // `Vary` cannot name a pattern, so a shared cache could not tell apart the requests that one forwards.
+  const isPersonal =
+    scope === 'private' || 'set-cookie' in responseHeaders || forwarded.some((name) => name.includes('*'));
+  const seconds = config.httpCache.passLifetimes && maxAge !== Infinity ? maxAge : 0;
+  const etag = `"${hash('sha256', `${type}${text}`, 'base64url').slice(0, 27)}"`;
+  responseHeaders['cache-control'] ??= `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
+  responseHeaders.etag = etag;
+
+  const held = receivedHeaders['if-none-match'];
+  if (held === '*' || held?.includes(etag)) response.writeHead(304, responseHeaders).end();
+  else sendJsonText(response, 200, text, responseHeaders, type);
+}

@@ -1,0 +1,178 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { requestIdOf } from '@braid/runtime';
+import { incrementalOf } from '../../executor/incremental.js';
+import { hasErrors, type ExecutionResult, type Outcome, type SingleResult } from '../../executor/outcome.js';
+import { stringifyJson } from '../../json.js';
+import { UNCACHEABLE } from '../../request/cache-policy.js';
+import { readRequest, RequestContext, type TransportCapabilities } from '../../request/context.js';
+import { RequestError, toRequestError } from '../../request/errors.js';
+import { requirePreflight } from '../origins.js';
+import type { Service } from '../service.js';
+import { sendCacheable, UNRESTRICTED } from './cache-headers.js';
+import { acceptedBy, isWellFormed, sendJson, sendJsonText, sendRequestError, type Accepted } from './json-response.js';
+import { bodyFormatOf, parametersOfBody, parametersOfSearch, readBody } from './read-request.js';
+import { MultipartRequest } from './receive-uploads.js';
+import { openEventStream, sendOnePart, sendParts } from './streamed-response.js';
+
+/** Answers a GET or POST to /graphql. */
+export async function serveGraphQL(
+  service: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+  search: string,
+): Promise<void> {
+  const { headers, method = '' } = request;
+  const accepted = acceptedBy(headers.accept);
+  const requestContext = new RequestContext(requestIdOf(headers), headers, service.addressOf(request));
+  if (method === 'GET') requestContext.cachePolicy = UNRESTRICTED;
+  requestContext.responseHeaders['x-request-id'] = requestContext.requestId;
+  service.origins.addCorsHeaders(headers, requestContext.responseHeaders);
+  response.on('close', () => response.writableFinished || requestContext.leave());
+
+  try {
+    if (!accepted.json && !accepted.events && !accepted.defer) {
+      throw RequestError.of(
+        'NOT_ACCEPTABLE',
+        'Accept must allow application/json or application/graphql-response+json.',
+      );
+    }
+    const format = method === 'POST' ? bodyFormatOf(headers) : undefined;
+    const canMutate = format !== undefined && format !== 'form';
+    if (!canMutate) service.origins.guardSimpleRequest(headers);
+
+    const { limits } = service.config;
+    let parameters: unknown;
+    if (format === undefined) parameters = parametersOfSearch(search, limits);
+    else if (format === 'multipart') parameters = await receiveUploads(service, request, response, requestContext);
+    else parameters = parametersOfBody(format, await readBody(request, limits, service.load), search, limits);
+
+    if (Array.isArray(parameters)) {
+      const results = await executeBatch(service, parameters, requestContext);
+      return sendJson(
+        response,
+        requestContext.responseStatus ?? 200,
+        results,
+        requestContext.responseHeaders,
+        accepted.json,
+      );
+    }
+    const transport = {
+      method,
+      search: search && `?${search}`,
+      deferFormat: accepted.defer,
+      canMutate,
+      canDefer: accepted.defer !== undefined,
+      canSubscribe: accepted.events !== undefined,
+      wantsText: accepted.json !== undefined,
+    };
+    const outcome = await service.execute(readRequest(parameters), transport, requestContext);
+
+    if (outcome.kind === 'result') sendResult(service, response, outcome, accepted, requestContext);
+    else if (outcome.kind === 'events')
+      outcome.start(openEventStream(response, accepted.events ?? 'sse', requestContext, service.config.subscriptions));
+    else {
+      const format = accepted.defer ?? '20220824';
+      await sendParts(
+        response,
+        outcome.kind === 'parts' ? incrementalOf(outcome, format) : outcome,
+        format,
+        requestContext,
+      );
+    }
+  } catch (error) {
+    const requestError = toRequestError(error, service.logger, requestContext.requestId);
+    service.plugins?.didReject(requestError);
+    if (response.headersSent) response.destroy();
+    // A browser's EventSource cannot read the body of a refusal, so the graphql-sse protocol puts it in the stream.
+    else if (
+      !accepted.json &&
+      (requestError.status === undefined ? isWellFormed(requestError) : requestError.status === 200)
+    )
+      sendResult(service, response, { result: resultOfRequestError(requestError) }, accepted, requestContext);
+    else sendRequestError(response, requestError, requestContext.responseHeaders, accepted.json);
+  }
+}
+
+function receiveUploads(
+  { config }: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+  requestContext: RequestContext,
+): Promise<unknown> {
+  requirePreflight(request.headers);
+  const multipart = new MultipartRequest(request, config.limits);
+  response.on('close', () => multipart.discard());
+  requestContext.uploads = multipart;
+  return multipart.operations();
+}
+
+function sendResult(
+  { config }: Service,
+  response: ServerResponse,
+  answer: SingleResult,
+  accepted: Accepted,
+  requestContext: RequestContext,
+): void {
+  if (accepted.json) {
+    const text = answer.text ?? stringifyJson(answer.result);
+    if (!requestContext.cachePolicy)
+      return sendJsonText(
+        response,
+        requestContext.responseStatus ?? 200,
+        text,
+        requestContext.responseHeaders,
+        accepted.json,
+      );
+    if (hasErrors(answer)) requestContext.cachePolicy = UNCACHEABLE;
+    return sendCacheable(response, text, accepted.json, requestContext, config);
+  }
+  const { result } = answer;
+  if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', requestContext);
+  const sink = openEventStream(response, accepted.events, requestContext, config.subscriptions);
+  sink.next(result, stringifyJson(result));
+  sink.end();
+}
+
+const IN_BATCH: TransportCapabilities = {
+  method: 'POST',
+  isBatched: true,
+  canMutate: true,
+  canDefer: false,
+  canSubscribe: false,
+};
+
+/** The operations of a batch run at the same time, and each succeeds or fails alone. */
+async function executeBatch(
+  { config, logger, execute, plugins }: Service,
+  batch: unknown[],
+  requestContext: RequestContext,
+): Promise<ExecutionResult[]> {
+  if (plugins?.allowsBatches === false)
+    throw RequestError.of('BAD_REQUEST', 'A plugin has turned batches off. Send each operation by itself.');
+  if (batch.length === 0) throw RequestError.of('BAD_REQUEST', 'The batch is empty.');
+  if (batch.length > config.limits.batch) {
+    throw RequestError.overLimit('BATCH_LIMIT_EXCEEDED', 'The batch has more operations than', config.limits, 'batch');
+  }
+  // Plugins choose a status for each operation, and the batch has the highest.
+  const raiseStatus = (status = 200): void =>
+    void (requestContext.responseStatus = Math.max(requestContext.responseStatus ?? 200, status));
+  return await Promise.all(
+    batch.map(readRequest).map(async (request) => {
+      const fork = requestContext.fork();
+      try {
+        const outcome = (await execute(request, IN_BATCH, fork)) as Outcome & { kind: 'result' };
+        raiseStatus(fork.responseStatus);
+        return outcome.result;
+      } catch (error) {
+        const requestError = toRequestError(error, logger, requestContext.requestId);
+        plugins?.didReject(requestError);
+        raiseStatus(requestError.status);
+        return resultOfRequestError(requestError);
+      }
+    }),
+  );
+}
+
+function resultOfRequestError({ errors, extensions }: RequestError): ExecutionResult {
+  return { errors, extensions };
+}

@@ -1,0 +1,159 @@
+import { isUtf8 } from 'node:buffer';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { Limits } from '../../config/schema.js';
+import { parseJson } from '../../json.js';
+import { RequestError } from '../../request/errors.js';
+import type { Load } from '../../request/overload.js';
+
+/** Only what a body has beyond this counts as load, so that a few large ones cannot shut out all the small. */
+const ORDINARY_BYTES = 64 * 1024;
+
+export function readBody(request: IncomingMessage, limits: Limits, load?: Load): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    let held = 0;
+
+    const release = (): void => {
+      load?.release('bodyBytes', held);
+      held = 0;
+    };
+    const fail = (error: unknown): void => {
+      // The rest is read and thrown away: closing on a client that is still sending would lose it the reply.
+      request.removeAllListeners('data').resume();
+      chunks.length = 0;
+      release();
+      reject(error);
+    };
+    if (Number(request.headers['content-length']) > limits.bodyBytes) return fail(tooLarge(limits));
+
+    request.on('data', (chunk: Buffer) => {
+      chunks.push(chunk);
+      if ((bytes += chunk.length) > limits.bodyBytes) return fail(tooLarge(limits));
+      if (bytes <= ORDINARY_BYTES) return;
+      try {
+        load?.take('bodyBytes', chunk.length);
+        held += chunk.length;
+      } catch (error) {
+        fail(error);
+      }
+    });
+    request.on('end', () => {
+      release();
+      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+    });
+    request.on('error', () => fail(RequestError.of('BAD_REQUEST', 'The body was cut off.')));
+  });
+}
+
+function tooLarge(limits: Limits): RequestError {
+  return RequestError.overLimit('BODY_TOO_LARGE', 'The body has more bytes than', limits, 'bodyBytes');
+}
+
+export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
+
+const FORMATS = new Map<string, BodyFormat>([
+  ['application/json', 'json'],
+  ['application/graphql+json', 'json'],
+  ['application/graphql', 'graphql'],
+  ['application/x-www-form-urlencoded', 'form'],
+  ['multipart/form-data', 'multipart'],
+]);
+
+export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
+  const contentType = headers['content-type'] ?? '';
+  const encoding = headers['content-encoding'];
+  if (encoding !== undefined && encoding !== 'identity') {
+    throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', 'The body is compressed. Send it with no Content-Encoding.');
+  }
+  if (contentType === 'application/json') return 'json';
+
+  const [type = '', ...parameters] = contentType.toLowerCase().replace(/["\s]/g, '').split(';');
+  const format = FORMATS.get(type);
+  if (!format) {
+    const message = 'Content-Type must be application/json, application/graphql, a form, or a multipart upload.';
+    throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', message);
+  }
+  if (parameters.some((each) => each.startsWith('charset=') && !/^charset=(utf-?8|us-ascii)$/.test(each))) {
+    throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', 'The charset of the body must be UTF-8.');
+  }
+  return format;
+}
+
+/** The request, or the batch of requests, in a body. With `application/graphql` the rest may be in the URL. */
+export function parametersOfBody(
+  format: Exclude<BodyFormat, 'multipart'>,
+  body: Buffer,
+  search: string,
+  limits: Limits,
+): unknown {
+  if (!isUtf8(body)) throw RequestError.of('BAD_REQUEST', 'The body is not UTF-8 text.');
+  const text = body.toString('utf8', body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf ? 3 : 0);
+  switch (format) {
+    case 'json':
+      return readJson('The body', text, limits);
+    case 'graphql':
+      return { ...parametersOfSearch(search, limits), query: text };
+    case 'form':
+      return parametersOfSearch(text, limits);
+  }
+}
+
+export function parametersOfSearch(search: string, limits: Limits): object {
+  const parameters = new URLSearchParams(search);
+  const json = (name: string): unknown => {
+    const text = parameters.get(name);
+    return text ? readJson(`"${name}"`, text, limits) : undefined;
+  };
+  return {
+    query: parameters.get('query'),
+    documentId: parameters.get('documentId') ?? parameters.get('doc_id') ?? parameters.get('id'),
+    operationName: parameters.get('operationName'),
+    variables: json('variables'),
+    extensions: json('extensions'),
+  };
+}
+
+function readJson(what: string, text: string, limits: Limits): unknown {
+  checkValueCount(text, limits);
+  try {
+    return parseJson(text);
+  } catch {
+    throw RequestError.of('BAD_REQUEST', `${what} is not valid JSON.`);
+  }
+}
+
+/** Room for what a request, or a batch of them, has around its variables. */
+const OTHER_VALUES = 1000;
+const [QUOTE, BACKSLASH, COMMA, BRACKET, BRACE] = Buffer.from('"\\,[{');
+
+/** Refuses a client's JSON that has too many values, before `JSON.parse` spends half a second on it. */
+export function checkValueCount(json: string, limits: Limits): void {
+  const max = limits.variableValues + OTHER_VALUES;
+  if (json.length <= max) return;
+
+  // There are no fewer values than either count.
+  let commas = 0;
+  let openings = 0;
+  for (let at = 0; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code === QUOTE) at = endOfString(json, at);
+    else if (code === COMMA ? ++commas > max : (code === BRACKET || code === BRACE) && ++openings > max)
+      throw RequestError.overLimit(
+        'MAX_VARIABLES_LIMIT',
+        'The request holds more values than',
+        limits,
+        'variableValues',
+      );
+  }
+}
+
+/** The place of the next quote that no backslash escapes. */
+function endOfString(json: string, opening: number): number {
+  for (let at = json.indexOf('"', opening + 1); at !== -1; at = json.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (json.charCodeAt(at - backslashes - 1) === BACKSLASH) backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return json.length;
+}

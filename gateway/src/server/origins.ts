@@ -1,0 +1,60 @@
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { GatewayConfig } from '../config/schema.js';
+import { RequestError } from '../request/errors.js';
+import { forwardsCookies } from '../subgraph/header-rules.js';
+
+const PREFLIGHT_SECONDS = 7200;
+const EXPOSED_HEADERS =
+  'x-request-id, retry-after, ratelimit, ratelimit-policy, ratelimit-limit, ratelimit-remaining, ratelimit-reset, etag';
+
+/** Which web pages may call the gateway. */
+export class OriginPolicy {
+  readonly #listed: ReadonlySet<string>;
+  readonly #usesCookies: boolean;
+
+  constructor(config: GatewayConfig) {
+    this.#listed = new Set(config.cors.origins);
+    this.#usesCookies = forwardsCookies(config);
+  }
+
+  /** Adds the CORS headers that the request's origin is due. `*` never extends to cookies. */
+  addCorsHeaders({ origin }: IncomingHttpHeaders, responseHeaders: Record<string, string | string[]>): void {
+    if (this.#listed.size === 0) return;
+    responseHeaders.vary = 'origin';
+    const isListed = origin !== undefined && this.#listed.has(origin);
+    if (!isListed && !this.#listed.has('*')) return;
+    responseHeaders['access-control-allow-origin'] = isListed ? origin : '*';
+    responseHeaders['access-control-expose-headers'] = EXPOSED_HEADERS;
+    if (isListed && this.#usesCookies) responseHeaders['access-control-allow-credentials'] = 'true';
+  }
+
+  answerPreflight({ headers }: IncomingMessage, response: ServerResponse): void {
+    const responseHeaders: Record<string, string> = { allow: 'GET, POST, OPTIONS' };
+    this.addCorsHeaders(headers, responseHeaders);
+    if (responseHeaders['access-control-allow-origin']) {
+      responseHeaders['access-control-allow-methods'] = 'GET, POST';
+      responseHeaders['access-control-allow-headers'] = headers['access-control-request-headers'] ?? '';
+      responseHeaders['access-control-max-age'] = String(PREFLIGHT_SECONDS);
+    }
+    response.writeHead(204, responseHeaders).end();
+  }
+
+  /** Browsers apply no CORS to WebSockets, so the gateway decides. A client that is no browser sends no origin. */
+  allowsWebSocket({ origin, host }: IncomingHttpHeaders): boolean {
+    if (origin === undefined || this.#listed.has(origin) || (this.#listed.has('*') && !this.#usesCookies)) return true;
+    return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
+  }
+
+  /** Apollo Server's CSRF prevention, for a GET or a form. It matters only where a cookie can stand for a user. */
+  guardSimpleRequest(headers: IncomingHttpHeaders): void {
+    if (this.#usesCookies && !/^application\/json\b/i.test(headers['content-type'] ?? '')) requirePreflight(headers);
+  }
+}
+
+/** Refuses a request that a browser would send from any page without asking first. */
+export function requirePreflight(headers: IncomingHttpHeaders): void {
+  if (headers['apollo-require-preflight'] || headers['x-apollo-operation-name'] || headers['graphql-require-preflight'])
+    return;
+  const message = 'Any web page could have sent this request. Add the header "Apollo-Require-Preflight: true".';
+  throw RequestError.of('CSRF_PREVENTED', message);
+}

@@ -1,0 +1,202 @@
+import { hash, randomUUID } from 'node:crypto';
+import type { Dispatcher } from 'undici';
+import type { GatewayConfig } from '../config/schema.js';
+import { networkOf } from '../request/client-address.js';
+import type { RequestContext } from '../request/context.js';
+import {
+  Attempt,
+  Call,
+  RetryBudget,
+  type CallTarget,
+  type Listener,
+  type Replica,
+  type SubgraphResponse,
+} from './call.js';
+import { CircuitBreaker, type Liveness, type RequestKey } from './circuit-breaker.js';
+import { HeaderRules } from './header-rules.js';
+import { multipartBody, sendUpload } from './send-upload.js';
+import { SubgraphError } from './subgraph-error.js';
+
+/** Which request in flight a query may join: any, none, or one that began at the same stamp of the cache. */
+export type Freshness = 'any' | 'fresh' | { readonly since: string };
+
+export interface SubgraphRequest {
+  readonly body: string;
+  readonly requestContext: RequestContext;
+  readonly traceparent: string | undefined;
+}
+
+const ACCEPT = 'application/graphql-response+json, application/json';
+const JSON_BODY = ['content-type', 'application/json'];
+const PROBE = JSON.stringify({ query: '{__typename}' });
+
+/** The way to one subgraph. */
+export class SubgraphClient implements CallTarget {
+  readonly settings: GatewayConfig['fetch'];
+  readonly budget: RetryBudget;
+  readonly headerRules: HeaderRules;
+  readonly replicas: readonly Replica[];
+  readonly #shares: boolean;
+  readonly #inFlight = new Map<string, Call>();
+  #turn = 0;
+
+  constructor(
+    readonly name: string,
+    urls: readonly string[],
+    readonly dispatcher: Dispatcher,
+    /** For files, which go at their client's pace and must not hold the connections that queries need. */
+    readonly slowDispatcher: Dispatcher,
+    config: GatewayConfig,
+    private readonly didWrite: () => void,
+  ) {
+    this.settings = { ...config.fetch, timeoutMs: config.subgraphs[name]?.timeoutMs ?? config.fetch.timeoutMs };
+    this.budget = new RetryBudget(config.fetch.retryRatio);
+    this.headerRules = new HeaderRules(config, name);
+    this.replicas = urls.map((url) => {
+      const { origin, pathname, search } = new URL(url);
+      const path = pathname + search;
+      const breaker = new CircuitBreaker(config.fetch.breaker, (report) => this.#probe(origin, path, report));
+      return { url, origin, path, breaker };
+    });
+    // A header that is passed up may be a session, and a shared reply would give it to two strangers.
+    this.#shares = config.fetch.shareInFlight && !this.headerRules.returnsAny;
+  }
+
+  /** Calls `listener` once, with the reply or with why there is none. */
+  query(request: SubgraphRequest, freshness: Freshness, listener: Listener): void {
+    const { body, requestContext } = request;
+    if (requestContext.hasLeft) return listener(new SubgraphError('REQUEST_CANCELLED', 'the client left', false));
+
+    const headers = this.headerRules.down(requestContext.headers);
+    // Two callers may be shown different data, so the key holds every header that tells them apart.
+    let key: string | undefined;
+    if (this.#shares && freshness !== 'fresh')
+      key = `${freshness === 'any' ? '' : freshness.since}\n${headers.join('\n')}\n${body}`;
+    const running = key === undefined ? undefined : this.#inFlight.get(key);
+    const call: Call =
+      running ??
+      new Call(this, withOwnHeaders(headers, request, JSON_BODY), body, false, this.#keyOf(request), () => {
+        if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
+      });
+
+    call.join(this.headerRules.returnsAny ? (outcome) => listener(this.#keptFromCaches(outcome)) : listener);
+    requestContext.onLeave(() => call.leave());
+    if (running) return;
+    if (key !== undefined) this.#inFlight.set(key, call);
+    call.start();
+  }
+
+  /** A mutation is never shared, never sent twice, and goes on when its client leaves. */
+  mutate(request: SubgraphRequest, listener: Listener): void {
+    const { body, requestContext } = request;
+    const headers = this.headerRules.down(requestContext.headers);
+    if (requestContext.uploads && body.includes(requestContext.uploads.mark)) {
+      return sendUpload(
+        this,
+        withOwnHeaders(headers, request, []),
+        multipartBody(body, requestContext.uploads),
+        (outcome) => {
+          this.didWrite();
+          listener(outcome);
+        },
+      );
+    }
+    const call = new Call(
+      this,
+      withOwnHeaders(headers, request, JSON_BODY),
+      body,
+      true,
+      this.#keyOf(request),
+      this.didWrite,
+    );
+    call.join(listener);
+    call.start();
+  }
+
+  choose(keyOf: () => RequestKey, avoid?: Replica): Replica | undefined {
+    const { replicas } = this;
+    for (let tries = 0; tries < replicas.length; tries++) {
+      const replica = replicas[(this.#turn = (this.#turn + 1) % replicas.length)] as Replica;
+      if (replica !== avoid && admits(replica, keyOf)) return replica;
+    }
+    // In a rolling restart one replica leaves as soon as another is back, before that one's next trial.
+    const returning =
+      avoid?.breaker.wasUnreachable && replicas.find((each) => each !== avoid && each.breaker.wasUnreachable);
+    if (returning) return returning;
+    if (avoid && admits(avoid, keyOf)) return avoid;
+    return this.replicasToTry().find(({ breaker }) => breaker.admitsAsLastResort(keyOf()));
+  }
+
+  /** For a request that will not report to a breaker, and so must not use up a trial. The sound ones come first. */
+  replicasToTry(): [Replica, ...Replica[]] {
+    const first = Math.floor(Math.random() * this.replicas.length);
+    const turned = [...this.replicas.slice(first), ...this.replicas.slice(0, first)];
+    return turned.sort((a, b) => Number(a.breaker.isOpen) - Number(b.breaker.isOpen)) as [Replica, ...Replica[]];
+  }
+
+  /** Keeps later queries from joining those that are in flight. */
+  stopSharing(): void {
+    this.#inFlight.clear();
+  }
+
+  /** A reply with a header that is passed up belongs to one client, whatever its `Cache-Control` allows. */
+  #keptFromCaches(outcome: SubgraphResponse | SubgraphError): SubgraphResponse | SubgraphError {
+    if (outcome instanceof SubgraphError) return outcome;
+    const { headers } = outcome;
+    const control = headers['cache-control'];
+    if (control === undefined || !Object.keys(headers).some((name) => this.headerRules.returns(name))) return outcome;
+    return { ...outcome, headers: { ...headers, 'cache-control': `private, ${control}` } };
+  }
+
+  #keyOf({ body, requestContext }: SubgraphRequest): () => RequestKey {
+    let key: RequestKey | undefined;
+    return () => {
+      if (key) return key;
+      const { identity, address, headers } = requestContext;
+      const client = identity?.subject === undefined ? networkOf(address) : `${identity.issuer} ${identity.subject}`;
+      const sent = this.headerRules.down(headers);
+      const hasOwn = sent.length > this.headerRules.down({}).length;
+      return (key = { client, headers: hasOwn ? hashOf(sent) : undefined, request: hashOf([client, ...sent, body]) });
+    };
+  }
+
+  /** The probe has no client's headers, and avoids the pool for queries, which one client's slow requests can fill. */
+  #probe(origin: string, path: string, report: (liveness: Liveness) => void): void {
+    const attempt: Attempt = new Attempt(this.settings.maxReplyBytes, (outcome) => {
+      clearTimeout(deadline);
+      if (outcome instanceof SubgraphError) report(attempt.status === 500 ? 'throws' : 'down');
+      else report('answers');
+    });
+    const deadline = setTimeout(() => {
+      attempt.abandon();
+      report('down');
+    }, this.settings.timeoutMs).unref();
+    const headers = [...this.headerRules.down({}), 'accept', ACCEPT, 'x-request-id', randomUUID(), ...JSON_BODY];
+    this.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body: PROBE }, attempt);
+  }
+}
+
+function hashOf(lines: readonly string[]): string {
+  return hash('sha256', lines.join('\n'), 'base64url');
+}
+
+function admits({ breaker }: Replica, keyOf: () => RequestKey): boolean {
+  return !breaker.isTripped || breaker.admits(keyOf());
+}
+
+function withOwnHeaders(
+  headers: string[],
+  { requestContext, traceparent }: SubgraphRequest,
+  more: readonly string[],
+): string[] {
+  headers.push('accept', ACCEPT, 'x-request-id', requestContext.requestId, ...more);
+  if (traceparent === undefined) return headers;
+
+  // The gateway's trace headers replace forwarded ones. A subgraph that gets two `traceparent`s starts a new trace.
+  for (let at = headers.length - 2; at >= 0; at -= 2) {
+    if (headers[at] === 'traceparent' || headers[at] === 'tracestate') headers.splice(at, 2);
+  }
+  headers.push('traceparent', traceparent);
+  if (requestContext.tracestate !== undefined) headers.push('tracestate', requestContext.tracestate);
+  return headers;
+}

@@ -1,0 +1,58 @@
+import { ConfigError } from '@braid/runtime';
+import { Agent } from 'undici';
+import type { GatewayConfig } from '../config/schema.js';
+import type { Supergraph } from '../supergraph/supergraph.js';
+import { SubgraphClient } from './client.js';
+
+// Below Node's default of five seconds, so that we close an idle socket before the subgraph does. A subgraph that
+// announces a longer time is believed, less a margin.
+const IDLE_MS = 4000;
+
+/** The connections to all subgraphs. They outlive any one version of the supergraph. */
+export class SubgraphPool {
+  readonly #agent: Agent;
+  readonly #slowAgent: Agent;
+  #known = new Map<string, SubgraphClient>();
+
+  constructor(private readonly config: GatewayConfig) {
+    // Each call has one deadline of its own, so undici's timers would only be a cost.
+    const options = {
+      connections: config.fetch.connections,
+      keepAliveTimeout: IDLE_MS,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    };
+    this.#agent = new Agent(options);
+    this.#slowAgent = new Agent(options);
+  }
+
+  /** The subgraphs of a supergraph, by name. One whose URLs are unchanged keeps its breakers. */
+  of(supergraph: Supergraph): ReadonlyMap<string, SubgraphClient> {
+    const subgraphs = supergraph.subgraphs.map(({ name, url }): [string, SubgraphClient] => {
+      const urls = [this.config.subgraphs[name]?.url ?? url].flat();
+      if (!urls.every((each) => /^https?:\/\//i.test(each) && URL.canParse(each))) {
+        throw new ConfigError(
+          `The subgraph "${name}" has the URL "${url}", which is not an HTTP URL. Set subgraphs.${name}.url, or compose again.`,
+        );
+      }
+      const known = this.#known.get(name);
+      const isSame = known?.replicas.map((replica) => replica.url).join() === urls.join();
+      return [
+        name,
+        isSame
+          ? known
+          : new SubgraphClient(name, urls, this.#agent, this.#slowAgent, this.config, () => this.#didWrite()),
+      ];
+    });
+    return (this.#known = new Map(subgraphs));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#agent.destroy(), this.#slowAgent.destroy()]);
+  }
+
+  // A query that is in flight may have read before the write, and the writer's next query must not be given its reply.
+  #didWrite(): void {
+    for (const subgraph of this.#known.values()) subgraph.stopSharing();
+  }
+}

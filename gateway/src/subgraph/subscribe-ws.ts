@@ -1,0 +1,68 @@
+import { createClient, type SubscribePayload } from 'graphql-ws';
+import { WebSocket } from 'ws';
+import { markText, parseJson, replaceWithMark, reviveMarked, unmarkText } from '../json.js';
+import type { OpenUpstream } from './subscribe.js';
+
+const NORMAL_CLOSURE = 1000;
+const UNAUTHORIZED = 4401;
+const FORBIDDEN = 4403;
+
+/** Subscribes over graphql-ws. Servers differ in where they look for headers, so they go in both places. */
+export const openOverWebSocket: OpenUpstream = (
+  { url, headers, body, connectMs, heartbeatMs, maxEventBytes },
+  sink,
+) => {
+  class Socket extends WebSocket {
+    constructor(address: string, protocol: string) {
+      super(address, protocol, {
+        headers,
+        handshakeTimeout: connectMs,
+        maxPayload: maxEventBytes,
+        perMessageDeflate: false,
+      });
+      // Closing a socket that is still connecting raises an error after graphql-ws has stopped listening.
+      this.on('error', () => {});
+    }
+
+    override send(text: string): void {
+      super.send(unmarkText(text));
+    }
+
+    override emit(event: string, ...args: unknown[]): boolean {
+      return event === 'message' ? super.emit(event, markText(String(args[0])), false) : super.emit(event, ...args);
+    }
+  }
+
+  let silence: NodeJS.Timeout | undefined;
+  const client = createClient({
+    url: url.replace(/^http/i, 'ws'),
+    webSocketImpl: Socket,
+    connectionParams: headers,
+    connectionAckWaitTimeout: connectMs,
+    keepAlive: heartbeatMs,
+    retryAttempts: 0,
+    jsonMessageReviver: reviveMarked,
+    jsonMessageReplacer: replaceWithMark,
+    on: {
+      // A frozen subgraph keeps its socket open, so only a ping that goes unanswered shows it.
+      ping: (received) => void (received || (silence = setTimeout(() => client.terminate(), connectMs))),
+      pong: () => clearTimeout(silence),
+      closed(event) {
+        clearTimeout(silence);
+        // After a normal closure graphql-ws would connect again by itself, and hide the gap.
+        if ((event as { code: number }).code === NORMAL_CLOSURE) sink.lost('closed by the subgraph');
+      },
+    },
+  });
+
+  return client.subscribe(parseJson(body) as SubscribePayload, {
+    next: (result) => sink.next(result),
+    complete: () => sink.complete(),
+    error(error) {
+      if (Array.isArray(error)) return sink.rejected(error);
+      const { code, message, reason } = error as { code?: unknown; message?: string; reason?: string };
+      if (code !== UNAUTHORIZED && code !== FORBIDDEN) return sink.lost(message || `closed with ${code} ${reason}`);
+      sink.rejected([{ message: 'The subgraph refused the credentials.', extensions: { code: 'UNAUTHENTICATED' } }]);
+    },
+  });
+};

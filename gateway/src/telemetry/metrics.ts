@@ -1,0 +1,141 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { EntityCache } from '../cache/entity-cache.js';
+import type { SharedRedis } from '../cache/redis.js';
+import type { LiveGraph } from '../executor/live-graph.js';
+import type { SubscriptionManager } from '../executor/subscription-manager.js';
+import type { Load } from '../request/overload.js';
+
+export interface MetricSources {
+  readonly live: LiveGraph;
+  readonly subscriptions: SubscriptionManager;
+  readonly load: Load;
+  readonly cache: EntityCache | undefined;
+  readonly redis: SharedRedis | undefined;
+}
+
+const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+const MAX_OPERATION_NAMES = 200;
+const MAX_OPERATION_NAME_LENGTH = 100;
+
+/** The gateway's Prometheus metrics. The only label that a client chooses is the operation's name, and that is bounded. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #names = new Set<string>();
+  readonly #operations;
+  readonly #operationSeconds;
+  readonly #rejections;
+  readonly #fetches;
+  readonly #fetchSeconds;
+
+  constructor(sources: MetricSources) {
+    const registers = [this.registry];
+    this.#operations = new Counter({
+      registers,
+      name: 'braid_operations_total',
+      help: 'Operations run, by whether the reply had errors.',
+      labelNames: ['kind', 'name', 'outcome'],
+    });
+    this.#operationSeconds = new Histogram({
+      registers,
+      name: 'braid_operation_duration_seconds',
+      help: 'Time to the first result.',
+      labelNames: ['kind'],
+      buckets: SECONDS,
+    });
+    this.#rejections = new Counter({
+      registers,
+      name: 'braid_rejections_total',
+      help: 'Operations refused, by error code.',
+      labelNames: ['code'],
+    });
+    this.#fetches = new Counter({
+      registers,
+      name: 'braid_subgraph_requests_total',
+      help: 'Fetches from subgraphs, shared ones included: ok, errors, or the code of the fault.',
+      labelNames: ['subgraph', 'outcome'],
+    });
+    this.#fetchSeconds = new Histogram({
+      registers,
+      name: 'braid_subgraph_request_duration_seconds',
+      help: 'Time of a fetch, with its retries.',
+      labelNames: ['subgraph'],
+      buckets: SECONDS,
+    });
+    registerReadings(this.registry, sources);
+    collectDefaultMetrics({ register: this.registry });
+  }
+
+  operation(kind: string, name = '', hasErrors: boolean, ms: number): void {
+    if (this.#names.size < MAX_OPERATION_NAMES && name.length <= MAX_OPERATION_NAME_LENGTH) this.#names.add(name);
+    this.#operations.inc({
+      kind,
+      name: this.#names.has(name) ? name : '(other)',
+      outcome: hasErrors ? 'errors' : 'ok',
+    });
+    this.#operationSeconds.observe({ kind }, ms / 1000);
+  }
+
+  rejection(code: string): void {
+    this.#rejections.inc({ code });
+  }
+
+  fetch(subgraph: string, outcome: string, ms: number): void {
+    this.#fetches.inc({ subgraph, outcome });
+    this.#fetchSeconds.observe({ subgraph }, ms / 1000);
+  }
+}
+
+/** Metrics that are read from where they are kept when they are scraped, and so cost a request nothing. */
+function registerReadings(registry: Registry, { live, subscriptions, load, cache, redis }: MetricSources): void {
+  type Reading = number | [labels: Record<string, string>, value: number][];
+  function reading(name: string, help: string, labelNames: string[], read: () => Reading): void {
+    const metric: Counter | Gauge = new (name.endsWith('_total') ? Counter : Gauge)({
+      registers: [registry],
+      name,
+      help,
+      labelNames,
+      collect,
+    });
+    function collect(): void {
+      const value = read();
+      metric.reset();
+      for (const [labels, amount] of typeof value === 'number' ? [[{}, value] as const] : value)
+        metric.inc(labels, amount);
+    }
+  }
+
+  const subgraphs = () => [...live.current.subgraphs.values()];
+  const cached = (count: 'hits' | 'misses'): Reading =>
+    subgraphs().map(({ name }) => [{ subgraph: name }, cache?.countsOf(name)[count] ?? 0]);
+  reading('braid_cache_hits_total', 'Root fetches and entities served from the cache.', ['subgraph'], () =>
+    cached('hits'),
+  );
+  reading('braid_cache_misses_total', 'Root fetches and entities that the cache lacked.', ['subgraph'], () =>
+    cached('misses'),
+  );
+  reading(
+    'braid_plan_cache_documents',
+    'Documents that are prepared.',
+    [],
+    () => live.current.operations.size.documents,
+  );
+  reading('braid_plan_cache_bytes', 'Their estimated size.', [], () => live.current.operations.size.bytes);
+  reading(
+    'braid_plan_cache_misses_total',
+    'Documents read anew since the supergraph was loaded.',
+    [],
+    () => live.current.operations.misses,
+  );
+  reading('braid_breakers_open', "A subgraph's replicas that are being left alone.", ['subgraph'], () =>
+    subgraphs().map(({ name, replicas }) => [
+      { subgraph: name },
+      replicas.filter(({ breaker }) => breaker.isOpen).length,
+    ]),
+  );
+  reading('braid_requests_in_flight', 'Operations that are running.', [], () => load.held.requests);
+  reading('braid_subscribers', 'Open subscriptions of clients.', [], () => subscriptions.size.subscribers);
+  reading('braid_subscription_upstreams', 'Open subscriptions at subgraphs.', [], () => subscriptions.size.upstreams);
+  if (!redis) return;
+  reading('braid_redis_up', '1 while Redis takes writes and no command is failing.', [], () => Number(redis.isUp));
+  reading('braid_redis_errors_total', 'Redis commands and connections that failed.', [], () => redis.errors);
+}
