@@ -1,22 +1,109 @@
 import type { ApolloServerPlugin } from '@apollo/server';
 import type { Logger } from '@braid/runtime';
 import { startTracer } from '@braid/tracing';
+import { OperationTypeNode } from 'graphql';
 import type { GatewayConfig } from './config/schema.js';
-import { createExecutor, type Executor } from './executor/executor.js';
+import { admit, type Executor } from './executor/admit.js';
+import { executeMutation, executeQuery, Execution } from './executor/execute.js';
 import { LiveGraph } from './executor/live-graph.js';
 import { SubscriptionManager } from './executor/subscription-manager.js';
 import { PersistedDocuments } from './operation/persisted.js';
 import { Load } from './request/overload.js';
 import { TokenVerifier } from './server/authenticate.js';
-import { behindEntrance } from './server/entrance.js';
 import { loadPlugins } from './server/plugins/load.js';
-import type { TransportHooks } from './server/plugins/pipeline.js';
+import type { Pipeline, TransportHooks } from './server/plugins/pipeline.js';
+import { chargeRateLimit, type Buckets } from './server/rate-limit.js';
 import { openSharedState } from './server/shared-state.js';
 import { SubgraphPool } from './subgraph/pool.js';
+import type { UsageReport } from './supergraph/registry-client.js';
 import { fixedSource, type SupergraphSource } from './supergraph/source.js';
 import { Metrics } from './telemetry/metrics.js';
-import { watched } from './telemetry/observe.js';
-import { UsageReporter, type UsageReport } from './telemetry/usage.js';
+import { createObserver } from './telemetry/observe.js';
+import { UsageReporter } from './telemetry/usage.js';
+
+interface RequestParts {
+  readonly observe: ReturnType<typeof createObserver>;
+  readonly load: Load;
+  readonly tokens: TokenVerifier | undefined;
+  readonly documents: PersistedDocuments;
+  /** The operation stages, inside Apollo Server's pipeline if there are plugins. */
+  readonly executeOperation: Executor;
+}
+
+/** The first half of the request path. Every transport starts here, and plugins run only after it. */
+function requestStages({ observe, load, tokens, documents, executeOperation }: RequestParts): Executor {
+  return async (graph, request, transport, requestContext) => {
+    const { client } = requestContext;
+    // 1. Start the metrics and the trace.
+    const observation = observe?.(requestContext);
+    let isCounted = false;
+    try {
+      // 2. Shed load.
+      load.take('requests');
+      isCounted = true;
+      // 3. Authenticate.
+      const { authorization } = client.headers;
+      if (tokens && authorization) client.identity = await tokens.identify(authorization);
+      // 4. Look up a persisted query.
+      const query = documents.textOf(request);
+      const resolved = query === request.query ? request : { ...request, query };
+
+      const outcome = await executeOperation(graph, resolved, transport, requestContext);
+      observation?.succeeded(outcome);
+      return outcome;
+    } catch (error) {
+      observation?.failed(error);
+      throw error;
+    } finally {
+      if (isCounted) load.release('requests');
+    }
+  };
+}
+
+interface OperationParts {
+  readonly config: GatewayConfig;
+  readonly logger: Logger;
+  readonly buckets: Buckets | undefined;
+  readonly load: Load;
+  readonly usage: UsageReporter | undefined;
+  readonly subscriptions: SubscriptionManager;
+}
+
+/** The second half of the request path. It is what Apollo Server calls as its gateway's executor. */
+function operationStages({ config, logger, buckets, load, usage, subscriptions }: OperationParts): Executor {
+  return async (graph, request, transport, requestContext) => {
+    // 5. Parse, validate, coerce variables, authorize, normalize and check the cost.
+    const admitted = admit(graph, request, transport, requestContext, config);
+    const { operation, variant, cost } = admitted;
+    const { cache, trace } = requestContext;
+    trace.operation = operation;
+    if (variant.isGuarded) cache.policy &&= { ...cache.policy, scope: 'private' };
+    // 6. Charge the rate limit, and record usage.
+    if (buckets)
+      await chargeRateLimit(
+        buckets,
+        config.rateLimit,
+        requestContext,
+        cost + (variant.plans ? 0 : variant.planningCost),
+      );
+    usage?.record(admitted);
+    // 7. Plan.
+    const plans = variant.plans ?? (await variant.plan());
+    // 8. Fetch from the subgraphs, and project the response.
+    switch (operation.kind) {
+      case OperationTypeNode.QUERY:
+        return await executeQuery(new Execution(admitted, logger), plans[0], variant.projection, transport.wantsText);
+      case OperationTypeNode.MUTATION:
+        return await executeMutation(new Execution(admitted, logger), plans, variant.projection);
+      case OperationTypeNode.SUBSCRIPTION:
+        // With no plan, the one root field was skipped or denied, and no event can follow.
+        if (plans.length === 0)
+          return await executeQuery(new Execution(admitted, logger), undefined, variant.projection);
+        load.check('subscriptions');
+        return { kind: 'events', start: (sink) => subscriptions.subscribe(request, admitted, sink) };
+    }
+  };
+}
 
 export interface EngineOptions {
   /** The SDL, or where to get it. */
@@ -36,6 +123,7 @@ export interface Engine {
   readonly load: Load;
   /** Kept only when there is an admin port to show them on. */
   readonly metrics: Metrics | undefined;
+  /** The whole request path. */
   readonly execute: Executor;
   readonly plugins: TransportHooks | undefined;
 }
@@ -61,23 +149,14 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
 
   const load = new Load(config.overload);
   const subscriptions = new SubscriptionManager(live, load, config, logger);
-  let execute = createExecutor({
-    config,
-    logger,
-    buckets,
-    load,
-    didAdmit: (admitted) => usage?.record(admitted),
-    subscribe: (request, admitted, sink) => subscriptions.subscribe(request, admitted, sink),
-  });
+  const executeOperation = operationStages({ config, logger, buckets, load, usage, subscriptions });
 
-  // With no plugin, Apollo Server's pipeline would change no reply and only slow each one; see docs/executor.md.
-  let plugins: TransportHooks | undefined;
+  // With no plugin, Apollo Server's pipeline would change no response and only slow each one; see docs/executor.md.
+  let plugins: Pipeline | undefined;
   if (extensions.plugins.length > 0 || extensions.validationRules.length > 0) {
     const { startPipeline } = await import('./server/plugins/pipeline.js');
-    const pipeline = await startPipeline(extensions, execute, live, config, logger);
-    onStop(() => pipeline.stop());
-    execute = pipeline.execute;
-    plugins = pipeline;
+    plugins = await startPipeline(extensions, executeOperation, live, config, logger);
+    onStop(plugins.stop);
   }
 
   const tokens = config.auth.jwt.length > 0 ? new TokenVerifier(config.auth.jwt, logger) : undefined;
@@ -85,6 +164,13 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
     logger.warn('the supergraph uses @authenticated or @requiresScopes, which nobody can meet until auth.jwt is set');
   }
   const metrics = config.adminPort === undefined ? undefined : new Metrics({ live, subscriptions, load, cache, redis });
-  execute = watched(behindEntrance(execute, { load, tokens, documents }), { metrics, tracer, logger });
+  const observe = createObserver({ metrics, tracer, logger });
+  const execute = requestStages({
+    observe,
+    load,
+    tokens,
+    documents,
+    executeOperation: plugins?.execute ?? executeOperation,
+  });
   return { live, subscriptions, load, metrics, execute, plugins };
 }

@@ -23,7 +23,7 @@ export function compact(text: string): string {
 // JSON.stringify as a string with a mark that no peer can guess.
 const MARK = randomBytes(12).toString('base64url');
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
-// Every reply is tested with this. Written out, rather than with {16}, it lets V8 skip through the text.
+// Every response is tested with this. Written out, rather than with {16}, it lets V8 skip through the text.
 const MANY_DIGITS = new RegExp('[\\d.]'.repeat(16));
 const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d[\d.]{15}/;
 const QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:[eE][+-]?\d+)?/g;

@@ -49,7 +49,7 @@ it('keeps the list of error codes up to date', async () => {
   const intro = `What the gateway puts in \`extensions.code\`, generated from \`gateway/src/request/error-codes.ts\`. A subgraph's own codes
 pass through, with its name in \`extensions.serviceName\`; those of Braid's subgraphs are under [API](api.md#errors).
 
-The status applies when the error refuses the whole request. An error at a field, or in a stream, leaves it at 200.
+The status applies when the error rejects the whole request. An error at a field, or in a stream, leaves it at 200.
 † marks a status that is 200 for a client that does not accept \`application/graphql-response+json\`.`;
   await expectPage('error-codes.md', `# Error codes\n\n${intro}\n\n${table(['Code', 'Status', 'Meaning'], rows)}`);
 });

@@ -18,7 +18,7 @@ const headerRules = z.strictObject({
     .optional()
     .describe('Client headers to pass down. `*` stands for any run of characters.'),
   set: z.record(headerName, headerValue).optional().describe('Headers to add to every subgraph request.'),
-  return: z.array(headerName).optional().describe('Subgraph reply headers to pass up. `*` works as in `forward`.'),
+  return: z.array(headerName).optional().describe('Subgraph response headers to pass up. `*` works as in `forward`.'),
 });
 
 const subscriptionTransport = z.enum(['ws', 'sse']);
@@ -44,7 +44,7 @@ const subgraph = z.strictObject({
 const fetch = z.strictObject({
   timeoutMs: count(10_000, 'The deadline of one subgraph fetch: queueing, connecting, retries and the body.'),
   uploadTimeoutMs: count(60_000, 'The deadline of an upload, or of a download by a route, at the pace of its client.'),
-  maxReplyBytes: count(32 * MEGABYTE, 'The largest reply taken from a subgraph.'),
+  maxReplyBytes: count(32 * MEGABYTE, 'The largest response taken from a subgraph.'),
   connections: count(256, 'The most connections to one subgraph replica.'),
   retries: z
     .int()
@@ -258,7 +258,7 @@ export const configSchema = z.strictObject({
       passLifetimes: z
         .boolean()
         .default(false)
-        .describe("Whether a GET's reply has the subgraphs' `max-age`, in place of 0."),
+        .describe("Whether a GET's response has the subgraphs' `max-age`, in place of 0."),
     })
     .prefault({}),
   redis: z

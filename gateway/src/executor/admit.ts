@@ -5,6 +5,7 @@ import type { PreparedOperation, Variant } from '../planner/prepared-operation.j
 import type { GraphQLRequest, RequestContext, TransportCapabilities } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
 import type { Graph } from './live-graph.js';
+import type { Outcome } from './outcome.js';
 
 /** A request that has passed every check, and may be planned and run. */
 export interface Admitted {
@@ -16,6 +17,15 @@ export interface Admitted {
   readonly cost: number;
 }
 
+/** Executes a request on one version of the supergraph, or throws a `RequestError`. */
+export type Executor = (
+  graph: Graph,
+  request: GraphQLRequest,
+  transport: TransportCapabilities,
+  requestContext: RequestContext,
+) => Promise<Outcome>;
+
+/** Parses and validates the document, or finds it in the plan cache, and checks that the transport can carry it. */
 export function operationOf(
   graph: Graph,
   { query, operationName }: GraphQLRequest,
@@ -34,7 +44,7 @@ export function operationOf(
   return operation;
 }
 
-/** Takes a request through everything that can refuse it. Nothing is planned or fetched. */
+/** Takes a request through everything that can reject it. Nothing is planned or fetched. */
 export function admit(
   graph: Graph,
   request: GraphQLRequest,
@@ -46,7 +56,7 @@ export function admit(
   const variables = coerceVariables(graph.supergraph.api, operation.definition, request.variables, config);
   const variant = operation.variantFor({
     variables,
-    identity: requestContext.identity,
+    identity: requestContext.client.identity,
     canDefer: transport.canDefer,
     roll: Math.random() * 100,
   });

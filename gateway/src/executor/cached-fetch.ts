@@ -130,7 +130,7 @@ function isShareable(result: Result): result is Result & Required<Pick<Result, '
 }
 
 function read({ requestContext }: FetchContext, { json, expiresAt }: Entry): unknown {
-  requestContext.cachePolicy &&= stricter(requestContext.cachePolicy, {
+  requestContext.cache.policy &&= stricter(requestContext.cache.policy, {
     scope: 'public',
     maxAge: Math.max(0, Math.floor((expiresAt - Date.now()) / 1000)),
   });
@@ -154,6 +154,6 @@ function keyStart(context: FetchContext, step: Step): string {
     ]);
     fingerprints.set(step, (fingerprint = hash('sha256', text, 'base64url')));
   }
-  const headers = subgraphOf(context, step).headerRules.withoutCredentials(context.requestContext.headers);
+  const headers = subgraphOf(context, step).headerRules.withoutCredentials(context.requestContext.client.headers);
   return `${fingerprint}\n${headers}\n${writeVariables(step.variables, context.variables)}\n`;
 }

@@ -35,7 +35,7 @@ export class Execution implements FetchContext, ProjectionContext {
     this.requestContext = admitted.requestContext;
     this.variables = admitted.variables.given;
     this.cache = admitted.graph.cache;
-    this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.wantsFresh;
+    this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
   }
 
   introspect({ key, nodes }: FieldProjection): unknown {

@@ -31,7 +31,7 @@ export function subgraphOf({ subgraphs }: FetchContext, step: Step): SubgraphCli
   return subgraphs.get(step.subgraph) as SubgraphClient;
 }
 
-/** Sends one request to the steps' subgraph. A fault comes back as a result with no data and one error. */
+/** Sends one request to the steps' subgraph. A `SubgraphError` comes back as a result with no data and one error. */
 export function fetchFromSubgraph(
   context: FetchContext,
   steps: readonly Step[],
@@ -42,13 +42,13 @@ export function fetchFromSubgraph(
   const { requestContext, cache } = context;
   const step = steps[0] as Step;
   const subgraph = subgraphOf(context, step);
-  const watch = requestContext.watchFetch?.(step.subgraph, steps);
+  const watch = requestContext.trace.watchFetch?.(step.subgraph, steps);
 
   const receive = (response: SubgraphResponse | SubgraphError): void => {
     const result = resultOf(context, subgraph, response);
     watch?.end(result);
-    if (requestContext.cachePolicy)
-      requestContext.cachePolicy = stricter(requestContext.cachePolicy, policyOfWhole(result));
+    if (requestContext.cache.policy)
+      requestContext.cache.policy = stricter(requestContext.cache.policy, policyOfWhole(result));
     if (step.kind !== 'mutation' || !cache) return done(result);
     // If the subgraph does not say what the write touched, or never answered, it may have touched anything.
     const tags =
@@ -80,7 +80,7 @@ export function entitiesIn(
   return { reasons: reasons.map(({ error }) => error) };
 }
 
-/** One entity that must not be shared makes the client's whole reply private. */
+/** One entity that must not be shared makes the client's whole response private. */
 function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolicy {
   return policy.scope === 'public' && cacheHintsOf(extensions).withholdsAny()
     ? { ...policy, scope: 'private' }
@@ -89,10 +89,10 @@ function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolic
 
 function resultOf(context: FetchContext, subgraph: SubgraphClient, response: SubgraphResponse | SubgraphError): Result {
   if (response instanceof SubgraphError) return failedResult(context, subgraph.name, response);
-  subgraph.headerRules.up(response.headers, context.requestContext);
+  subgraph.headerRules.copyReturned(response.headers, context.requestContext.response);
   const result = readResponse(subgraph.name, response);
   if (result instanceof SubgraphError) return failedResult(context, subgraph.name, result);
-  return context.cache || context.requestContext.cachePolicy
+  return context.cache || context.requestContext.cache.policy
     ? { ...result, policy: policyOf(response.headers) }
     : result;
 }
@@ -116,7 +116,7 @@ export interface Result {
   readonly extensions?: unknown;
   /** Read only when a cache needs it. */
   readonly policy?: CachePolicy;
-  /** Set when there was no GraphQL reply. */
+  /** Set when there was no GraphQL response. */
   readonly errorCode?: SubgraphErrorCode;
 }
 
@@ -149,7 +149,7 @@ export function toFetchError(subgraph: string, failure: SubgraphError): FetchErr
 
 export function readError(subgraph: string, json: unknown): ResultError {
   const { message, path, extensions } = isRecord(json) ? json : ({} as JsonRecord);
-  // Stack traces are the subgraph's own business, and `http` would let it set the status of the gateway's reply.
+  // Stack traces must not reach clients, and `http` would let it set the status of the gateway's response.
   const { stacktrace, exception, http, ...shown } = isRecord(extensions) ? extensions : ({} as JsonRecord);
   const isPath = Array.isArray(path) && path.every((key) => typeof key === 'string' || Number.isInteger(key));
   return {

@@ -1,8 +1,6 @@
 import type { GraphQLFormattedError } from 'graphql';
+import type { DeferFormat } from '../request/context.js';
 import type { Delivery, ExecutionResult, Outcome, PendingFragment } from './outcome.js';
-
-/** The versions of the incremental delivery protocol. */
-export type DeferFormat = '20220824' | 'v0.2';
 
 interface PayloadPart {
   errors?: readonly GraphQLFormattedError[] | undefined;

@@ -36,11 +36,12 @@ export interface SingleResult {
   readonly text?: string;
 }
 
-/** It spares a written answer from being parsed. */
+/** Checks for errors without parsing a result that was written straight to JSON. */
 export function hasErrors(answer: SingleResult): boolean {
   return answer.text === undefined && answer.result.errors !== undefined;
 }
 
+/** What executing an operation gives: one result, a result with deferred parts, or a stream of events. */
 export type Outcome =
   | ({ readonly kind: 'result' } & SingleResult)
   | {
@@ -51,7 +52,7 @@ export type Outcome =
     }
   /** Parts that have been through plugins, and so are already in the client's format. */
   | { readonly kind: 'incremental'; readonly result: ExecutionResult; readonly payloads: AsyncIterable<object> }
-  /** The events flow from `start` until the sink is ended or the caller leaves. */
+  /** The events flow from `start` until the sink is ended or the client leaves. */
   | { readonly kind: 'events'; start(sink: EventSink): void };
 
 /** A result that was written as JSON without being built. */

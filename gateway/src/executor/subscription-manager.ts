@@ -12,7 +12,7 @@ import { UpstreamSubscription } from './upstream-subscription.js';
 
 const ANY_STREAM: TransportCapabilities = { method: 'POST', canMutate: false, canDefer: false, canSubscribe: true };
 
-/** All open subscriptions. Where a subgraph allows it, those that it could not tell apart share one feed. */
+/** All open subscriptions. Where a subgraph allows it, those that it could not tell apart share one upstream. */
 export class SubscriptionManager {
   readonly #upstreams = new Map<string | symbol, { upstream: UpstreamSubscription; request: GraphQLRequest }>();
   #isClosed = false;
@@ -34,7 +34,7 @@ export class SubscriptionManager {
 
   subscribe(request: GraphQLRequest, admitted: Admitted, client: EventSink): void {
     const { requestContext } = admitted;
-    if (requestContext.hasLeft) return;
+    if (requestContext.cancellation.isCancelled) return;
     if (this.#isClosed) return client.end(GATEWAY_STOPPING);
 
     const upstream = this.#upstreamFor(request, admitted);
@@ -43,7 +43,10 @@ export class SubscriptionManager {
       end: (errors) => leave() && client.end(errors),
     };
     // A plugin may have swapped the client's token for another, and the stream must outlive neither.
-    const tokens = new Set([requestContext.receivedHeaders.authorization, requestContext.headers.authorization]);
+    const tokens = new Set([
+      requestContext.client.receivedHeaders.authorization,
+      requestContext.client.headers.authorization,
+    ]);
     const expiries = [...tokens].map((token) => onTokenExpiry(token, () => sink.end(TOKEN_EXPIRED)));
     const leave = (): boolean => {
       const wasThere = upstream.sinks.delete(sink);
@@ -54,7 +57,7 @@ export class SubscriptionManager {
     };
     upstream.sinks.add(sink);
     this.load.held.subscriptions++;
-    requestContext.onLeave(leave);
+    requestContext.cancellation.onCancel(leave);
   }
 
   close(): void {
@@ -98,15 +101,15 @@ export class SubscriptionManager {
 
 function sharingKey(request: GraphQLRequest, { requestContext, graph, variables }: Admitted): string {
   const headers = [...graph.subgraphs.values()].map(({ headerRules }) =>
-    headerRules.down(requestContext.headers).join('\n'),
+    headerRules.forwarded(requestContext.client.headers).join('\n'),
   );
   // A plugin may give two users the same `Authorization`, and their identities still decide which fields they get.
-  const { identity } = requestContext;
+  const { identity } = requestContext.client;
   return stringifyJson([
     request.query,
     request.operationName,
     variables.given,
-    requestContext.headers.authorization,
+    requestContext.client.headers.authorization,
     identity && [identity.issuer, identity.subject, ...identity.scopes],
     [...new Set(headers)],
   ]);

@@ -66,7 +66,7 @@ export class UpstreamSubscription {
     const { name, settings } = subgraph;
     const own = this.config.subgraphs[name]?.subscriptions;
     const [replica] = subgraph.replicasToTry();
-    const passed = subgraph.headerRules.down(requestContext.headers);
+    const passed = subgraph.headerRules.forwarded(requestContext.client.headers);
     const headers = Object.fromEntries(
       passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),
     );
@@ -120,12 +120,12 @@ export class UpstreamSubscription {
     const result = readResult(subgraph, event);
     if (!result) throw new Error(`An event from the subgraph "${subgraph}" is not a GraphQL result.`);
 
-    // The subscriber who opened the feed may have left, and a caller lasts for one request only.
-    const { requestId, headers, address, identity, watchFetch } = this.admitted.requestContext;
-    const admitted = {
-      ...this.admitted,
-      requestContext: Object.assign(new RequestContext(requestId, headers, address), { identity, watchFetch }),
-    };
+    // The subscriber who opened the upstream may have left, so each event gets a context that is not cancelled.
+    const { requestId, client, trace } = this.admitted.requestContext;
+    const requestContext = new RequestContext(requestId, client.headers, client.address);
+    requestContext.client.identity = client.identity;
+    requestContext.trace.watchFetch = trace.watchFetch;
+    const admitted = { ...this.admitted, requestContext };
     const execution = new Execution(admitted, this.logger);
     await new PlanRun(planOf(admitted), execution, result).fetched();
     return resultOf(projectResponse(execution, admitted.variant.projection, execution.fetched.data));

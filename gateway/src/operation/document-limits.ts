@@ -17,7 +17,7 @@ const ARGUMENT_CHARACTERS_PER_COMPARISON = 4;
 const TOKENS_PER_SELECTION = 8;
 const CHARACTERS_PER_SELECTION = 512;
 
-/** The fields that share one place in the reply, by response key, whatever their types. */
+/** The fields that share one place in the response, by response key, whatever their types. */
 interface Level {
   readonly fields: Map<string, FieldNode[]>;
   readonly spread: Set<string>;
@@ -25,7 +25,7 @@ interface Level {
 }
 
 /**
- * Walks a document with its fragments spread, and refuses it at the first limit that it passes. Validation is
+ * Walks a document with its fragments spread, and rejects it at the first limit that it passes. Validation is
  * quadratic in places and fragments can multiply, so this runs first, and its own work is bounded by the limits.
  */
 export function enforceDocumentLimits(
@@ -40,12 +40,12 @@ export function enforceDocumentLimits(
 
   function count(weight: number, introspecting: boolean): void {
     if (introspecting && (introspectionSelections += weight) > limits.introspectionSelections) {
-      const fault = 'Introspection has more selections than';
-      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'introspectionSelections');
+      const prefix = 'Introspection has more selections than';
+      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', prefix, limits, 'introspectionSelections');
     }
     if (!introspecting && (selections += weight) > limits.selections) {
-      const fault = 'With its fragments spread, the document has more selections than';
-      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', fault, limits, 'selections');
+      const prefix = 'With its fragments spread, the document has more selections than';
+      throw RequestError.overLimit('MAX_SELECTIONS_LIMIT', prefix, limits, 'selections');
     }
   }
 
@@ -78,9 +78,9 @@ export function enforceDocumentLimits(
 
     overlaps += comparisonsAt(level);
     if (overlaps > limits.overlaps) {
-      const fault =
+      const prefix =
         'The document repeats fields and fragments so often that checking them would take more comparisons than';
-      throw RequestError.overLimit('MAX_OVERLAPS_LIMIT', fault, limits, 'overlaps');
+      throw RequestError.overLimit('MAX_OVERLAPS_LIMIT', prefix, limits, 'overlaps');
     }
 
     for (const merged of level.fields.values()) {

@@ -24,7 +24,7 @@ export interface ValidDocument {
   readonly fragments: Fragments;
 }
 
-/** Refuses a document that is within the limits, and so is safe to parse and validate again. */
+/** Rejects a document that is within the limits, and so is safe to parse and validate again. */
 export class InvalidDocument extends RequestError {}
 
 // Once these hold, spreading the operations' fragments ends, and reaches every selection in the document.

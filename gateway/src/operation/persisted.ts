@@ -46,7 +46,7 @@ export class PersistedDocuments {
   static async open(settings: GatewayConfig['persistedQueries']): Promise<PersistedDocuments> {
     if (settings.safelist && settings.manifests.length === 0) {
       throw new ConfigError(
-        'persistedQueries.safelist would refuse every operation. List a file in persistedQueries.manifests.',
+        'persistedQueries.safelist would reject every operation. List a file in persistedQueries.manifests.',
       );
     }
     const listed = new Map<string, string>();
@@ -122,7 +122,7 @@ async function readManifest(path: string): Promise<(readonly [string, string])[]
       parse(document, { noLocation: true });
     } catch (error) {
       throw new ConfigError(
-        `${path}: the document "${id}" is not GraphQL. ${(error as Error).message} Mend or remove it.`,
+        `${path}: the document "${id}" is not GraphQL. ${(error as Error).message} Fix or remove it.`,
       );
     }
   }

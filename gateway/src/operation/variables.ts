@@ -29,7 +29,7 @@ export function coerceVariables(
   return { given, coerced: result.coerced };
 }
 
-/** Refuses variables that are too many or too deep to work on. */
+/** Rejects variables that are too many or too deep to work on. */
 function survey(variables: JsonRecord, limits: Limits): { hasExactNumbers: boolean } {
   let values = 0;
   let hasExactNumbers = false;

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 
-/** Who may keep a reply, and for how many seconds. */
+/** Who may keep a response, and for how many seconds. */
 export interface CachePolicy {
   readonly scope: 'public' | 'private' | 'none';
   readonly maxAge: number;
@@ -8,7 +8,10 @@ export interface CachePolicy {
 
 export const UNCACHEABLE: CachePolicy = { scope: 'none', maxAge: 0 };
 
-/** A reply is public only if it says so, and nothing else about it ties it to one viewer. */
+/** The policy that a response starts with, before each of its fetches makes it stricter. */
+export const UNRESTRICTED: CachePolicy = { scope: 'public', maxAge: Infinity };
+
+/** A response is public only if it says so, and nothing else about it ties it to one viewer. */
 export function policyOf(headers: IncomingHttpHeaders): CachePolicy {
   const control = headers['cache-control']?.toString().toLowerCase();
   if (control === undefined || control.includes('no-store')) return UNCACHEABLE;

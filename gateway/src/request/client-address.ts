@@ -13,7 +13,7 @@ export function addressReader(trustedProxies: readonly string[]): (request: Inco
   return ({ socket, headers }) => {
     let address = socket.remoteAddress ?? '';
     const forwarded = trustedProxies.length > 0 && headers['x-forwarded-for'];
-    // Each proxy adds its own client at the end, so whatever stands before the first untrusted one is hearsay.
+    // Each proxy adds its own client at the end, so whatever stands before the first untrusted one may be forged.
     for (const entry of forwarded ? String(forwarded).split(',').reverse() : []) {
       const next = withoutPort(entry.trim());
       if (!isIP(next) || !trusted.check(address, familyOf(address))) break;
@@ -23,7 +23,7 @@ export function addressReader(trustedProxies: readonly string[]): (request: Inco
   };
 }
 
-/** What one client is taken to hold: an IPv4 address, or a /64 of IPv6. */
+/** The network that counts as one client: an IPv4 address, or a /64 of IPv6. */
 export function networkOf(address: string): string {
   if (!address.includes(':')) return address;
   const canonical = new SocketAddress({ address: address.replace(/%.*/, ''), family: 'ipv6' }).address;

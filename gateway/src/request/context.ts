@@ -1,5 +1,4 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { DeferFormat } from '../executor/incremental.js';
 import { isRecord, type JsonRecord } from '../json.js';
 import type { CachePolicy } from './cache-policy.js';
 import { RequestError } from './errors.js';
@@ -12,7 +11,7 @@ export interface Identity {
   readonly scopes: ReadonlySet<string>;
 }
 
-/** Told of each subgraph request as it starts, with the steps that it serves. */
+/** Called as each subgraph request starts, with the plan steps that it serves. */
 export type FetchWatcher = (
   subgraph: string,
   steps: readonly object[],
@@ -21,55 +20,86 @@ export type FetchWatcher = (
   end(result: { readonly errors: readonly unknown[]; readonly errorCode?: string }): void;
 };
 
-/** Who is asking, and what the stages note down for the length of one request. */
-export class RequestContext {
-  identity: Identity | undefined = undefined;
-  operation: { readonly kind: string; readonly name: string | undefined } | undefined = undefined;
-  uploads: Uploads | undefined = undefined;
-  /** The strictest policy of the fetches so far. It is kept only for a reply that HTTP caches could store. */
-  cachePolicy: CachePolicy | undefined = undefined;
-  /** Makes every fetch a request of its own to the subgraph. */
-  wantsFresh = false;
-  /** What goes on to subgraphs is chosen from these. A plugin's edits replace them, and leave `receivedHeaders` alone. */
+/** Who sent a request. */
+export interface Client {
+  readonly address: string;
+  readonly receivedHeaders: IncomingHttpHeaders;
+  /** Forwarded headers are chosen from these. A plugin's edits replace them, and leave `receivedHeaders` alone. */
   headers: IncomingHttpHeaders;
-  /** The HTTP status that a plugin chose for a response with data. */
-  responseStatus: number | undefined = undefined;
-  hasLeft = false;
-  watchFetch: FetchWatcher | undefined = undefined;
+  /** Set once the client's token has been verified. */
+  identity: Identity | undefined;
+}
+
+/** The status and headers that the stages want on the HTTP response. */
+export interface ResponseHead {
+  /** The status that a plugin chose for a response with data. */
+  status: number | undefined;
+  readonly headers: Record<string, string | string[]>;
+}
+
+/** How a request may use caches, and how caches may use its response. */
+export interface CacheControl {
+  /** The strictest policy of the fetches so far. It is tracked only for a response that HTTP caches could store. */
+  policy: CachePolicy | undefined;
+  /** Sends every fetch to its subgraph, past the entity cache and de-duplication. */
+  bypass: boolean;
+}
+
+/** What metrics, traces and logs record about a request. */
+export interface RequestTrace {
+  operation: { readonly kind: string; readonly name: string | undefined } | undefined;
+  watchFetch: FetchWatcher | undefined;
   /** Goes to subgraphs with the `traceparent` of each fetch. */
-  tracestate: string | undefined = undefined;
-  // An AbortSignal for each request costs more than the rest of this stage.
-  #onLeave: (() => void)[] | undefined = undefined;
+  tracestate: string | undefined;
+}
+
+/** Signals that the client no longer waits. It stands in for an `AbortSignal`, which is slow to make for each request. */
+export class Cancellation {
+  isCancelled = false;
+  #listeners: (() => void)[] | undefined = undefined;
+
+  onCancel(listener: () => void): void {
+    if (this.isCancelled) listener();
+    else (this.#listeners ??= []).push(listener);
+  }
+
+  cancel(): void {
+    if (this.isCancelled) return;
+    this.isCancelled = true;
+    this.#listeners?.forEach((listener) => listener());
+    this.#listeners = undefined;
+  }
+}
+
+/** The state of one request, in one part for each job. A function that needs only one part takes that part. */
+export class RequestContext {
+  readonly client: Client;
+  readonly response: ResponseHead;
+  readonly cancellation = new Cancellation();
+  readonly cache: CacheControl = { policy: undefined, bypass: false };
+  readonly trace: RequestTrace = { operation: undefined, watchFetch: undefined, tracestate: undefined };
+  uploads: Uploads | undefined = undefined;
 
   constructor(
     readonly requestId: string,
-    readonly receivedHeaders: IncomingHttpHeaders,
-    readonly address = '',
-    /** Headers that the stages want on the reply. */
-    readonly responseHeaders: Record<string, string | string[]> = {},
+    headers: IncomingHttpHeaders,
+    address = '',
+    responseHeaders: ResponseHead['headers'] = {},
   ) {
-    this.headers = receivedHeaders;
+    this.client = { address, receivedHeaders: headers, headers, identity: undefined };
+    this.response = { status: undefined, headers: responseHeaders };
   }
 
-  /** The same caller, for one operation of a batch. */
+  /** The context for one operation of a batch. It shares the batch's response headers, and is cancelled with it. */
   fork(): RequestContext {
-    const fork = new RequestContext(this.requestId, this.headers, this.address, this.responseHeaders);
-    this.onLeave(() => fork.leave());
+    const fork = new RequestContext(this.requestId, this.client.headers, this.client.address, this.response.headers);
+    this.cancellation.onCancel(() => fork.cancellation.cancel());
     return fork;
   }
-
-  onLeave(listener: () => void): void {
-    if (this.hasLeft) listener();
-    else (this.#onLeave ??= []).push(listener);
-  }
-
-  leave(): void {
-    if (this.hasLeft) return;
-    this.hasLeft = true;
-    this.#onLeave?.forEach((listener) => listener());
-    this.#onLeave = undefined;
-  }
 }
+
+/** The versions of the incremental delivery protocol. */
+export type DeferFormat = '20220824' | 'v0.2';
 
 /** A GraphQL request, from whichever transport. */
 export interface GraphQLRequest {
@@ -92,7 +122,7 @@ export interface TransportCapabilities {
   readonly canMutate: boolean;
   readonly canDefer: boolean;
   readonly canSubscribe: boolean;
-  /** Whether it would only turn a query's result into JSON. */
+  /** True if the transport only needs the result as JSON text, so the executor need not build objects. */
   readonly wantsText?: boolean;
 }
 

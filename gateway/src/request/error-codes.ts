@@ -1,5 +1,5 @@
 export interface ErrorCodeEntry {
-  /** The HTTP status when the error refuses a whole request. An error at a field leaves the status at 200. */
+  /** The HTTP status when the error rejects a whole request. An error at a field leaves the status at 200. */
   status?: number;
   /** A well-formed request that fails as GraphQL: the status is 200 for a client that accepts only `application/json`. */
   wellFormed?: true;
@@ -13,7 +13,7 @@ export const ERROR_CODES = {
   BAD_REQUEST: { status: 400, meaning: 'The HTTP request is not a GraphQL request.' },
   NOT_FOUND: { status: 404, meaning: 'No route has that path.' },
   METHOD_NOT_ALLOWED: { status: 405, meaning: 'The method is not GET or POST, or a GET or form carries a mutation.' },
-  NOT_ACCEPTABLE: { status: 406, meaning: '`Accept` names no form that the reply can take.' },
+  NOT_ACCEPTABLE: { status: 406, meaning: '`Accept` names no form that the response can take.' },
   UNSUPPORTED_MEDIA_TYPE: { status: 415, meaning: 'The body has a content type or encoding that is not read.' },
   CSRF_PREVENTED: {
     status: 400,
@@ -25,7 +25,7 @@ export const ERROR_CODES = {
   TOO_MANY_UPLOADS: { status: 413, meaning: 'The request is over `limits.uploads`.' },
   RATE_LIMITED: {
     status: 429,
-    meaning: "The caller's bucket has too few points. `Retry-After` says how long to wait.",
+    meaning: "The client's bucket has too few points. `Retry-After` says how long to wait.",
   },
   OVERLOADED: { status: 503, meaning: 'The gateway is at one of its `overload` bounds.' },
 
@@ -51,12 +51,12 @@ export const ERROR_CODES = {
   ),
   QUERY_PLANNING_FAILED: wellFormed('No correct plan was found, or none within `limits.planningMs`.'),
 
-  UNAUTHORIZED_FIELD_OR_TYPE: { meaning: 'The caller does not meet `@authenticated` or `@requiresScopes`.' },
+  UNAUTHORIZED_FIELD_OR_TYPE: { meaning: 'The client does not meet `@authenticated` or `@requiresScopes`.' },
   SUBGRAPH_UNAVAILABLE: { status: 502, meaning: 'The subgraph could not be reached, or answered with an HTTP error.' },
   SUBGRAPH_TIMEOUT: { meaning: 'The subgraph did not answer within `fetch.timeoutMs`.' },
   SUBGRAPH_CIRCUIT_OPEN: { meaning: 'The subgraph has kept failing, and was not asked.' },
-  SUBGRAPH_REPLY_TOO_LARGE: { meaning: 'The reply was over `fetch.maxReplyBytes`.' },
-  SUBGRAPH_INVALID_REPLY: { meaning: 'The reply was not GraphQL, or did not fit the schema.' },
+  SUBGRAPH_REPLY_TOO_LARGE: { meaning: 'The response was over `fetch.maxReplyBytes`.' },
+  SUBGRAPH_INVALID_REPLY: { meaning: 'The response was not GraphQL, or did not fit the schema.' },
   DOWNSTREAM_SERVICE_ERROR: { meaning: 'The subgraph reported an error with no code of its own.' },
   UPLOAD_TOO_LARGE: { meaning: 'A file is over `limits.uploadBytes`.' },
   UPLOAD_INCOMPLETE: { meaning: 'A file that the `map` names is missing or cut off, or goes to two root fields.' },
@@ -72,7 +72,7 @@ export const ERROR_CODES = {
   },
   SUBSCRIPTION_SCHEMA_CHANGED: { meaning: 'The subscription is not valid on the new supergraph.' },
 
-  INTERNAL_SERVER_ERROR: { status: 500, meaning: 'A fault in the gateway. The log has it under the request id.' },
+  INTERNAL_SERVER_ERROR: { status: 500, meaning: 'A bug in the gateway. The log has it under the request id.' },
 } satisfies Record<string, ErrorCodeEntry>;
 
 export type ErrorCode = keyof typeof ERROR_CODES;

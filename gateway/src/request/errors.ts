@@ -3,7 +3,7 @@ import type { GraphQLError, GraphQLFormattedError } from 'graphql';
 import type { Limits } from '../config/schema.js';
 import type { ErrorCode } from './error-codes.js';
 
-/** Refuses a whole request. It is thrown by any stage, and each transport turns it into a reply at one exit. */
+/** Rejects a whole request. It is thrown by any stage, and each transport turns it into a response at one exit. */
 export class RequestError extends Error {
   constructor(
     readonly code: ErrorCode,
@@ -28,7 +28,7 @@ export class RequestError extends Error {
     );
   }
 
-  /** `fault` reads on into "the limit of 30", as in "The operation is nested deeper than". */
+  /** The message is `prefix` followed by "the limit of 30". An example of a prefix is "The operation is nested deeper than". */
   static overLimit(
     code: ErrorCode,
     prefix: string,

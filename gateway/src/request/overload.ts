@@ -3,7 +3,7 @@ import { RequestError } from './errors.js';
 
 type Resource = keyof GatewayConfig['overload'];
 
-/** What the process has taken on. Past a bound, more is shed at once rather than queued. */
+/** Counts the requests, subscriptions and body bytes in progress. Work past a limit is rejected, not queued. */
 export class Load {
   readonly held: Record<Resource, number> = { requests: 0, subscriptions: 0, bodyBytes: 0 };
 

@@ -12,7 +12,7 @@ export interface Uploads {
   take(name: string): Promise<IncomingFile>;
 }
 
-/** The client's fault, found while its files were on their way to a subgraph. */
+/** An error in a client's upload, found while its files were on their way to a subgraph. */
 export class UploadError extends Error {
   constructor(
     readonly code: 'UPLOAD_TOO_LARGE' | 'UPLOAD_INCOMPLETE',

@@ -3,8 +3,7 @@ import type { ExplainRequest, Explanation, TimedFetch } from '@braid/registry-cl
 import { ConfigError } from '@braid/runtime';
 import { OperationTypeNode } from 'graphql';
 import { configSchema, type GatewayConfig } from '../config/schema.js';
-import { admit, operationOf } from '../executor/admit.js';
-import type { Executor } from '../executor/executor.js';
+import { admit, operationOf, type Executor } from '../executor/admit.js';
 import type { Graph } from '../executor/live-graph.js';
 import { explainPlans } from '../planner/explain-plans.js';
 import { PlanCache } from '../planner/plan-cache.js';
@@ -34,7 +33,7 @@ export function explain(
   return withConfigErrors(request.run ? runOf(graph, request, execute, config) : planOf(graph, request));
 }
 
-/** It is the plan for a caller who may read everything. Variables may be left out; a missing condition is false. */
+/** It is the plan for a client who may read everything. Variables may be left out; a missing condition is false. */
 async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanation> {
   const operation = operationOf(graph, readRequest(request), PLAN_ONLY);
   const given = request.variables ?? {};
@@ -66,8 +65,8 @@ async function runOf(
   const requestContext = new RequestContext(randomUUID(), Object.fromEntries(headers));
   const fetches: (Omit<TimedFetch, 'steps'> & { steps: readonly object[] })[] = [];
   const began = performance.now();
-  requestContext.wantsFresh = true;
-  requestContext.watchFetch = (subgraph, steps) => {
+  requestContext.cache.bypass = true;
+  requestContext.trace.watchFetch = (subgraph, steps) => {
     const startMs = performance.now() - began;
     const elapsed = (): number => performance.now() - began - startMs;
     return {

@@ -51,7 +51,7 @@ export class OriginPolicy {
   }
 }
 
-/** Refuses a request that a browser would send from any page without asking first. */
+/** Rejects a request that a browser would send from any page without asking first. */
 export function requirePreflight(headers: IncomingHttpHeaders): void {
   if (headers['apollo-require-preflight'] || headers['x-apollo-operation-name'] || headers['graphql-require-preflight'])
     return;

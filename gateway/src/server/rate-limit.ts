@@ -4,14 +4,15 @@ import { networkOf } from '../request/client-address.js';
 import type { RequestContext } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
 
-/** Takes an operation's cost from its caller's bucket, and reports the bucket in the reply's headers. */
-export async function charge(
+/** Takes an operation's cost from its client's bucket, and reports the bucket in the response's headers. */
+export async function chargeRateLimit(
   buckets: Buckets,
   { capacity, refillPerSecond }: BucketSize,
   requestContext: RequestContext,
   cost: number,
 ): Promise<void> {
-  const { identity, address, responseHeaders } = requestContext;
+  const { identity, address } = requestContext.client;
+  const responseHeaders = requestContext.response.headers;
   const key =
     identity?.subject === undefined ? `address ${networkOf(address)}` : `user ${identity.issuer} ${identity.subject}`;
   // Every request costs something, and one within the cost limit must fit a full bucket.

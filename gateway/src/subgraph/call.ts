@@ -30,7 +30,7 @@ const BACKOFF_MS = 50;
 const MAX_EXTENSIONS = 3;
 const TICK_MS = 50;
 
-/** The total time for which the event loop has been held, in stretches of more than a tick. */
+/** The total time for which the event loop has been blocked, in stretches of more than a tick. */
 let stalledMs = 0;
 let lastTick = performance.now();
 setInterval(noteStall, TICK_MS).unref();
@@ -91,7 +91,7 @@ export class Call {
       return;
     }
     this.#replica?.breaker.failed(this.keyOf());
-    this.#end(new SubgraphError('SUBGRAPH_TIMEOUT', `no reply in ${this.target.settings.timeoutMs} ms`));
+    this.#end(new SubgraphError('SUBGRAPH_TIMEOUT', `no response in ${this.target.settings.timeoutMs} ms`));
   }
 
   #send(earlier: SubgraphError | undefined): void {
@@ -163,7 +163,7 @@ export interface SubgraphResponse {
   readonly body: string;
 }
 
-const ABANDONED = new Error('The gateway no longer wants the reply.');
+const ABANDONED = new Error('The gateway no longer wants the response.');
 
 /** One HTTP request to one replica, as undici's handler. It reports once, unless it is abandoned first. */
 export class Attempt implements Dispatcher.DispatchHandler {
@@ -179,7 +179,7 @@ export class Attempt implements Dispatcher.DispatchHandler {
     private readonly report: (outcome: SubgraphResponse | SubgraphError) => void,
   ) {}
 
-  /** The status of the reply, or 0 before there is one. */
+  /** The status of the response, or 0 before there is one. */
   get status(): number {
     return this.#status;
   }
@@ -217,7 +217,7 @@ export class Attempt implements Dispatcher.DispatchHandler {
         new SubgraphError('SUBGRAPH_UNAVAILABLE', 'it was stopping, and did not read the request', false),
       );
     const body = (this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks)).toString();
-    // A GraphQL server may send its errors with a 4xx or 500. Anything else is a proxy's page, or a server on its way out.
+    // A GraphQL server may send its errors with a 4xx or 500. Anything else is a proxy's page, or a server that is shutting down.
     const isAnswer = status < 500 || (status === 500 && String(headers['content-type']).includes('json'));
     this.#end(isAnswer ? { status, headers, body } : new SubgraphError('SUBGRAPH_UNAVAILABLE', `status ${status}`));
   }

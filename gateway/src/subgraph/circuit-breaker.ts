@@ -8,10 +8,10 @@ export interface RequestKey {
   readonly request: string;
 }
 
-/** `throws` is a status of 500, which is also how some sound servers meet a request that has no token. */
+/** `throws` is a status of 500, which is also how some healthy servers answer a request that has no token. */
 export type Liveness = 'answers' | 'throws' | 'down';
 
-/** Asks a replica something that no client has a say in, and reports once what came of it. */
+/** Sends a replica a fixed query that no client can influence, and reports the outcome once. */
 export type Probe = (report: (liveness: Liveness) => void) => void;
 
 const MAX_REQUESTS_KEPT = 1000;
@@ -50,7 +50,7 @@ export class CircuitBreaker {
     return this.#failures >= this.settings.failures;
   }
 
-  /** Whether the replica is being left alone, at least while there is another. */
+  /** Whether the replica gets no requests while another replica is available. */
   get isOpen(): boolean {
     return this.isTripped && (this.#liveness !== 'answers' || this.#hasFailedMany);
   }

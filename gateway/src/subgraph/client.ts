@@ -30,7 +30,7 @@ const ACCEPT = 'application/graphql-response+json, application/json';
 const JSON_BODY = ['content-type', 'application/json'];
 const PROBE = JSON.stringify({ query: '{__typename}' });
 
-/** The way to one subgraph. */
+/** The HTTP client for one subgraph: its replicas, header rules and de-duplication. */
 export class SubgraphClient implements CallTarget {
   readonly settings: GatewayConfig['fetch'];
   readonly budget: RetryBudget;
@@ -58,17 +58,18 @@ export class SubgraphClient implements CallTarget {
       const breaker = new CircuitBreaker(config.fetch.breaker, (report) => this.#probe(origin, path, report));
       return { url, origin, path, breaker };
     });
-    // A header that is passed up may be a session, and a shared reply would give it to two strangers.
+    // A header that is passed up may be a session, and a shared response would give it to two different clients.
     this.#shares = config.fetch.shareInFlight && !this.headerRules.returnsAny;
   }
 
-  /** Calls `listener` once, with the reply or with why there is none. */
+  /** Calls `listener` once, with the response or with why there is none. */
   query(request: SubgraphRequest, freshness: Freshness, listener: Listener): void {
     const { body, requestContext } = request;
-    if (requestContext.hasLeft) return listener(new SubgraphError('REQUEST_CANCELLED', 'the client left', false));
+    if (requestContext.cancellation.isCancelled)
+      return listener(new SubgraphError('REQUEST_CANCELLED', 'the client left', false));
 
-    const headers = this.headerRules.down(requestContext.headers);
-    // Two callers may be shown different data, so the key holds every header that tells them apart.
+    const headers = this.headerRules.forwarded(requestContext.client.headers);
+    // Two clients may be shown different data, so the key holds every header that tells them apart.
     let key: string | undefined;
     if (this.#shares && freshness !== 'fresh')
       key = `${freshness === 'any' ? '' : freshness.since}\n${headers.join('\n')}\n${body}`;
@@ -80,7 +81,7 @@ export class SubgraphClient implements CallTarget {
       });
 
     call.join(this.headerRules.returnsAny ? (outcome) => listener(this.#keptFromCaches(outcome)) : listener);
-    requestContext.onLeave(() => call.leave());
+    requestContext.cancellation.onCancel(() => call.leave());
     if (running) return;
     if (key !== undefined) this.#inFlight.set(key, call);
     call.start();
@@ -89,7 +90,7 @@ export class SubgraphClient implements CallTarget {
   /** A mutation is never shared, never sent twice, and goes on when its client leaves. */
   mutate(request: SubgraphRequest, listener: Listener): void {
     const { body, requestContext } = request;
-    const headers = this.headerRules.down(requestContext.headers);
+    const headers = this.headerRules.forwarded(requestContext.client.headers);
     if (requestContext.uploads && body.includes(requestContext.uploads.mark)) {
       return sendUpload(
         this,
@@ -127,7 +128,7 @@ export class SubgraphClient implements CallTarget {
     return this.replicasToTry().find(({ breaker }) => breaker.admitsAsLastResort(keyOf()));
   }
 
-  /** For a request that will not report to a breaker, and so must not use up a trial. The sound ones come first. */
+  /** For a request that will not report to a breaker, and so must not use up a trial. Healthy replicas come first. */
   replicasToTry(): [Replica, ...Replica[]] {
     const first = Math.floor(Math.random() * this.replicas.length);
     const turned = [...this.replicas.slice(first), ...this.replicas.slice(0, first)];
@@ -139,7 +140,7 @@ export class SubgraphClient implements CallTarget {
     this.#inFlight.clear();
   }
 
-  /** A reply with a header that is passed up belongs to one client, whatever its `Cache-Control` allows. */
+  /** A response with a header that is passed up belongs to one client, whatever its `Cache-Control` allows. */
   #keptFromCaches(outcome: SubgraphResponse | SubgraphError): SubgraphResponse | SubgraphError {
     if (outcome instanceof SubgraphError) return outcome;
     const { headers } = outcome;
@@ -152,10 +153,10 @@ export class SubgraphClient implements CallTarget {
     let key: RequestKey | undefined;
     return () => {
       if (key) return key;
-      const { identity, address, headers } = requestContext;
+      const { identity, address, headers } = requestContext.client;
       const client = identity?.subject === undefined ? networkOf(address) : `${identity.issuer} ${identity.subject}`;
-      const sent = this.headerRules.down(headers);
-      const hasOwn = sent.length > this.headerRules.down({}).length;
+      const sent = this.headerRules.forwarded(headers);
+      const hasOwn = sent.length > this.headerRules.forwarded({}).length;
       return (key = { client, headers: hasOwn ? hashOf(sent) : undefined, request: hashOf([client, ...sent, body]) });
     };
   }
@@ -171,7 +172,7 @@ export class SubgraphClient implements CallTarget {
       attempt.abandon();
       report('down');
     }, this.settings.timeoutMs).unref();
-    const headers = [...this.headerRules.down({}), 'accept', ACCEPT, 'x-request-id', randomUUID(), ...JSON_BODY];
+    const headers = [...this.headerRules.forwarded({}), 'accept', ACCEPT, 'x-request-id', randomUUID(), ...JSON_BODY];
     this.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body: PROBE }, attempt);
   }
 }
@@ -197,6 +198,6 @@ function withOwnHeaders(
     if (headers[at] === 'traceparent' || headers[at] === 'tracestate') headers.splice(at, 2);
   }
   headers.push('traceparent', traceparent);
-  if (requestContext.tracestate !== undefined) headers.push('tracestate', requestContext.tracestate);
+  if (requestContext.trace.tracestate !== undefined) headers.push('tracestate', requestContext.trace.tracestate);
   return headers;
 }

@@ -1,12 +1,12 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { GatewayConfig } from '../config/schema.js';
-import type { RequestContext } from '../request/context.js';
+import type { ResponseHead } from '../request/context.js';
 
 /** Headers that describe one hop or one body. No rule passes them on. */
 const NEVER_PASSED =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|expect|host|accept|accept-encoding|content-(length|type|encoding|range)|range|if-.*|etag|vary|cache-control|date|sec-websocket-.*|access-control-.*|x-request-id)$/;
 
-/** Which headers go down to one subgraph, and which come back up. */
+/** Which client headers are forwarded to one subgraph, and which of its response headers are returned. */
 export class HeaderRules {
   readonly #forwardedNames: readonly string[];
   readonly #forwardedPattern: RegExp | undefined;
@@ -25,8 +25,8 @@ export class HeaderRules {
     this.#returned = patternOf([...(config.headers.return ?? []), ...(own?.return ?? [])]);
   }
 
-  /** Names and values in turn. The request id is not among them, as it differs for every request. */
-  down(headers: IncomingHttpHeaders): string[] {
+  /** The headers to send to the subgraph, as alternating names and values. The request id is not among them, as it differs for every request. */
+  forwarded(headers: IncomingHttpHeaders): string[] {
     const passed = this.#fixed.slice();
     const pattern = this.#forwardedPattern;
     const names = pattern
@@ -39,9 +39,9 @@ export class HeaderRules {
     return passed;
   }
 
-  /** What goes down, as text, but for the headers that say who is asking. */
+  /** The forwarded headers as text, without `Authorization` and `Cookie`. */
   withoutCredentials(headers: IncomingHttpHeaders): string {
-    const passed = this.down(headers);
+    const passed = this.forwarded(headers);
     let text = '';
     for (let at = 0; at < passed.length; at += 2) {
       if (passed[at] !== 'authorization' && passed[at] !== 'cookie') text += `${passed[at]}:${passed[at + 1]}\r`;
@@ -50,7 +50,7 @@ export class HeaderRules {
   }
 
   /** The last subgraph to answer decides a header, except that every cookie is kept. */
-  up(headers: IncomingHttpHeaders, { responseHeaders }: RequestContext): void {
+  copyReturned(headers: IncomingHttpHeaders, { headers: responseHeaders }: ResponseHead): void {
     if (!this.#returned) return;
     for (const [name, value] of Object.entries(headers)) {
       if (value === undefined || !this.returns(name) || isHopByHop(name, headers)) continue;

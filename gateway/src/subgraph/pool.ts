@@ -51,7 +51,7 @@ export class SubgraphPool {
     await Promise.all([this.#agent.destroy(), this.#slowAgent.destroy()]);
   }
 
-  // A query that is in flight may have read before the write, and the writer's next query must not be given its reply.
+  // A query that is in flight may have read before the write, and the writer's next query must not be given its response.
   #didWrite(): void {
     for (const subgraph of this.#known.values()) subgraph.stopSharing();
   }

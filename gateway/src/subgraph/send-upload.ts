@@ -6,7 +6,7 @@ import { Attempt, type CallTarget, type Listener, type Replica, type SubgraphRes
 import { SubgraphError } from './subgraph-error.js';
 
 /**
- * Streams a mutation with files to a subgraph. It goes at the client's pace and fails by the client's faults, so it
+ * Streams a mutation with files to a subgraph. It goes at the client's pace and can fail because of the client, so it
  * has a deadline of its own and never counts against a breaker.
  */
 export function sendUpload(
@@ -18,7 +18,7 @@ export function sendUpload(
   const replicas = target.replicasToTry();
   const { uploadTimeoutMs, maxReplyBytes } = target.settings;
   const deadline = setTimeout(
-    () => end(new SubgraphError('SUBGRAPH_TIMEOUT', `no reply in ${uploadTimeoutMs} ms`)),
+    () => end(new SubgraphError('SUBGRAPH_TIMEOUT', `no response in ${uploadTimeoutMs} ms`)),
     uploadTimeoutMs,
   );
   let attempt: Attempt;

@@ -4,14 +4,14 @@ const WHAT_HAPPENED = {
   SUBGRAPH_UNAVAILABLE: 'is unavailable',
   SUBGRAPH_TIMEOUT: 'did not answer in time',
   SUBGRAPH_CIRCUIT_OPEN: 'has kept failing, and was not asked',
-  SUBGRAPH_REPLY_TOO_LARGE: 'sent a reply that is too large',
-  SUBGRAPH_INVALID_REPLY: 'sent a reply that is not valid',
+  SUBGRAPH_REPLY_TOO_LARGE: 'sent a response that is too large',
+  SUBGRAPH_INVALID_REPLY: 'sent a response that is not valid',
   REQUEST_CANCELLED: 'was not waited for, as the client left',
 };
 
 export type SubgraphErrorCode = keyof typeof WHAT_HAPPENED | UploadError['code'];
 
-/** A fetch that gave no GraphQL reply. `detail` may name URLs and pages, so it is for the log alone. */
+/** A fetch that gave no GraphQL response. `detail` may name URLs and pages, so it is for the log alone. */
 export class SubgraphError {
   constructor(
     readonly code: SubgraphErrorCode,
@@ -21,7 +21,7 @@ export class SubgraphError {
   ) {}
 
   messageAbout(subgraph: string): string {
-    // The detail of a client's own fault is written for the client.
+    // The detail of an upload error is written for the client.
     if (this.code === 'UPLOAD_TOO_LARGE' || this.code === 'UPLOAD_INCOMPLETE') return this.detail;
     return `The subgraph "${subgraph}" ${WHAT_HAPPENED[this.code]}.`;
   }

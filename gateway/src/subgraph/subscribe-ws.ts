@@ -62,7 +62,7 @@ export const openOverWebSocket: OpenUpstream = (
       if (Array.isArray(error)) return sink.rejected(error);
       const { code, message, reason } = error as { code?: unknown; message?: string; reason?: string };
       if (code !== UNAUTHORIZED && code !== FORBIDDEN) return sink.lost(message || `closed with ${code} ${reason}`);
-      sink.rejected([{ message: 'The subgraph refused the credentials.', extensions: { code: 'UNAUTHENTICATED' } }]);
+      sink.rejected([{ message: 'The subgraph rejected the credentials.', extensions: { code: 'UNAUTHENTICATED' } }]);
     },
   });
 };

@@ -1,5 +1,4 @@
 import { ConfigError, decodeText } from '@braid/runtime';
-import type { UsageReport } from '../telemetry/usage.js';
 
 const TIMEOUT_MS = 5000;
 
@@ -60,11 +59,25 @@ export class RegistryClient {
     if (response.ok || status === 304) return { status, headers: response.headers, bytes };
     if (status === 401 || status === 403) {
       throw new TokenRefused(
-        `The registry at ${this.origin} refused the gateway. Set BRAID_REGISTRY_TOKEN to a token that it knows.`,
+        `The registry at ${this.origin} rejected the gateway. Set BRAID_REGISTRY_TOKEN to a token that it knows.`,
       );
     }
     throw new ConfigError(
       `The registry at ${this.origin} ${status === 404 ? 'has no supergraph yet' : `answered with status ${status}`}.`,
     );
   }
+}
+
+export interface OperationUsage {
+  /** A hash of the operation's text. */
+  readonly id: string;
+  readonly name: string | null;
+  readonly client: { readonly name: string | null; readonly version: string | null };
+  readonly count: number;
+  /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. No value but an enum's is ever among them. */
+  readonly coordinates: readonly string[];
+}
+
+export interface UsageReport {
+  readonly operations: readonly OperationUsage[];
 }

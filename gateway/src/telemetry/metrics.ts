@@ -32,7 +32,7 @@ export class Metrics {
     this.#operations = new Counter({
       registers,
       name: 'braid_operations_total',
-      help: 'Operations run, by whether the reply had errors.',
+      help: 'Operations run, by whether the response had errors.',
       labelNames: ['kind', 'name', 'outcome'],
     });
     this.#operationSeconds = new Histogram({
@@ -45,13 +45,13 @@ export class Metrics {
     this.#rejections = new Counter({
       registers,
       name: 'braid_rejections_total',
-      help: 'Operations refused, by error code.',
+      help: 'Operations rejected, by error code.',
       labelNames: ['code'],
     });
     this.#fetches = new Counter({
       registers,
       name: 'braid_subgraph_requests_total',
-      help: 'Fetches from subgraphs, shared ones included: ok, errors, or the code of the fault.',
+      help: 'Fetches from subgraphs, shared ones included: ok, errors, or the error code.',
       labelNames: ['subgraph', 'outcome'],
     });
     this.#fetchSeconds = new Histogram({
@@ -126,7 +126,7 @@ function registerReadings(registry: Registry, { live, subscriptions, load, cache
     [],
     () => live.current.operations.misses,
   );
-  reading('braid_breakers_open', "A subgraph's replicas that are being left alone.", ['subgraph'], () =>
+  reading('braid_breakers_open', "A subgraph's replicas whose circuit breaker is open.", ['subgraph'], () =>
     subgraphs().map(({ name, replicas }) => [
       { subgraph: name },
       replicas.filter(({ breaker }) => breaker.isOpen).length,

@@ -1,8 +1,7 @@
 import type { Logger } from '@braid/runtime';
 import type { Span, Tracer } from '@braid/tracing';
-import type { Executor } from '../executor/executor.js';
-import { hasErrors } from '../executor/outcome.js';
-import type { FetchWatcher } from '../request/context.js';
+import { hasErrors, type Outcome } from '../executor/outcome.js';
+import type { FetchWatcher, RequestContext } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
 import type { Metrics } from './metrics.js';
 
@@ -12,35 +11,40 @@ export interface Observers {
   readonly logger: Logger;
 }
 
-/** Counts, traces and logs each operation and its fetches. With none of that on, it adds nothing to a request's way. */
-export function watched(execute: Executor, observers: Observers): Executor {
-  const { metrics, tracer, logger } = observers;
-  if (!metrics && !tracer && !logger.isLevelEnabled('debug')) return execute;
+/** Records how one operation ended. */
+export interface Observation {
+  succeeded(outcome: Outcome): void;
+  failed(error: unknown): void;
+}
 
-  return async (graph, request, transport, requestContext) => {
+/** Returns the function that starts to count, trace and log an operation, or undefined if all three are off. */
+export function createObserver(observers: Observers): ((requestContext: RequestContext) => Observation) | undefined {
+  const { metrics, tracer, logger } = observers;
+  if (!metrics && !tracer && !logger.isLevelEnabled('debug')) return undefined;
+
+  return ({ requestId, client, trace }) => {
     const began = performance.now();
-    const { requestId, headers } = requestContext;
-    const { traceparent, tracestate } = headers;
+    const { traceparent, tracestate } = client.headers;
     const span = tracer?.start('graphql', 'server', { traceparent, tracestate }, { 'braid.request_id': requestId });
-    requestContext.tracestate = span?.tracestate;
-    requestContext.watchFetch ??= fetchWatcher(observers, span);
-    try {
-      const outcome = await execute(graph, request, transport, requestContext);
-      const { kind, name } = requestContext.operation ?? { kind: 'query', name: undefined };
-      const failed = outcome.kind !== 'events' && hasErrors(outcome);
-      const ms = performance.now() - began;
-      metrics?.operation(kind, name, failed, ms);
-      logger.debug({ requestId, kind, operation: name, hasErrors: failed, ms: Math.round(ms) }, 'answered');
-      span?.set({ 'graphql.operation.type': kind, 'graphql.operation.name': name });
-      span?.end(failed ? 'errors' : undefined);
-      return outcome;
-    } catch (error) {
-      const code = error instanceof RequestError ? error.code : 'INTERNAL_SERVER_ERROR';
-      metrics?.rejection(code);
-      logger.debug({ requestId, code }, 'refused');
-      span?.end(code);
-      throw error;
-    }
+    trace.tracestate = span?.tracestate;
+    trace.watchFetch ??= fetchWatcher(observers, span);
+    return {
+      succeeded(outcome) {
+        const { kind, name } = trace.operation ?? { kind: 'query', name: undefined };
+        const failed = outcome.kind !== 'events' && hasErrors(outcome);
+        const ms = performance.now() - began;
+        metrics?.operation(kind, name, failed, ms);
+        logger.debug({ requestId, kind, operation: name, hasErrors: failed, ms: Math.round(ms) }, 'answered');
+        span?.set({ 'graphql.operation.type': kind, 'graphql.operation.name': name });
+        span?.end(failed ? 'errors' : undefined);
+      },
+      failed(error) {
+        const code = error instanceof RequestError ? error.code : 'INTERNAL_SERVER_ERROR';
+        metrics?.rejection(code);
+        logger.debug({ requestId, code }, 'rejected');
+        span?.end(code);
+      },
+    };
   };
 }
 

@@ -3,21 +3,8 @@ import type { Logger } from '@braid/runtime';
 import type { GraphQLSchema } from 'graphql';
 import type { Admitted } from '../executor/admit.js';
 import type { PreparedOperation } from '../planner/prepared-operation.js';
+import type { OperationUsage, UsageReport } from '../supergraph/registry-client.js';
 import { coordinatesInText, variableReader } from './schema-coordinates.js';
-
-export interface OperationUsage {
-  /** A hash of the operation's text. */
-  readonly id: string;
-  readonly name: string | null;
-  readonly client: { readonly name: string | null; readonly version: string | null };
-  readonly count: number;
-  /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. No value but an enum's is ever among them. */
-  readonly coordinates: readonly string[];
-}
-
-export interface UsageReport {
-  readonly operations: readonly OperationUsage[];
-}
 
 interface Tally {
   readonly schema: GraphQLSchema;
@@ -48,7 +35,8 @@ export class UsageReporter {
     this.#timer = setTimeout(() => void this.#flush().then(() => this.#timer.refresh()), everyMs).unref();
   }
 
-  record({ operation, graph, requestContext: { headers }, variables }: Admitted): void {
+  record({ operation, graph, requestContext, variables }: Admitted): void {
+    const { headers } = requestContext.client;
     let tally = this.#tallies.get(operation);
     if (!tally) {
       if (this.#tallies.size === MAX_OPERATIONS) this.#sumUp();

@@ -1,13 +1,13 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
-import { ConfigError, type Logger } from '@braid/runtime';
+import { ConfigError, createRouter, type Logger } from '@braid/runtime';
 import type { GatewayConfig } from '../../config/schema.js';
 import { isRecord } from '../../json.js';
 import { RequestError, toRequestError } from '../../request/errors.js';
 import { sendJson, sendRequestError } from './json-response.js';
-import { parametersOfBody, readBody } from './read-request.js';
-import { sendNotFound, splitTarget } from './routes.js';
+import { parametersOfBody, readRequestBody } from './read-request.js';
+import { sendNotFound } from './routes.js';
 
 /** What one gateway process holds now. */
 export interface GatewayStatus {
@@ -28,14 +28,15 @@ export interface Admin {
 
 /** The routes of the admin port. */
 export function adminRoutes(admin: Admin): RequestListener {
-  return (request, response) => {
-    const [path] = splitTarget(request.url);
-    if (path === '/metrics') void serveMetrics(admin, response);
-    else if (path === '/status') sendJson(response, 200, admin.status());
-    else if (path === '/explain' && request.method === 'POST') void serveExplain(admin, request, response);
-    else if (admin.fallback) admin.fallback(request, response);
-    else sendNotFound(response);
-  };
+  return createRouter({
+    routes: {
+      '/metrics': (_request, response) => serveMetrics(admin, response),
+      '/status': (_request, response) => sendJson(response, 200, admin.status()),
+      'POST /explain': (request, response) => serveExplain(admin, request, response),
+    },
+    fallback: (request, response) => (admin.fallback ? admin.fallback(request, response) : sendNotFound(response)),
+    onError: (error, _request, response) => sendRequestError(response, toRequestError(error, admin.logger, 'admin')),
+  });
 }
 
 async function serveMetrics({ metrics, logger }: Admin, response: ServerResponse): Promise<void> {
@@ -57,7 +58,7 @@ async function serveExplain(
     if (!token || !timingSafeEqual(digest(request.headers.authorization ?? ''), digest(`Bearer ${token}`))) {
       throw RequestError.of('UNAUTHENTICATED', "/explain needs the gateway's registry token as a bearer token.");
     }
-    const body = parametersOfBody('json', await readBody(request, config.limits), '', config.limits);
+    const body = parametersOfBody('json', await readRequestBody(request, config.limits), '', config.limits);
     if (!isRecord(body) || typeof body.query !== 'string')
       throw new ConfigError('The body must be an object with a "query".');
     sendJson(response, 200, await explain({ ...body, query: body.query }));

@@ -1,13 +1,10 @@
 import { hash } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import type { GatewayConfig } from '../../config/schema.js';
-import { UNCACHEABLE, type CachePolicy } from '../../request/cache-policy.js';
+import { UNCACHEABLE } from '../../request/cache-policy.js';
 import type { RequestContext } from '../../request/context.js';
 import { forwardedHeaders } from '../../subgraph/header-rules.js';
 import { sendJsonText, type Accepted } from './json-response.js';
-
-/** What a reply starts from, before each of its fetches makes it stricter. */
-export const UNRESTRICTED: CachePolicy = { scope: 'public', maxAge: Infinity };
 
 /** Answers a GET, with the headers that let browsers and CDNs keep what they may. */
 export function sendCacheable(
@@ -17,8 +14,8 @@ export function sendCacheable(
   requestContext: RequestContext,
   config: GatewayConfig,
 ): void {
-  const { responseHeaders, receivedHeaders, responseStatus = 200 } = requestContext;
-  const { scope, maxAge } = requestContext.cachePolicy ?? UNCACHEABLE;
+  const { headers: responseHeaders, status: responseStatus = 200 } = requestContext.response;
+  const { scope, maxAge } = requestContext.cache.policy ?? UNCACHEABLE;
   const forwarded = forwardedHeaders(config);
   const varies = new Set([
     'accept',
@@ -27,7 +24,7 @@ export function sendCacheable(
     ...[responseHeaders.vary ?? []].flat(),
   ]);
   responseHeaders.vary = [...varies].join(', ');
-  // Only a plugin can have set `Cache-Control` by now, and its word stands.
+  // Only a plugin can have set `Cache-Control` by now, and its value is kept.
   const isUnstorable =
     scope === 'none' || responseStatus !== 200 || responseHeaders['cache-control']?.includes('no-store');
   if (isUnstorable) return sendJsonText(response, responseStatus, text, responseHeaders, type);
@@ -40,7 +37,7 @@ export function sendCacheable(
   responseHeaders['cache-control'] ??= `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
   responseHeaders.etag = etag;
 
-  const held = receivedHeaders['if-none-match'];
+  const held = requestContext.client.receivedHeaders['if-none-match'];
   if (held === '*' || held?.includes(etag)) response.writeHead(304, responseHeaders).end();
   else sendJsonText(response, 200, text, responseHeaders, type);
 }

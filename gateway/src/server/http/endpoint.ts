@@ -3,14 +3,14 @@ import { requestIdOf } from '@braid/runtime';
 import { incrementalOf } from '../../executor/incremental.js';
 import { hasErrors, type ExecutionResult, type Outcome, type SingleResult } from '../../executor/outcome.js';
 import { stringifyJson } from '../../json.js';
-import { UNCACHEABLE } from '../../request/cache-policy.js';
+import { UNCACHEABLE, UNRESTRICTED } from '../../request/cache-policy.js';
 import { readRequest, RequestContext, type TransportCapabilities } from '../../request/context.js';
 import { RequestError, toRequestError } from '../../request/errors.js';
 import { requirePreflight } from '../origins.js';
 import type { Service } from '../service.js';
-import { sendCacheable, UNRESTRICTED } from './cache-headers.js';
+import { sendCacheable } from './cache-headers.js';
 import { acceptedBy, isWellFormed, sendJson, sendJsonText, sendRequestError, type Accepted } from './json-response.js';
-import { bodyFormatOf, parametersOfBody, parametersOfSearch, readBody } from './read-request.js';
+import { bodyFormatOf, parametersOfBody, parametersOfSearch, readRequestBody } from './read-request.js';
 import { MultipartRequest } from './receive-uploads.js';
 import { openEventStream, sendOnePart, sendParts } from './streamed-response.js';
 
@@ -24,10 +24,10 @@ export async function serveGraphQL(
   const { headers, method = '' } = request;
   const accepted = acceptedBy(headers.accept);
   const requestContext = new RequestContext(requestIdOf(headers), headers, service.addressOf(request));
-  if (method === 'GET') requestContext.cachePolicy = UNRESTRICTED;
-  requestContext.responseHeaders['x-request-id'] = requestContext.requestId;
-  service.origins.addCorsHeaders(headers, requestContext.responseHeaders);
-  response.on('close', () => response.writableFinished || requestContext.leave());
+  if (method === 'GET') requestContext.cache.policy = UNRESTRICTED;
+  requestContext.response.headers['x-request-id'] = requestContext.requestId;
+  service.origins.addCorsHeaders(headers, requestContext.response.headers);
+  response.on('close', () => response.writableFinished || requestContext.cancellation.cancel());
 
   try {
     if (!accepted.json && !accepted.events && !accepted.defer) {
@@ -44,15 +44,15 @@ export async function serveGraphQL(
     let parameters: unknown;
     if (format === undefined) parameters = parametersOfSearch(search, limits);
     else if (format === 'multipart') parameters = await receiveUploads(service, request, response, requestContext);
-    else parameters = parametersOfBody(format, await readBody(request, limits, service.load), search, limits);
+    else parameters = parametersOfBody(format, await readRequestBody(request, limits, service.load), search, limits);
 
     if (Array.isArray(parameters)) {
       const results = await executeBatch(service, parameters, requestContext);
       return sendJson(
         response,
-        requestContext.responseStatus ?? 200,
+        requestContext.response.status ?? 200,
         results,
-        requestContext.responseHeaders,
+        requestContext.response.headers,
         accepted.json,
       );
     }
@@ -83,13 +83,13 @@ export async function serveGraphQL(
     const requestError = toRequestError(error, service.logger, requestContext.requestId);
     service.plugins?.didReject(requestError);
     if (response.headersSent) response.destroy();
-    // A browser's EventSource cannot read the body of a refusal, so the graphql-sse protocol puts it in the stream.
+    // A browser's EventSource cannot read the body of a rejection, so the graphql-sse protocol puts it in the stream.
     else if (
       !accepted.json &&
       (requestError.status === undefined ? isWellFormed(requestError) : requestError.status === 200)
     )
       sendResult(service, response, { result: resultOfRequestError(requestError) }, accepted, requestContext);
-    else sendRequestError(response, requestError, requestContext.responseHeaders, accepted.json);
+    else sendRequestError(response, requestError, requestContext.response.headers, accepted.json);
   }
 }
 
@@ -115,15 +115,15 @@ function sendResult(
 ): void {
   if (accepted.json) {
     const text = answer.text ?? stringifyJson(answer.result);
-    if (!requestContext.cachePolicy)
+    if (!requestContext.cache.policy)
       return sendJsonText(
         response,
-        requestContext.responseStatus ?? 200,
+        requestContext.response.status ?? 200,
         text,
-        requestContext.responseHeaders,
+        requestContext.response.headers,
         accepted.json,
       );
-    if (hasErrors(answer)) requestContext.cachePolicy = UNCACHEABLE;
+    if (hasErrors(answer)) requestContext.cache.policy = UNCACHEABLE;
     return sendCacheable(response, text, accepted.json, requestContext, config);
   }
   const { result } = answer;
@@ -155,13 +155,13 @@ async function executeBatch(
   }
   // Plugins choose a status for each operation, and the batch has the highest.
   const raiseStatus = (status = 200): void =>
-    void (requestContext.responseStatus = Math.max(requestContext.responseStatus ?? 200, status));
+    void (requestContext.response.status = Math.max(requestContext.response.status ?? 200, status));
   return await Promise.all(
     batch.map(readRequest).map(async (request) => {
       const fork = requestContext.fork();
       try {
         const outcome = (await execute(request, IN_BATCH, fork)) as Outcome & { kind: 'result' };
-        raiseStatus(fork.responseStatus);
+        raiseStatus(fork.response.status);
         return outcome.result;
       } catch (error) {
         const requestError = toRequestError(error, logger, requestContext.requestId);

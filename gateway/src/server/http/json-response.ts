@@ -1,10 +1,10 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { DeferFormat } from '../../executor/incremental.js';
 import { stringifyJson } from '../../json.js';
+import type { DeferFormat } from '../../request/context.js';
 import { ERROR_CODES, type ErrorCodeEntry } from '../../request/error-codes.js';
 import type { RequestError } from '../../request/errors.js';
 
-/** The forms of reply that a client takes. */
+/** The forms of response that a client takes. */
 export interface Accepted {
   readonly json: 'application/json' | 'application/graphql-response+json' | undefined;
   readonly defer: DeferFormat | undefined;
@@ -65,7 +65,7 @@ export function sendJson(
   sendJsonText(response, status, stringifyJson(value), headers, type);
 }
 
-/** It adds to `headers`. */
+/** Sends JSON that is already text. The content headers are added to the given `headers` object. */
 export function sendJsonText(
   response: ServerResponse,
   status: number,

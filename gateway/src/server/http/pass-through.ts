@@ -36,7 +36,7 @@ export async function passThrough(
 ): Promise<void> {
   const requestId = requestIdOf(request.headers);
   const headers = [
-    ...subgraph.headerRules.down(request.headers),
+    ...subgraph.headerRules.forwarded(request.headers),
     ...pick(request.headers, DOWN).flat(),
     'x-request-id',
     requestId,

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { readBody } from '@braid/runtime';
 import type { Limits } from '../../config/schema.js';
 import { parseJson } from '../../json.js';
 import { RequestError } from '../../request/errors.js';
@@ -8,46 +9,17 @@ import type { Load } from '../../request/overload.js';
 /** Only what a body has beyond this counts as load, so that a few large ones cannot shut out all the small. */
 const ORDINARY_BYTES = 64 * 1024;
 
-export function readBody(request: IncomingMessage, limits: Limits, load?: Load): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    let held = 0;
-
-    const release = (): void => {
-      load?.release('bodyBytes', held);
-      held = 0;
-    };
-    const fail = (error: unknown): void => {
-      // The rest is read and thrown away: closing on a client that is still sending would lose it the reply.
-      request.removeAllListeners('data').resume();
-      chunks.length = 0;
-      release();
-      reject(error);
-    };
-    if (Number(request.headers['content-length']) > limits.bodyBytes) return fail(tooLarge(limits));
-
-    request.on('data', (chunk: Buffer) => {
-      chunks.push(chunk);
-      if ((bytes += chunk.length) > limits.bodyBytes) return fail(tooLarge(limits));
-      if (bytes <= ORDINARY_BYTES) return;
-      try {
-        load?.take('bodyBytes', chunk.length);
-        held += chunk.length;
-      } catch (error) {
-        fail(error);
-      }
-    });
-    request.on('end', () => {
-      release();
-      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
-    });
-    request.on('error', () => fail(RequestError.of('BAD_REQUEST', 'The body was cut off.')));
+export function readRequestBody(request: IncomingMessage, limits: Limits, load?: Load): Promise<Buffer> {
+  return readBody(request, {
+    maxBytes: limits.bodyBytes,
+    tooLarge: () => RequestError.overLimit('BODY_TOO_LARGE', 'The body has more bytes than', limits, 'bodyBytes'),
+    interrupted: () => RequestError.of('BAD_REQUEST', 'The body was cut off.'),
+    budget: load && {
+      freeBytes: ORDINARY_BYTES,
+      take: (bytes) => load.take('bodyBytes', bytes),
+      release: (bytes) => load.release('bodyBytes', bytes),
+    },
   });
-}
-
-function tooLarge(limits: Limits): RequestError {
-  return RequestError.overLimit('BODY_TOO_LARGE', 'The body has more bytes than', limits, 'bodyBytes');
 }
 
 export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
@@ -127,7 +99,7 @@ function readJson(what: string, text: string, limits: Limits): unknown {
 const OTHER_VALUES = 1000;
 const [QUOTE, BACKSLASH, COMMA, BRACKET, BRACE] = Buffer.from('"\\,[{');
 
-/** Refuses a client's JSON that has too many values, before `JSON.parse` spends half a second on it. */
+/** Rejects a client's JSON that has too many values, before `JSON.parse` spends half a second on it. */
 export function checkValueCount(json: string, limits: Limits): void {
   const max = limits.variableValues + OTHER_VALUES;
   if (json.length <= max) return;

@@ -82,7 +82,7 @@ export class MultipartRequest implements Uploads {
     }
   }
 
-  /** Throws away what no subgraph took, so that the client can finish sending and read its reply. */
+  /** Throws away what no subgraph took, so that the client can finish sending and read its response. */
   discard(): void {
     this.request.unpipe().resume();
     this.#current?.destroy();

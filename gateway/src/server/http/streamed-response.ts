@@ -1,12 +1,11 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { GatewayConfig } from '../../config/schema.js';
-import type { DeferFormat } from '../../executor/incremental.js';
 import type { EventSink, ExecutionResult } from '../../executor/outcome.js';
 import { tooSlow, type SubscriptionErrors } from '../../executor/subscription-errors.js';
 import { stringifyJson } from '../../json.js';
-import type { RequestContext } from '../../request/context.js';
+import type { DeferFormat, RequestContext } from '../../request/context.js';
 
-/** The framing of a `multipart/mixed` reply whose parts are JSON. Each part ends with the boundary, so that a client can use it at once. */
+/** The framing of a `multipart/mixed` response whose parts are JSON. Each part ends with the boundary, so that a client can use it at once. */
 export interface Multipart {
   readonly contentType: string;
   readonly opening: string;
@@ -57,7 +56,7 @@ export function sendOnePart(
 function begin(
   response: ServerResponse,
   format: DeferFormat,
-  { responseStatus = 200, responseHeaders }: RequestContext,
+  { response: { status: responseStatus = 200, headers: responseHeaders } }: RequestContext,
 ): Multipart {
   const framing = FRAMINGS[format];
   response.writeHead(responseStatus, { ...responseHeaders, ...STREAM_HEADERS, 'content-type': framing.contentType });
@@ -96,7 +95,7 @@ const PROTOCOLS: Record<'sse' | 'multipart', Protocol> = {
   },
 };
 
-/** Begins a streamed reply, and returns the sink that writes to it. */
+/** Begins a streamed response, and returns the sink that writes to it. */
 export function openEventStream(
   response: ServerResponse,
   name: keyof typeof PROTOCOLS,
@@ -105,17 +104,17 @@ export function openEventStream(
 ): EventSink {
   const protocol = PROTOCOLS[name];
   const headers: OutgoingHttpHeaders = {
-    ...requestContext.responseHeaders,
+    ...requestContext.response.headers,
     ...STREAM_HEADERS,
     'content-type': protocol.contentType,
   };
-  response.writeHead(requestContext.responseStatus ?? 200, headers).write(protocol.opening);
+  response.writeHead(requestContext.response.status ?? 200, headers).write(protocol.opening);
   const heartbeat = setInterval(() => response.write(protocol.heartbeat), heartbeatMs);
-  requestContext.onLeave(() => clearInterval(heartbeat));
+  requestContext.cancellation.onCancel(() => clearInterval(heartbeat));
 
   const end = (errors?: SubscriptionErrors): void => {
     response.end((errors ? protocol.failure(errors) : '') + protocol.closing);
-    requestContext.leave();
+    requestContext.cancellation.cancel();
   };
   return {
     end,

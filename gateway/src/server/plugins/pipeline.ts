@@ -9,7 +9,7 @@ import * as disabled from '@apollo/server/plugin/disabled';
 import type { Logger } from '@braid/runtime';
 import { GraphQLError } from 'graphql';
 import type { GatewayConfig } from '../../config/schema.js';
-import type { Executor } from '../../executor/executor.js';
+import type { Executor } from '../../executor/admit.js';
 import type { Graph, LiveGraph } from '../../executor/live-graph.js';
 import { ERROR_CODES, type ErrorCodeEntry } from '../../request/error-codes.js';
 import type { RequestError } from '../../request/errors.js';
@@ -96,7 +96,7 @@ export async function startPipeline(
   };
 }
 
-/** Verifying the token is what makes the gateway's context. */
+/** A token that fails verification is reported as Apollo Server reports a `context` function that throws. */
 function hookFor({ code }: RequestError): 'contextCreationDidFail' | 'invalidRequestWasReceived' | undefined {
   const { status = 0 }: ErrorCodeEntry = ERROR_CODES[code];
   if (status === 401 || code === 'AUTH_UNAVAILABLE') return 'contextCreationDidFail';

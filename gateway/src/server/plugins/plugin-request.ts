@@ -14,13 +14,12 @@ import {
   type GraphQLFormattedError,
 } from 'graphql';
 import type { GatewayConfig } from '../../config/schema.js';
-import { operationOf } from '../../executor/admit.js';
-import type { Executor } from '../../executor/executor.js';
+import { operationOf, type Executor } from '../../executor/admit.js';
 import { incrementalOf, type SubsequentPayload } from '../../executor/incremental.js';
 import type { Graph } from '../../executor/live-graph.js';
 import type { Outcome } from '../../executor/outcome.js';
 import { InvalidDocument } from '../../operation/document.js';
-import { stricter, UNCACHEABLE } from '../../request/cache-policy.js';
+import { stricter, UNCACHEABLE, UNRESTRICTED } from '../../request/cache-policy.js';
 import {
   readRequest,
   type GraphQLRequest,
@@ -28,7 +27,6 @@ import {
   type TransportCapabilities,
 } from '../../request/context.js';
 import { codedError, toRequestError, type RequestError } from '../../request/errors.js';
-import { UNRESTRICTED } from '../http/cache-headers.js';
 import { editedHeaders, headerMapOf, textToRun } from './request-edits.js';
 import {
   addResponseHeaders,
@@ -87,19 +85,23 @@ export class PluginRequest {
     const { requestContext, transport } = this;
     this.#enforceLimits(request);
     // An EventSource subscribes by GET, and Apollo Server takes only queries that way.
-    const method = requestContext.operation?.kind === OperationTypeNode.SUBSCRIPTION ? 'POST' : transport.method;
+    const method = requestContext.trace.operation?.kind === OperationTypeNode.SUBSCRIPTION ? 'POST' : transport.method;
     const http = {
       method,
-      headers: headerMapOf(requestContext.headers),
+      headers: headerMapOf(requestContext.client.headers),
       search: transport.search ?? '',
       body: request,
     };
     const { persistedQuery, ...extensions } = request.extensions ?? {};
-    const contextValue = { requestId: requestContext.requestId, identity: requestContext.identity, [REQUEST]: this };
+    const contextValue = {
+      requestId: requestContext.requestId,
+      identity: requestContext.client.identity,
+      [REQUEST]: this,
+    };
 
     // Plugins are told the cache policy of every response, and not only of those that HTTP caches could store.
-    const isHttpCacheable = requestContext.cachePolicy !== undefined;
-    requestContext.cachePolicy = UNRESTRICTED;
+    const isHttpCacheable = requestContext.cache.policy !== undefined;
+    requestContext.cache.policy = UNRESTRICTED;
     try {
       return this.#outcomeOf(
         await this.parts.server.executeOperation({ ...request, extensions, http }, { contextValue }),
@@ -108,7 +110,7 @@ export class PluginRequest {
       // This is how a plugin's `unexpectedErrorProcessingRequest` chooses what the client is told.
       throw error instanceof GraphQLError ? thrownByPlugin(error) : error;
     } finally {
-      if (!isHttpCacheable) requestContext.cachePolicy = undefined;
+      if (!isHttpCacheable) requestContext.cache.policy = undefined;
     }
   }
 
@@ -121,7 +123,7 @@ export class PluginRequest {
       warnOnce('a plugin changed request.query after requestDidStart, which has no effect, as in Apollo Server');
 
     try {
-      requestContext.headers = editedHeaders(requestContext.headers, request.http?.headers ?? []);
+      requestContext.client.headers = editedHeaders(requestContext.client.headers, request.http?.headers ?? []);
       const edited = readRequest({ ...request, query: textToRun(document as DocumentNode, source) });
       const canDefer = transport.canDefer && (config.deferWithPlugins || !this.listeners.some(readsResponse));
       this.#outcome = await execute(this.graph, edited, { ...transport, canDefer, wantsText: false }, requestContext);
@@ -131,7 +133,7 @@ export class PluginRequest {
     }
 
     const outcome = this.#outcome;
-    const fetched = outcome.kind === 'result' ? requestContext.cachePolicy : undefined;
+    const fetched = outcome.kind === 'result' ? requestContext.cache.policy : undefined;
     restrictOverall(overallCachePolicy, fetched ?? UNCACHEABLE);
     if (outcome.kind === 'events') return { data: null };
     return { ...outcome.result, errors: outcome.result.errors?.map(asGraphQLError) };
@@ -142,7 +144,7 @@ export class PluginRequest {
     // A plugin may supply the document, from a store of its own.
     if (request.query === undefined) return;
     try {
-      this.requestContext.operation = operationOf(this.graph, request, this.transport);
+      this.requestContext.trace.operation = operationOf(this.graph, request, this.transport);
     } catch (error) {
       // Plugins expect to hear of these errors, and may correct them, so they are left for Apollo Server to find again.
       const isLeft =
@@ -183,20 +185,20 @@ export class PluginRequest {
     const { requestContext } = this;
     const outcome = this.#outcome;
     const status = checkedStatus(http.status);
-    addResponseHeaders(requestContext, http.headers);
+    addResponseHeaders(requestContext.response, http.headers);
 
     const { overallCachePolicy } = this.#context as ApolloRequestContext;
-    requestContext.cachePolicy = stricter(
-      requestContext.cachePolicy,
+    requestContext.cache.policy = stricter(
+      requestContext.cache.policy,
       policyFromOverall(overallCachePolicy, outcome !== undefined),
     );
     // `Vary` cannot name whatever a plugin computed its headers from.
-    if (requestContext.headers !== requestContext.receivedHeaders)
-      requestContext.cachePolicy = stricter(requestContext.cachePolicy, { scope: 'private', maxAge: Infinity });
+    if (requestContext.client.headers !== requestContext.client.receivedHeaders)
+      requestContext.cache.policy = stricter(requestContext.cache.policy, { scope: 'private', maxAge: Infinity });
 
     if (body.kind === 'single' && body.singleResult.data === undefined)
       throw requestErrorOf(body.singleResult, status, this.#requestError);
-    requestContext.responseStatus = status;
+    requestContext.response.status = status;
     if (body.kind === 'incremental') {
       if (!this.transport.canDefer) throw new Error('A plugin answered in parts, which the client does not accept.');
       return { kind: 'incremental', result: body.initialResult, payloads: body.subsequentResults };

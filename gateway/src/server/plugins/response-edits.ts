@@ -2,7 +2,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { BaseContext, GraphQLRequestContext } from '@apollo/server';
 import type { FormattedExecutionResult } from 'graphql';
 import { UNCACHEABLE, type CachePolicy } from '../../request/cache-policy.js';
-import type { RequestContext } from '../../request/context.js';
+import type { ResponseHead } from '../../request/context.js';
 import { ERROR_CODES, type ErrorCode } from '../../request/error-codes.js';
 import { RequestError } from '../../request/errors.js';
 
@@ -11,8 +11,11 @@ type OverallCachePolicy = GraphQLRequestContext<BaseContext>['overallCachePolicy
 /** The status that Apollo Server gives by itself to an operation that cannot run. */
 const INVALID = 400;
 
-/** Puts the headers that plugins set on the reply, beside those of the gateway, the subgraphs and the rest of a batch. */
-export function addResponseHeaders({ responseHeaders }: RequestContext, headers: Iterable<[string, string]>): void {
+/** Puts the headers that plugins set on the response, beside those of the gateway, the subgraphs and the rest of a batch. */
+export function addResponseHeaders(
+  { headers: responseHeaders }: ResponseHead,
+  headers: Iterable<[string, string]>,
+): void {
   for (const [name, value] of headers) {
     validateHeaderName(name);
     validateHeaderValue(name, value);

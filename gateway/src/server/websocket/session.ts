@@ -37,7 +37,7 @@ export class SocketSession {
     socket.on('message', (data) => this.#receive(String(data)));
     socket.on('close', () => {
       clearTimeout(initWait);
-      this.#running.forEach((requestContext) => requestContext.leave());
+      this.#running.forEach((requestContext) => requestContext.cancellation.cancel());
     });
   }
 
@@ -79,7 +79,7 @@ export class SocketSession {
           return socket.close(CloseCode.SubscriberAlreadyExists, 'Subscriber already exists');
         return void this.#run(message);
       case MessageType.Complete:
-        return this.#running.get(message.id)?.leave();
+        return this.#running.get(message.id)?.cancellation.cancel();
       default:
         return socket.close(CloseCode.BadRequest, 'Unexpected message received');
     }
@@ -90,7 +90,7 @@ export class SocketSession {
     const requestContext = new RequestContext(requestIdOf(this.headers), this.headers, this.address);
     const sink = this.#sinkFor(id, requestContext);
     this.#running.set(id, requestContext);
-    requestContext.onLeave(() => {
+    requestContext.cancellation.onCancel(() => {
       this.#running.delete(id);
       if (this.#isDraining) this.drain();
     });
@@ -118,7 +118,7 @@ export class SocketSession {
 
   #sinkFor(id: string, requestContext: RequestContext): EventSink {
     const send = (type: string, payload?: string): void => {
-      if (requestContext.hasLeft) return;
+      if (requestContext.cancellation.isCancelled) return;
       const text = `{"id":${JSON.stringify(id)},"type":"${type}"${payload ? `,"payload":${payload}` : ''}}`;
       // "complete" follows its result at once, before even the fastest client could have read a large one.
       if (type === 'complete') this.socket.send(text);
@@ -128,7 +128,7 @@ export class SocketSession {
       next: (_result, text) => send('next', text),
       end(errors) {
         send(errors ? 'error' : 'complete', errors && stringifyJson(errors));
-        requestContext.leave();
+        requestContext.cancellation.cancel();
       },
     };
   }
@@ -138,7 +138,7 @@ export class SocketSession {
     if (this.socket.bufferedAmount <= bufferBytes) return this.socket.send(text);
     for (const [id, requestContext] of this.#running) {
       this.socket.send(stringifyJson({ id, type: 'error', payload: tooSlow('bufferBytes', bufferBytes) }));
-      requestContext.leave();
+      requestContext.cancellation.cancel();
     }
     this.socket.close(TRY_AGAIN_LATER, 'The client is too slow');
   }

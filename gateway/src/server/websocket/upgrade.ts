@@ -4,7 +4,6 @@ import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL, handleProtocols } from 'graph
 import { WebSocketServer, type WebSocket } from 'ws';
 import { ERROR_CODES } from '../../request/error-codes.js';
 import { codedError } from '../../request/errors.js';
-import { splitTarget } from '../http/routes.js';
 import type { Service } from '../service.js';
 import { SocketSession } from './session.js';
 
@@ -25,7 +24,7 @@ export function serveWebSockets(server: Server, service: Service): () => void {
   server.on('upgrade', (request, stream, head) => {
     if (request.headers.upgrade?.toLowerCase() !== 'websocket')
       return serveWithoutUpgrade(server, request, stream, head);
-    if (!/^\/graphql\/?$/.test(splitTarget(request.url)[0]))
+    if (!/^\/graphql\/?(\?|$)/.test(request.url ?? ''))
       return reject(stream, 'NOT_FOUND', 'WebSockets are served at /graphql.');
     if (!origins.allowsWebSocket(request.headers))
       return reject(stream, 'ORIGIN_NOT_ALLOWED', 'The origin of the page is not in cors.origins.');
