@@ -87,7 +87,7 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   const [error] = document.errors;
   if (error) throw new ConfigError(`${path} is not valid YAML or JSON: ${error.message.trim()}\n${yamlHint(text)}`);
 
-  // In the document, where a value that an anchor repeats stands once.
+  // This works on the YAML document, so that a value which an anchor repeats is handled only once.
   visit(document, {
     Scalar(place, node) {
       if (place !== 'key' && typeof node.value === 'string') node.value = expand(node.value, env, path);
@@ -103,7 +103,7 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
 
   retype(settings);
 
-  // A file's paths lead from the file.
+  // Relative paths in a config file are resolved against the file's folder.
   const beside = (name: unknown): unknown => {
     if (Array.isArray(name)) return name.map(beside);
     return typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
@@ -117,7 +117,7 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   });
 }
 
-/** A variable gives text, so text becomes a number or a switch where the setting is one. */
+/** Environment variables are text, so text is converted where the setting is a number or a boolean. */
 function retype(settings: JsonRecord): void {
   for (const issue of configSchema.safeParse(settings).error?.issues ?? []) {
     const convert = issue.code === 'invalid_type' ? CONVERSIONS[issue.expected] : undefined;

@@ -31,12 +31,12 @@ export class InvalidDocument extends RequestError {}
 const FRAGMENT_RULES: ValidationRule[] = [UniqueFragmentNamesRule, NoFragmentCyclesRule, NoUnusedFragmentsRule];
 const OTHER_RULES = specifiedRules.filter((rule) => !FRAGMENT_RULES.includes(rule));
 const MAX_ERRORS = 10;
-/** A hint compares the unknown name, however long, with every known one. */
-const LONGEST_WITH_HINTS = 100_000;
+/** A "Did you mean" hint compares the unknown name, however long, with every known one. */
+const MAX_LENGTH_WITH_HINTS = 100_000;
 
 /** Parses, limits and validates a document, or throws the `RequestError` that says why not. */
 export function readDocument(text: string, schema: GraphQLSchema, config: GatewayConfig): ValidDocument {
-  const hideSuggestions = !config.introspection || text.length > LONGEST_WITH_HINTS;
+  const hideSuggestions = !config.introspection || text.length > MAX_LENGTH_WITH_HINTS;
   const check = (ast: DocumentNode, rules: readonly ValidationRule[], code: ErrorCode): void => {
     const errors = validate(schema, ast, rules, { maxErrors: MAX_ERRORS, hideSuggestions });
     if (errors.length === 0) return;

@@ -36,7 +36,7 @@ export class TokenVerifier {
     }));
   }
 
-  /** Another scheme than Bearer is for the subgraphs to judge, and anonymous here. A bad token is a `RequestError`. */
+  /** A scheme other than Bearer is left to the subgraphs, and is anonymous here. A bad token is a `RequestError`. */
   async identify(authorization: string): Promise<Identity | undefined> {
     const known = this.#verified.get(authorization);
     if (known && Date.now() < known.expiresAt && known.keys.version() === known.keysVersion) return known.identity;

@@ -33,7 +33,7 @@ export function explain(
   return withConfigErrors(request.run ? runOf(graph, request, execute, config) : planOf(graph, request));
 }
 
-/** It is the plan for a client who may read everything. Variables may be left out; a missing condition is false. */
+/** Plans for a client who may read everything. Variables may be left out; a missing condition is false. */
 async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanation> {
   const operation = operationOf(graph, readRequest(request), PLAN_ONLY);
   const given = request.variables ?? {};

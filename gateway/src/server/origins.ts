@@ -17,7 +17,7 @@ export class OriginPolicy {
     this.#usesCookies = forwardsCookies(config);
   }
 
-  /** Adds the CORS headers that the request's origin is due. `*` never extends to cookies. */
+  /** Adds the CORS headers that the request's origin is allowed. `*` never extends to cookies. */
   addCorsHeaders({ origin }: IncomingHttpHeaders, responseHeaders: Record<string, string | string[]>): void {
     if (this.#listed.size === 0) return;
     responseHeaders.vary = 'origin';
@@ -39,7 +39,7 @@ export class OriginPolicy {
     response.writeHead(204, responseHeaders).end();
   }
 
-  /** Browsers apply no CORS to WebSockets, so the gateway decides. A client that is no browser sends no origin. */
+  /** Browsers apply no CORS to WebSockets, so the gateway decides. A client other than a browser sends no origin. */
   allowsWebSocket({ origin, host }: IncomingHttpHeaders): boolean {
     if (origin === undefined || this.#listed.has(origin) || (this.#listed.has('*') && !this.#usesCookies)) return true;
     return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();

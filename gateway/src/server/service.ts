@@ -9,7 +9,7 @@ import type { OriginPolicy } from './origins.js';
 import type { TransportHooks } from './plugins/pipeline.js';
 import type { ConnectionParamsReader } from './websocket/connection-params.js';
 
-/** What the transports need of the rest of the gateway. */
+/** What the transports need from the rest of the gateway. */
 export interface Service {
   readonly config: GatewayConfig;
   readonly logger: Logger;

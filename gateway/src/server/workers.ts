@@ -37,7 +37,7 @@ export async function superviseWorkers(count: number, logger: Logger): Promise<v
     await Promise.all([...workers].map((worker) => once(worker, 'exit')));
   });
 
-  // The first goes alone, so that a bad supergraph or a taken port is reported once, and ends the program.
+  // The first worker starts alone, so that a bad supergraph or a taken port is reported once, and ends the program.
   const first = fork();
   const giveUp = (code: number | null): never => process.exit(isStopping ? 0 : code || 1);
   first.once('exit', giveUp);

@@ -2,8 +2,8 @@ import { ConfigError, decodeText } from '@braid/runtime';
 
 const TIMEOUT_MS = 5000;
 
-/** The registry answered, and will not change its mind by itself. */
-export class TokenRefused extends ConfigError {}
+/** The registry rejected the token, and a retry would get the same response. */
+export class RegistryAuthError extends ConfigError {}
 
 /** The two routes of a registry that a gateway uses. */
 export class RegistryClient {
@@ -58,7 +58,7 @@ export class RegistryClient {
     const { status } = response;
     if (response.ok || status === 304) return { status, headers: response.headers, bytes };
     if (status === 401 || status === 403) {
-      throw new TokenRefused(
+      throw new RegistryAuthError(
         `The registry at ${this.origin} rejected the gateway. Set BRAID_REGISTRY_TOKEN to a token that it knows.`,
       );
     }
@@ -74,7 +74,7 @@ export interface OperationUsage {
   readonly name: string | null;
   readonly client: { readonly name: string | null; readonly version: string | null };
   readonly count: number;
-  /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. No value but an enum's is ever among them. */
+  /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. Only enum values are ever included. */
   readonly coordinates: readonly string[];
 }
 

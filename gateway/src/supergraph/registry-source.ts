@@ -3,12 +3,12 @@ import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@braid/runtime';
-import { TokenRefused, type RegistryClient } from './registry-client.js';
+import { RegistryAuthError, type RegistryClient } from './registry-client.js';
 import type { SupergraphSource } from './source.js';
 
 const POLL_MS = 500;
 
-/** Follows a registry, and keeps the last good supergraph in a file for a start when the registry has none to give. */
+/** Follows a registry, and keeps the last good supergraph in a file to start from when the registry cannot supply one. */
 export function registrySource(
   client: RegistryClient,
   cacheFile: string | undefined,
@@ -26,7 +26,7 @@ export function registrySource(
       try {
         return await client.supergraph(signal);
       } catch (error) {
-        if (error instanceof TokenRefused || (await lastGood()) !== undefined) throw error;
+        if (error instanceof RegistryAuthError || (await lastGood()) !== undefined) throw error;
         const { message } = error as Error;
         if (message !== complaint) logger.warn({ reason: message }, 'waiting for a supergraph');
         complaint = message;

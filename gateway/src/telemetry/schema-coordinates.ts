@@ -23,7 +23,7 @@ export function coordinatesInText(schema: GraphQLSchema, { document, name }: Pre
     if (!type || isIntrospectionType(type) || member?.startsWith('__')) return;
     used.add(type.name);
     if (member === undefined) return;
-    // A field that is read through an interface is read of each type that has it.
+    // A field that is selected on an interface counts as used on each type that implements it.
     for (const each of [type, ...(isInterfaceType(type) ? schema.getPossibleTypes(type) : [])])
       used.add(`${each.name}.${member}`);
   };

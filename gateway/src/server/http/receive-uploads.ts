@@ -21,7 +21,7 @@ export class MultipartRequest implements Uploads {
   readonly #parser: BusboyInstance;
   readonly #parts: AsyncIterator<Part[]>;
   readonly #expected = new Set<string>();
-  /** Files that came before their turn, which are held in memory within the limits. */
+  /** Files that arrived before a subgraph asked for them, which are held in memory within the limits. */
   readonly #early = new Map<string, IncomingFile>();
   #current: BusboyFileStream | undefined;
 
