@@ -23,7 +23,7 @@ export interface Scope {
 
 export interface PlacedField {
   readonly call: FieldCall;
-  readonly order: number;
+  order: number;
   readonly byType: Map<string, { readonly field: SubgraphField; readonly scopes: Set<Scope> }>;
 }
 
@@ -89,6 +89,7 @@ export class FieldPlacer {
     const ofType = placed.byType.get(type) ?? { field, scopes: new Set() };
     scope.fields.set(call.key, placed);
     placed.byType.set(type, ofType);
+    placed.order = Math.min(placed.order, order);
     if (below) ofType.scopes.add(below);
     return scope;
   }
