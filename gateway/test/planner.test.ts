@@ -48,6 +48,20 @@ describe('joins', () => {
     });
   });
 
+  it('does not ask an @interfaceObject for a non-null field of an object that it was not selected on', async () => {
+    const { query } = await startGraph({
+      a: {
+        sdl: `type Query { q: [I] } type I @interfaceObject ${KEY} { id: ID!, rank: Int! }`,
+        resolvers: { Query: { q: () => [{ id: 'C' }, { id: 'E' }] }, I: { rank: ({ id }) => (id === 'C' ? 1 : null) } },
+      },
+      b: {
+        sdl: `interface I ${KEY} { id: ID! } type C implements I ${KEY} { id: ID! } type E implements I ${KEY} { id: ID! }`,
+        resolvers: { I: { __resolveReference: ({ id }) => ({ id }), __resolveType: ({ id }) => id } },
+      },
+    });
+    expect(await query('{ q { ... on C { rank } } }')).toEqual({ data: { q: [{ rank: 1 }, {}] } });
+  });
+
   it("does not rely on one type's @provides for another type", async () => {
     const types = (fields) =>
       `type C implements I ${KEY} { id: ID!, ${fields.C ?? ''} } type D implements I ${KEY} { id: ID!, ${fields.D ?? ''} }`;

@@ -140,13 +140,14 @@ export class RouteGraph {
 
   *#select(position: Position, selection: Selection, order: number, parentGroup: DeferGroup): Generator<void, Goal[]> {
     const { deferGroup } = selection;
+    const isForAllTypes = [...position.types].every((type) => selection.types.has(type));
     const goals: Goal[] = [];
     for (const type of selection.types) {
       if (!position.types.has(type)) {
         this.#noteUnresolvable(position, type, selection);
         continue;
       }
-      let routes = this.#routesTo(position, type, selection.name);
+      let routes = this.#routesTo(position, type, selection.name, isForAllTypes);
       if (deferGroup !== parentGroup) routes = ownFetchesOf(routes, this.#joins);
       const goal = newGoal(position, type, selection, deferGroup, order, routes);
       if (!isReachable(goal)) throw new Error(`No subgraph can resolve ${type}.${selection.name} as it is selected.`);
@@ -256,10 +257,24 @@ export class RouteGraph {
     return position;
   }
 
-  #routesTo(position: Position, type: string, name: string): Route[] {
-    const routes = position.origins.flatMap((origin) => this.#routeWithin(origin, type, name) ?? []);
+  /** `isForAllTypes` says that the field is needed for every type that the position's objects can have. */
+  #routesTo(position: Position, type: string, name: string, isForAllTypes: boolean): Route[] {
     const joins = this.#joins;
     const { untypedAs } = position;
+
+    // An `@interfaceObject` subgraph resolves a field for objects of every type. If it is non-null and fails, it takes
+    // with it an object for which nobody asked for it, so it is fetched only once the types are known.
+    const waitsForType = (subgraph: string, field: SubgraphField | undefined): boolean => {
+      const declared = untypedAs && !isForAllTypes && joins.type(untypedAs).subgraphs.get(subgraph);
+      if (!declared || !declared.isInterfaceObject || !field || !isResolved(field, this.options.labels)) return false;
+      const canComeBack = declared.keys.length > 0 && !this.#isKeyField(untypedAs, name);
+      return canComeBack && (field.type.endsWith('!') || takesInputs(field));
+    };
+
+    const routes = position.origins.flatMap((origin) => {
+      const route = this.#routeWithin(origin, type, name);
+      return !route || (route.inherited.length === 0 && waitsForType(origin.subgraph, route.field)) ? [] : route;
+    });
 
     const fetchAs = (typename: string, subgraph: string, field: SubgraphField): void => {
       joins
@@ -267,9 +282,10 @@ export class RouteGraph {
         .subgraphs.get(subgraph)
         ?.keys.forEach((key, index) => {
           if (key.some((item) => item.name === name && item.selections.length === 0)) return;
-          const id = `${type} ${subgraph} ${typename} ${index} ${takesInputs(field) ? name : ''}`;
+          const needsType = untypedAs !== undefined && (untypedAs !== typename || waitsForType(subgraph, field));
+          const id = `${type} ${subgraph} ${typename} ${index} ${needsType} ${takesInputs(field) ? name : ''}`;
           const access = this.#fetch(position, id, () =>
-            this.#entityFetch(position, type, subgraph, typename, key, field),
+            this.#entityFetch(position, type, subgraph, typename, key, field, needsType),
           );
           routes.push({ access, field, inherited: [] });
         });
@@ -323,8 +339,8 @@ export class RouteGraph {
     typename: string,
     key: FieldSet,
     { requires, contextArguments }: SubgraphField,
+    needsType: boolean,
   ): EntityFetch {
-    const needsType = position.untypedAs !== undefined && position.untypedAs !== typename;
     const needs = (): Goal[] => [
       ...this.#inputs(position, type, [...(needsType ? [TYPENAME] : []), ...key, ...requires], true),
       ...contextArguments.flatMap((argument) => this.#contextInputs(position, argument, new Set())),
@@ -393,7 +409,14 @@ export class RouteGraph {
     let goal = position.inputGoals.get(`${type} ${key}`);
     if (goal) return goal;
     const call = plainCall(item.name, key, item.arguments);
-    goal = newGoal(position, type, call, undefined, LAST, this.#routesTo(position, type, item.name));
+    goal = newGoal(
+      position,
+      type,
+      call,
+      undefined,
+      LAST,
+      this.#routesTo(position, type, item.name, position.types.size === 1),
+    );
     position.inputGoals.set(`${type} ${key}`, goal);
     return goal;
   }
@@ -409,6 +432,12 @@ export class RouteGraph {
         ? this.#inputs(above, type, argument.selection)
         : this.#contextInputs(above, argument, visited)),
     ]);
+  }
+
+  #isKeyField(type: string, name: string): boolean {
+    return [...this.#joins.type(type).subgraphs.values()].some(({ keys }) =>
+      keys.flat().some((item) => item.name === name),
+    );
   }
 
   #resolversOf(type: string, name: string): [string, SubgraphField][] {
