@@ -1,6 +1,6 @@
 import { arrivesBy, NOT_DEFERRED, type DeferGroup, type FieldCall } from '../operation/selection.js';
 import type { FieldSet, SubgraphField } from '../supergraph/joins.js';
-import type { Access, EntityFetch, Goal, Position, Route } from './route-graph.js';
+import type { Access, EntityFetch, Goal, Position, Route } from './routes.js';
 import { earliestStage, isReadyBy } from './stages.js';
 
 /** A selection set in the making: the top of a fetch, or the part of some fetches that lies at one position. */

@@ -15,7 +15,8 @@ import {
   type Step,
   type UnresolvableFields,
 } from './plan.js';
-import { RouteGraph, type EntityFetch, type Position } from './route-graph.js';
+import { RouteGraph } from './route-graph.js';
+import { RouteFinder, type EntityFetch, type Position } from './routes.js';
 import { SelectionSets } from './selection-sets.js';
 
 /**
@@ -99,7 +100,8 @@ class Planner {
 
   *plan(rootSubgraph: string | undefined): Generator<void, { plan: Plan; stages: number }> {
     const { joins, labels, operation } = this;
-    const graph = new RouteGraph({ joins, labels, rootSubgraph, keyOf: (item) => this.#keyOf(item) });
+    const finder = new RouteFinder({ joins, labels, rootSubgraph, keyOf: (item) => this.#keyOf(item) });
+    const graph = new RouteGraph(finder, joins);
     yield* graph.build(operation.rootType, this.selections);
 
     const placer = new FieldPlacer();
