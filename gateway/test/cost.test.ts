@@ -77,3 +77,10 @@ it('rejects through an interface what it rejects on the object', async () => {
   expect(faults(await query('{ item { page { nodes { id } } } }'))).toEqual(['COST_INVALID_SLICING_ARGUMENTS']);
   expect(a.requests).toEqual([]);
 });
+
+it('reads a supergraph that has a string where @listSize takes a list', async () => {
+  const withStrings = supergraph.replace(/(slicingArguments|sizedFields): \[("\w+")\]/g, '$1: $2');
+  expect(withStrings).toContain('slicingArguments: "first", sizedFields: "nodes"');
+  const query = '{ item { page(first: 300) { nodes { id } } } }';
+  expect((await explainOperation(withStrings, { query })).cost).toBe(1 + 1 + 300);
+});

@@ -1,5 +1,8 @@
 import {
+  getNamedType,
   GraphQLError,
+  isInputObjectType,
+  isWrappingType,
   Kind,
   NoFragmentCyclesRule,
   NoSchemaIntrospectionCustomRule,
@@ -8,10 +11,13 @@ import {
   specifiedRules,
   UniqueFragmentNamesRule,
   validate,
+  type ASTVisitor,
   type DocumentNode,
   type GraphQLSchema,
   type OperationDefinitionNode,
+  type ValidationContext,
   type ValidationRule,
+  type ValueNode,
 } from 'graphql';
 import type { GatewayConfig, Limits } from '../config/schema.js';
 import type { ErrorCode } from '../request/error-codes.js';
@@ -29,7 +35,7 @@ export class InvalidDocument extends RequestError {}
 
 // Once these hold, spreading the operations' fragments ends, and reaches every selection in the document.
 const FRAGMENT_RULES: ValidationRule[] = [UniqueFragmentNamesRule, NoFragmentCyclesRule, NoUnusedFragmentsRule];
-const OTHER_RULES = specifiedRules.filter((rule) => !FRAGMENT_RULES.includes(rule));
+const OTHER_RULES = [...specifiedRules.filter((rule) => !FRAGMENT_RULES.includes(rule)), OneOfVariablesRule];
 const MAX_ERRORS = 10;
 /** A "Did you mean" hint compares the unknown name, however long, with every known one. */
 const MAX_LENGTH_WITH_HINTS = 100_000;
@@ -58,6 +64,34 @@ export function readDocument(text: string, schema: GraphQLSchema, config: Gatewa
     // The parser recurses, so nesting far past the limit overflows the stack before it can be measured.
     throw error instanceof RangeError ? tooDeep(config.limits) : error;
   }
+}
+
+/**
+ * A variable for a field of a `@oneOf` input must be non-null. graphql-js 16 checks that only where the input's type
+ * is bare, and misses it for `By!` and `[By]`.
+ */
+function OneOfVariablesRule(context: ValidationContext): ASTVisitor {
+  // A variable that is an item of a list of such inputs has the same parent type, and may be nullable.
+  const fieldValues = new Set<ValueNode>();
+  function check(operation: OperationDefinitionNode): void {
+    const definitions = new Map(operation.variableDefinitions?.map((each) => [each.variable.name.value, each]));
+    for (const { node, parentType } of context.getRecursiveVariableUsages(operation)) {
+      const input = isWrappingType(parentType) ? getNamedType(parentType) : undefined;
+      if (!isInputObjectType(input) || !input.isOneOf || !fieldValues.has(node)) continue;
+      const definition = definitions.get(node.name.value);
+      if (!definition || definition.type.kind === Kind.NON_NULL_TYPE) continue;
+      const message = `Variable "$${node.name.value}" must be non-nullable to be used for OneOf Input Object "${input.name}".`;
+      context.reportError(new GraphQLError(message, { nodes: [definition, node] }));
+    }
+  }
+  return {
+    ObjectField: ({ value }) => void fieldValues.add(value),
+    Document: {
+      leave({ definitions }) {
+        for (const node of definitions) if (node.kind === Kind.OPERATION_DEFINITION) check(node);
+      },
+    },
+  };
 }
 
 function parseWithin(text: string, limits: Limits): DocumentNode {

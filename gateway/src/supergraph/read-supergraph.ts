@@ -8,8 +8,17 @@ import {
   Supergraph,
   type Schema,
 } from '@apollo/federation-internals';
-import { annotationsOf, ENFORCED_FEATURES, nodeLookupsIn, readAccessRules, type AccessRule } from '@braid/supergraph';
-import { GraphQLError, print } from 'graphql';
+import {
+  annotationsOf,
+  coerceDirectiveLists,
+  declareOneOf,
+  ENFORCED_FEATURES,
+  markOneOf,
+  nodeLookupsIn,
+  readAccessRules,
+  type AccessRule,
+} from '@braid/supergraph';
+import { GraphQLError, parse, print, type DocumentNode } from 'graphql';
 import type { JoinData } from './joins.js';
 import { readJoins } from './read-joins.js';
 
@@ -49,7 +58,7 @@ const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source', 'policy'].map((nam
 /** Checks a supergraph with Apollo's own rules, and reads it. On a large graph this takes seconds. */
 export function readSupergraph(sdl: string): ReadResult {
   try {
-    const supergraph = Supergraph.build(sdl, { supportedFeatures: SUPPORTED_FEATURES });
+    const supergraph = Supergraph.build(parseSupergraph(sdl), { supportedFeatures: SUPPORTED_FEATURES });
     const { schema } = supergraph;
     const unsupported = [...(schema.coreFeatures?.allFeatures() ?? [])]
       .filter(({ url }) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(url.identity))
@@ -58,7 +67,7 @@ export function readSupergraph(sdl: string): ReadResult {
 
     return {
       data: {
-        apiDefinitions: printDefinitions(supergraph.apiSchema()),
+        apiDefinitions: printDefinitions(apiSchemaOf(supergraph)),
         subgraphs: supergraph.subgraphsMetadata(),
         joins: readJoins(schema),
         accessRules: readAccessRules(schema),
@@ -69,6 +78,25 @@ export function readSupergraph(sdl: string): ReadResult {
   } catch (error) {
     return { problem: explain(error as Error) };
   }
+}
+
+/** Rewrites valid GraphQL that Apollo's checks would reject. Each rewrite walks the document, so it runs only if needed. */
+function parseSupergraph(sdl: string): DocumentNode {
+  let document = parse(sdl);
+  if (/slicingArguments|sizedFields/.test(sdl)) document = coerceDirectiveLists(document);
+  if (sdl.includes('oneOf')) document = declareOneOf(document);
+  return document;
+}
+
+/** Apollo hides the directives of linked features, and `@oneOf` is one if it was kept with `@composeDirective`. */
+function apiSchemaOf(supergraph: Supergraph): Schema {
+  const api = supergraph.apiSchema();
+  const names = supergraph.schema
+    .types()
+    .filter((type) => type.kind === 'InputObjectType' && type.hasAppliedDirective('oneOf'))
+    .map(({ name }) => name);
+  if (names.length > 0) markOneOf(api, names);
+  return api;
 }
 
 function printDefinitions(api: Schema): string[] {

@@ -1,10 +1,10 @@
 import { composeServices } from '@apollo/composition';
 import { errorCauses } from '@apollo/federation-internals';
+import { coerceDirectiveLists, declareOneOf } from '@braid/supergraph';
 import { GraphQLError, parse, Source } from 'graphql';
 import { hintFor } from './hints.js';
-import { coerceDirectiveLists } from './list-coercion.js';
 import { locate, type ParsedSubgraph } from './locate.js';
-import { declareOneOf, findOneOfTypes, printWithOneOf } from './one-of.js';
+import { findOneOfTypes, printWithOneOf } from './one-of.js';
 import { CompositionError, type Problem } from './problem.js';
 import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
 

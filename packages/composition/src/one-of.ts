@@ -1,24 +1,13 @@
 // GraphQL has `@oneOf` built in, but Apollo's composer does not know it: it rejects the directive where a subgraph has
 // not declared it, and otherwise leaves it out of the supergraph.
 import { defaultPrintOptions, printSchema, shallowOrderPrintedDefinitions } from '@apollo/federation-internals';
-import type { InputObjectType, Schema } from '@apollo/federation-internals';
-import { DirectiveLocation, GraphQLError, Kind, parse, visit } from 'graphql';
-import type { ASTNode, DocumentNode, InputObjectTypeDefinitionNode, InputObjectTypeExtensionNode } from 'graphql';
+import type { Schema } from '@apollo/federation-internals';
+import { markOneOf } from '@braid/supergraph';
+import { GraphQLError, Kind } from 'graphql';
+import type { ASTNode, InputObjectTypeDefinitionNode, InputObjectTypeExtensionNode } from 'graphql';
 import type { ParsedSubgraph } from './locate.js';
 
 type InputNode = InputObjectTypeDefinitionNode | InputObjectTypeExtensionNode;
-
-const DECLARATION = parse('directive @oneOf on INPUT_OBJECT', { noLocation: true }).definitions;
-
-/** Declares `@oneOf` in a subgraph that uses it and has not. */
-export function declareOneOf(document: DocumentNode): DocumentNode {
-  let isUsed = false;
-  visit(document, { Directive: ({ name }) => void (isUsed ||= name.value === 'oneOf') });
-  const isDeclared = document.definitions.some(
-    (node) => node.kind === Kind.DIRECTIVE_DEFINITION && node.name.value === 'oneOf',
-  );
-  return isUsed && !isDeclared ? { ...document, definitions: [...document.definitions, ...DECLARATION] } : document;
-}
 
 /** The names of the `@oneOf` input types, and what is wrong with them. */
 export function findOneOfTypes(subgraphs: readonly ParsedSubgraph[]): { names: string[]; errors: GraphQLError[] } {
@@ -39,12 +28,7 @@ export function findOneOfTypes(subgraphs: readonly ParsedSubgraph[]): { names: s
 
 /** Puts `@oneOf` on the named types of a supergraph, and prints it as the composer does. */
 export function printWithOneOf(supergraph: Schema, names: readonly string[]): string {
-  const directive = supergraph.directive('oneOf') ?? supergraph.addDirectiveDefinition('oneOf');
-  directive.addLocations(DirectiveLocation.INPUT_OBJECT);
-  for (const name of names) {
-    const type = supergraph.type(name) as InputObjectType | undefined;
-    if (type && !type.hasAppliedDirective(directive)) type.applyDirective(directive);
-  }
+  markOneOf(supergraph, names);
   return printSchema(supergraph, shallowOrderPrintedDefinitions(defaultPrintOptions));
 }
 

@@ -8,10 +8,11 @@ const LIST_DEPTHS = new Map([
   ['listSize(slicingArguments:)', 1],
   ['listSize(sizedFields:)', 1],
 ]);
+const APOLLO_SPEC = /^https:\/\/specs\.apollo\.dev\/(\w+)\//;
 
 /**
  * Writes out the lists that GraphQL lets a single value stand for, as in `@listSize(slicingArguments: "first")`.
- * Apollo's composer does not coerce them, and would read the letters of the string as the list.
+ * Apollo's libraries do not coerce them, and would read the letters of the string as the list.
  */
 export function coerceDirectiveLists(document: DocumentNode): DocumentNode {
   const federationNameOf = federationNames(document);
@@ -32,27 +33,37 @@ function asList(value: ValueNode, depth: number): ValueNode {
   return { kind: Kind.LIST, loc: value.loc, values: values.map((item) => asList(item, depth - 1)) };
 }
 
-/** Gives Federation's name for a directive that the subgraph has imported, renamed or prefixed, and '' for its own. */
+/**
+ * Gives Federation's name for a directive that the document has imported, renamed or prefixed, and '' for its own. A
+ * subgraph links them all as one spec, and a supergraph links a spec for each feature.
+ */
 function federationNames(document: DocumentNode): (name: string) => string {
-  const link = document.definitions
+  const links = document.definitions
     .flatMap((node) =>
       node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION ? (node.directives ?? []) : [],
     )
     .filter(({ name }) => name.value === 'link')
-    .map(argumentsOf)
-    .find(({ url }) => String(url).startsWith('https://specs.apollo.dev/federation/'));
-  if (!link) return () => '';
+    .map(argumentsOf);
 
-  const names = new Map([['@link', '@link']]);
-  for (const entry of [link.import].flat()) {
-    const { name, as = name } = (typeof entry === 'string' ? { name: entry } : (entry ?? {})) as Record<
-      string,
-      unknown
-    >;
-    if (typeof name === 'string' && typeof as === 'string') names.set(as, name);
+  const names = new Map<string, string>();
+  const prefixes: string[] = [];
+  for (const link of links) {
+    const spec = APOLLO_SPEC.exec(String(link.url))?.[1];
+    if (!spec) continue;
+    names.set('@link', '@link');
+    prefixes.push(`${typeof link.as === 'string' ? link.as : spec}__`);
+    for (const entry of [link.import].flat()) {
+      const { name, as = name } = (typeof entry === 'string' ? { name: entry } : (entry ?? {})) as Record<
+        string,
+        unknown
+      >;
+      if (typeof name === 'string' && typeof as === 'string') names.set(as, name);
+    }
   }
-  const prefix = `${typeof link.as === 'string' ? link.as : 'federation'}__`;
-  return (name) => (name.startsWith(prefix) ? name.slice(prefix.length) : (names.get(`@${name}`)?.slice(1) ?? ''));
+  return (name) => {
+    const prefix = prefixes.find((each) => name.startsWith(each));
+    return prefix ? name.slice(prefix.length) : (names.get(`@${name}`)?.slice(1) ?? '');
+  };
 }
 
 function argumentsOf(directive: DirectiveNode): Record<string, unknown> {
