@@ -5,6 +5,7 @@ import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './
 import { addressReader } from './request/client-address.js';
 import { explain } from './server/explain.js';
 import { adminRoutes, type GatewayStatus } from './server/http/admin-routes.js';
+import { invalidateCache } from './server/http/invalidation.js';
 import { publicRoutes } from './server/http/routes.js';
 import { OriginPolicy } from './server/origins.js';
 import type { Service } from './server/service.js';
@@ -103,7 +104,16 @@ async function serveAdmin(
 
   const scrape = scraperOf(metrics.registry);
   const allMetrics = async (): Promise<string> => (await Promise.all([scrape(), moreMetrics?.() ?? ''])).join('');
-  const routes = adminRoutes({ ...inspection, config, logger, metrics: allMetrics, fallback: adminFallback });
+  const invalidate = (body: unknown): Promise<void> =>
+    invalidateCache(live.current.cache, live.current.supergraph, body);
+  const routes = adminRoutes({
+    ...inspection,
+    invalidate,
+    config,
+    logger,
+    metrics: allMetrics,
+    fallback: adminFallback,
+  });
   const listener = await listen(createServer(routes), { host: config.host, port: config.adminPort });
   onStop(() => listener.drain());
   return { ...inspection, adminUrl: listener.origin };

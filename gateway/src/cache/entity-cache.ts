@@ -11,6 +11,15 @@ export interface Cacheable {
   readonly key: string;
   readonly value: unknown;
   readonly tags: readonly string[];
+  /** The types of the objects that it may hold. */
+  readonly types: readonly string[];
+}
+
+/** Names the entries of a subgraph that have any of the tags or types. With neither, it names them all. */
+export interface Invalidation {
+  readonly subgraph: string;
+  readonly tags?: readonly string[];
+  readonly types?: readonly string[];
 }
 
 const MAX_TAGS = 2000;
@@ -55,20 +64,25 @@ export class EntityCache {
     if (!this.#hears(subgraph, feed)) return;
     const expiresAt = Date.now() + Math.min(maxAge, this.maxAgeSeconds) * 1000;
     const entries = items
-      .filter(({ tags }) => tags.length <= MAX_TAGS)
-      .map(({ key, value, tags }) => ({
+      .filter(({ tags, types }) => tags.length + types.length <= MAX_TAGS)
+      .map(({ key, value, tags, types }) => ({
         key,
         json: stringifyJson(value),
         expiresAt,
         feed,
-        tags: [subgraph.name, ...scoped(subgraph, tags)],
+        tags: [subgraph.name, ...storeTags({ subgraph: subgraph.name, tags, types })],
       }));
     if (entries.length > 0) this.store.store(entries, stamp);
   }
 
   /** With no tags, everything of the subgraph is outdated. */
   async invalidate(subgraph: SubgraphClient, tags?: readonly string[]): Promise<void> {
-    if (tags?.length !== 0) await this.store.invalidate(tags ? scoped(subgraph, tags) : [subgraph.name]);
+    if (tags?.length !== 0) await this.invalidateAll([{ subgraph: subgraph.name, ...(tags && { tags }) }]);
+  }
+
+  /** Tells whether the store has recorded them for every gateway that shares it. */
+  invalidateAll(invalidations: readonly Invalidation[]): Promise<boolean> {
+    return this.store.invalidate([...new Set(invalidations.flatMap(storeTags))]);
   }
 
   close(): void {
@@ -93,6 +107,8 @@ export class EntityCache {
   }
 }
 
-function scoped({ name }: SubgraphClient, tags: readonly string[]): string[] {
-  return tags.map((tag) => `${name}\n${tag}`);
+/** The separators keep a subgraph's tags apart from its type names, and from those of other subgraphs. */
+function storeTags({ subgraph, tags, types }: Invalidation): string[] {
+  if (!tags && !types) return [subgraph];
+  return [...(tags ?? []).map((tag) => `${subgraph}\n${tag}`), ...(types ?? []).map((type) => `${subgraph}\t${type}`)];
 }

@@ -36,9 +36,10 @@ export class MemoryStore implements CacheStore {
     }
   }
 
-  async invalidate(tags: readonly string[]): Promise<void> {
+  async invalidate(tags: readonly string[]): Promise<boolean> {
     this.#clock++;
     for (const tag of tags) this.#invalidatedAt[slotOf(tag)] = this.#clock;
+    return true;
   }
 
   #isCurrent({ readAt, slots }: Kept): boolean {

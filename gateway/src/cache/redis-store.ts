@@ -87,12 +87,16 @@ export class RedisStore implements CacheStore {
     this.#store(this.#keysInRedis(entries.map(({ key }) => key)), values).catch(() => {});
   }
 
-  async invalidate(tags: readonly string[]): Promise<void> {
+  async invalidate(tags: readonly string[]): Promise<boolean> {
     this.#ensureEpoch();
-    await this.#invalidate(this.#keysInRedis(), tags.map(slotOf)).catch(() => {
+    try {
+      await this.#invalidate(this.#keysInRedis(), tags.map(slotOf));
+      return true;
+    } catch {
       this.#epoch = undefined;
       this.#ensureEpoch();
-    });
+      return false;
+    }
   }
 
   // Redis runs a connection's commands in order, so whatever is sent after this sees the new epoch.

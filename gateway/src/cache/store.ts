@@ -27,8 +27,11 @@ export interface CacheStore {
   /** Undefined while the store is away. */
   lookUp(keys: readonly string[]): Promise<Lookup | undefined>;
   store(entries: readonly NewEntry[], stamp: Stamp): void;
-  /** Once it settles, nothing under these tags is served again from here. It never rejects. */
-  invalidate(tags: readonly string[]): Promise<void>;
+  /**
+   * Once it settles, nothing under these tags is served again from here. It never rejects, and gives false if other
+   * gateways that share the store may still serve them.
+   */
+  invalidate(tags: readonly string[]): Promise<boolean>;
 }
 
 export const SLOTS = 2 ** 18;

@@ -158,6 +158,11 @@ const cache = z.strictObject({
   enabled: z.boolean().default(false).describe('Whether what subgraphs mark as public is cached.'),
   maxBytes: count(64 * MEGABYTE, 'The size of the cache in memory, when there is no Redis.'),
   maxAgeSeconds: count(3600, 'The longest that an entry is kept, whatever its subgraph allows.'),
+  invalidationKey: headerValue
+    .trim()
+    .min(1)
+    .optional()
+    .describe('The secret for `POST /invalidation` on the admin port. Without it, that route refuses every request.'),
 });
 
 const route = z.strictObject({

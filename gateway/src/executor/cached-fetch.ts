@@ -5,6 +5,7 @@ import type { Entry } from '../cache/store.js';
 import { parseJson, type JsonRecord } from '../json.js';
 import type { Plan, Step } from '../planner/plan.js';
 import { stricter } from '../request/cache-policy.js';
+import { schemaTagsOfEntity, schemaTagsOfRoot } from './cache-tags.js';
 import {
   entitiesIn,
   fetchFromSubgraph,
@@ -28,7 +29,9 @@ export async function cachedRoot(cache: EntityCache, context: FetchContext, plan
   const result = await ask(context, [step], rootBody(plan, step, context.variables), found?.stamp);
   if (found && isShareable(result)) {
     const hints = cacheHintsOf(result.extensions);
-    cache.keep(subgraph, [{ key, value: result.data, tags: hints.tags }], result.policy, hints, found.stamp);
+    const own = schemaTagsOfRoot(context, step);
+    const items = own ? [{ key, value: result.data, tags: [...hints.tags, ...own.tags], types: own.types }] : [];
+    cache.keep(subgraph, items, result.policy, hints, found.stamp);
   }
   return result;
 }
@@ -77,12 +80,17 @@ export async function cachedEntities(
   const errors = gaps.flatMap((gap, at) => fill(context, gap, listKey(at), result, data[gap.key] as unknown[]));
   if (found && errors.length === 0 && isShareable(result)) {
     const hints = cacheHintsOf(result.extensions);
-    const items = gaps.flatMap(({ key, indexes, cacheKeys }, at) =>
+    const items = gaps.flatMap(({ list, key, indexes, cacheKeys }, at) =>
       indexes.flatMap((index, asked): Cacheable | [] => {
         const tags = hints.tagsOfEntity(listKey(at), asked);
-        return tags
-          ? { key: cacheKeys[asked] as string, value: data[key]?.[index], tags: [...hints.tags, ...tags] }
-          : [];
+        const own = tags && schemaTagsOfEntity(context, list.step, list.representations[asked] as string);
+        if (!own) return [];
+        return {
+          key: cacheKeys[asked] as string,
+          value: data[key]?.[index],
+          tags: [...hints.tags, ...tags, ...own.tags],
+          types: own.types,
+        };
       }),
     );
     cache.keep(subgraph, items, result.policy, hints, found.stamp);

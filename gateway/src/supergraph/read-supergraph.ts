@@ -20,6 +20,7 @@ import {
 } from '@braid/supergraph';
 import { GraphQLError, parse, print, type DocumentNode } from 'graphql';
 import type { JoinData } from './joins.js';
+import { readCacheTags, type TagFormats } from './read-cache-tags.js';
 import { readJoins } from './read-joins.js';
 
 export interface ListSize {
@@ -43,6 +44,7 @@ export interface SupergraphData {
   readonly joins: JoinData;
   readonly accessRules: ReadonlyMap<string, AccessRule>;
   readonly costHints: CostHints;
+  readonly tagFormats: TagFormats;
   readonly nodeLookups: readonly { readonly coordinate: string; readonly prefix: string }[];
 }
 
@@ -72,6 +74,7 @@ export function readSupergraph(sdl: string): ReadResult {
         joins: readJoins(schema),
         accessRules: readAccessRules(schema),
         costHints: readCostHints(schema),
+        tagFormats: readCacheTags(schema),
         nodeLookups: nodeLookupsIn(schema).map(({ coordinate, arguments: { prefix } }) => ({ coordinate, prefix })),
       },
     };

@@ -9,7 +9,7 @@ import { readNodeLookups, type NodeLookup } from './node-lookups.js';
 import { readSupergraph, type ReadResult, type SupergraphData } from './read-supergraph.js';
 
 /** One loaded version of the supergraph. Nothing in it changes. */
-export interface Supergraph extends Pick<SupergraphData, 'subgraphs' | 'accessRules' | 'costHints'> {
+export interface Supergraph extends Pick<SupergraphData, 'subgraphs' | 'accessRules' | 'costHints' | 'tagFormats'> {
   /** A hash of the SDL. */
   readonly id: string;
   readonly sdl: string;
@@ -45,6 +45,7 @@ export async function loadSupergraph(sdl: string, origin: string, options: LoadO
       subgraphs: data.subgraphs,
       accessRules: data.accessRules,
       costHints: data.costHints,
+      tagFormats: data.tagFormats,
       nodeLookups: readNodeLookups(data, api, joins),
     };
   } catch (error) {

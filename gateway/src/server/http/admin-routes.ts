@@ -24,6 +24,7 @@ export interface Admin {
   metrics(): Promise<string>;
   status(): GatewayStatus;
   explain(request: ExplainRequest): Promise<Explanation>;
+  invalidate(body: unknown): Promise<void>;
 }
 
 /** The routes of the admin port. */
@@ -33,6 +34,7 @@ export function adminRoutes(admin: Admin): RequestListener {
       '/metrics': (_request, response) => serveMetrics(admin, response),
       '/status': (_request, response) => sendJson(response, 200, admin.status()),
       'POST /explain': (request, response) => serveExplain(admin, request, response),
+      'POST /invalidation': (request, response) => serveInvalidation(admin, request, response),
     },
     fallback: (request, response) => (admin.fallback ? admin.fallback(request, response) : sendNotFound(response)),
     onError: (error, _request, response) => sendRequestError(response, toRequestError(error, admin.logger, 'admin')),
@@ -55,7 +57,7 @@ async function serveExplain(
 ): Promise<void> {
   try {
     const { token } = config.registry;
-    if (!token || !timingSafeEqual(digest(request.headers.authorization ?? ''), digest(`Bearer ${token}`))) {
+    if (!token || !hasAuthorization(request, `Bearer ${token}`)) {
       throw RequestError.of('UNAUTHENTICATED', "/explain needs the gateway's registry token as a bearer token.");
     }
     const body = parametersOfBody('json', await readRequestBody(request, config.limits), '', config.limits);
@@ -70,6 +72,27 @@ async function serveExplain(
         : toRequestError(error, logger, 'explain'),
     );
   }
+}
+
+async function serveInvalidation(
+  { config, invalidate }: Admin,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const key = config.cache.invalidationKey;
+  // Callers that were written for Apollo Router send the key with no scheme.
+  if (!key || !(hasAuthorization(request, key) || hasAuthorization(request, `Bearer ${key}`))) {
+    throw RequestError.of(
+      'UNAUTHENTICATED',
+      '/invalidation needs cache.invalidationKey to be set, and to be sent in the Authorization header.',
+    );
+  }
+  await invalidate(parametersOfBody('json', await readRequestBody(request, config.limits), '', config.limits));
+  sendJson(response, 200, {});
+}
+
+function hasAuthorization({ headers }: IncomingMessage, expected: string): boolean {
+  return timingSafeEqual(digest(headers.authorization ?? ''), digest(expected));
 }
 
 function digest(text: string): Buffer {
