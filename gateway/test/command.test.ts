@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { request } from 'node:http';
 import { devNull } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -40,6 +41,45 @@ it('serves from several workers, sums their metrics, and stops them all on SIGTE
   expect(await (await fetch(`${lines[0].adminUrl}/metrics`)).text()).toContain(
     'braid_operation_duration_seconds_count{kind="query"} 6',
   );
+  child.kill('SIGTERM');
+  expect(await once(child, 'close')).toEqual([0, null]);
+});
+
+it('invalidates the memory cache of every worker, after a mutation and from the admin port', async () => {
+  const { definitions, product } = shop();
+  const { sdl, subgraphs } = await startSubgraphs(definitions);
+  const { products } = subgraphs;
+  products.intercept = (_, response, answer) => (response.setHeader('cache-control', 'public, max-age=600'), answer());
+  const config = scratchFile(
+    'braid.yaml',
+    'port: 0\nadminPort: 0\nworkers: 2\ncache: { enabled: true, invalidationKey: k }',
+  );
+  const child = start('--supergraph', scratchFile('supergraph.graphql', sdl), '--config', config);
+  const lines = [];
+  createInterface(child.stderr).on('line', (line) => lines.push(JSON.parse(line)));
+  await vi.waitFor(() => expect(lines.map(({ msg }) => msg)).toEqual(['ready', 'ready']), 50_000);
+
+  // Workers take turns at new connections, so each request has its own.
+  async function post(url, body, headers = { 'content-type': 'application/json' }) {
+    const sent = request(url, { method: 'POST', agent: false, headers }).end(JSON.stringify(body));
+    return JSON.parse(await text((await once(sent, 'response'))[0]));
+  }
+  async function expectTitleFromBothWorkers(title) {
+    products.requests.length = 0;
+    for (let asked = 0; asked < 4 || (products.requests.length < 2 && asked < 100); asked++)
+      expect(await post(lines[0].url, { query: '{ product(id: "p1") { title } }' })).toEqual({
+        data: { product: { title } },
+      });
+    expect(products.requests).toHaveLength(2);
+  }
+
+  await expectTitleFromBothWorkers('Lamp');
+  product('p1').title = 'Torch';
+  const byType = [{ kind: 'type', subgraph: 'products', type: 'Product' }];
+  expect(await post(`${lines[0].adminUrl}/invalidation`, byType, { authorization: 'k' })).toEqual({});
+  await expectTitleFromBothWorkers('Torch');
+  await post(lines[0].url, { query: 'mutation { rename(id: "p1", title: "Candle") { id } }' });
+  await expectTitleFromBothWorkers('Candle');
   child.kill('SIGTERM');
   expect(await once(child, 'close')).toEqual([0, null]);
 });

@@ -28,7 +28,10 @@ export const ERROR_CODES = {
     meaning: "The client's bucket has too few points. `Retry-After` says how long to wait.",
   },
   OVERLOADED: { status: 503, meaning: 'The gateway is at one of its `overload` bounds.' },
-  CACHE_UNAVAILABLE: { status: 503, meaning: 'Redis did not confirm a `POST /invalidation`. Send it again.' },
+  CACHE_UNAVAILABLE: {
+    status: 503,
+    meaning: 'Redis or a worker did not confirm a `POST /invalidation`. Send it again.',
+  },
 
   PERSISTED_QUERY_NOT_FOUND: { status: 200, meaning: 'The hash is not known. Send it again with the query.' },
   PERSISTED_QUERY_NOT_SUPPORTED: { status: 200, meaning: '`persistedQueries.automatic` is off.' },

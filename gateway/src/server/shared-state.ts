@@ -3,6 +3,7 @@ import { EntityCache } from '../cache/entity-cache.js';
 import { MemoryStore } from '../cache/memory-store.js';
 import { RedisStore } from '../cache/redis-store.js';
 import { SharedRedis } from '../cache/redis.js';
+import { WorkerStore } from '../cache/worker-store.js';
 import type { GatewayConfig } from '../config/schema.js';
 import { MemoryBuckets, RedisBuckets, type Buckets } from './rate-limit.js';
 
@@ -21,9 +22,11 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
     throw new ConfigError('redis.nodes and redis.sentinel need redis.url. Set it to one cluster node or one Sentinel.');
   if (!sentinel.name && (sentinel.username || sentinel.password))
     throw new ConfigError('redis.sentinel needs a name. Set it to the name under which Sentinel monitors the primary.');
-  if (caching.enabled && workers > 1 && !url) {
+  const needsRelay = caching.enabled && workers > 1 && !url;
+  const workerStore = needsRelay ? await WorkerStore.open(caching.maxBytes) : undefined;
+  if (needsRelay && !workerStore) {
     throw new ConfigError(
-      'Workers with a cache each would serve stale data after a write. Set REDIS_URL, or turn cache.enabled off.',
+      'Workers with a cache each would serve stale data after a write. Start them with "braid gateway", set REDIS_URL, or turn cache.enabled off.',
     );
   }
 
@@ -36,7 +39,7 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
   if (rateLimit.enabled) buckets = redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit);
   if (caching.enabled)
     cache = new EntityCache(
-      redis ? new RedisStore(redis) : new MemoryStore(caching.maxBytes),
+      redis ? new RedisStore(redis) : (workerStore ?? new MemoryStore(caching.maxBytes)),
       caching.maxAgeSeconds,
       logger,
     );

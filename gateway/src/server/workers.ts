@@ -1,6 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { stopOnSignal, type Logger } from '@braid/runtime';
+import { relayInvalidations } from '../cache/worker-store.js';
 import { sumMetricsForWorkers } from '../telemetry/worker-metrics.js';
 
 const RESTART_MS = 1000;
@@ -14,6 +15,7 @@ export function announceReady(): void {
 /** Runs this same program in `count` processes that share its ports, and replaces any that dies. */
 export async function superviseWorkers(count: number, logger: Logger): Promise<void> {
   sumMetricsForWorkers();
+  relayInvalidations();
   const workers = new Set<Worker>();
   let isStopping = false;
 

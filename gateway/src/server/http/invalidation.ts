@@ -37,7 +37,10 @@ export async function invalidateCache(
   if (unknown) throw badRequest(`The supergraph has no subgraph "${unknown.subgraph}".`);
 
   if (!(await cache.invalidateAll(invalidations)))
-    throw RequestError.of('CACHE_UNAVAILABLE', 'Redis did not confirm the invalidation. Send it again.');
+    throw RequestError.of(
+      'CACHE_UNAVAILABLE',
+      'Redis or another worker did not confirm the invalidation. Send it again.',
+    );
 }
 
 function objectTypesOf({ joins }: Supergraph, type: string): string[] {
