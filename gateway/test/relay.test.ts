@@ -96,20 +96,31 @@ it('shows nested fragments on each item of a list as their subgraphs answer', as
   expect(critic()).toEqual([shown({ name: 'Bo' }), shown({ name: 'Bo' })]);
 });
 
-it('shows a fragment that selects more of an object which the first part has too', async () => {
-  const { run, read, reviews } = await startApp([
-    'query AppQuery { products(first: 2) { seller { name } ...App_details @defer } }',
-    'fragment App_details on Product { stars seller { bio } }',
-  ]);
-  const held = hold(reviews);
+it("shows a fragment that selects more of an object which the first part has too, on Braid's own schemas", async () => {
+  const resolvers = {
+    users: { User: { name: () => 'Ada', username: () => 'ada' } },
+    posts: { Query: { posts: () => ({ nodes: [{ id: 'post_1', author: { id: 'user_1' } }] }) } },
+    comments: { Post: { commentCount: () => 4 } },
+  };
+  const definitions = {};
+  for (const name of Object.keys(resolvers)) {
+    const sdl = await readFile(new URL(`../../services/${name}/schema.graphql`, import.meta.url), 'utf8');
+    definitions[name] = { sdl, resolvers: resolvers[name], federation: 1 };
+  }
+  const { run, read, comments } = await startApp(
+    [
+      'query AppQuery { posts { nodes { author { name } ...App_details @defer } } }',
+      'fragment App_details on Post { commentCount author { username } }',
+    ],
+    definitions,
+  );
+  const held = hold(comments);
   const { data, ended } = await run();
-  expect(data.products).toMatchObject([{ seller: { name: 'Bo' } }, { seller: { name: 'Ada' } }]);
+  const [post] = data.posts.nodes;
+  expect([post.author, read('App_details', post)]).toEqual([{ name: 'Ada' }, LOADING]);
   held.release();
   expect(await ended).toBeUndefined();
-  expect(data.products.map((product) => read('App_details', product))).toEqual([
-    shown({ stars: 1, seller: { bio: 'Hi' } }),
-    shown({ stars: 2, seller: { bio: null } }),
-  ]);
+  expect(read('App_details', post)).toEqual(shown({ commentCount: 4, author: { username: 'ada' } }));
 });
 
 it('shows one fragment that two components defer, and one on the root', async () => {
