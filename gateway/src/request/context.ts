@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { GatewayGraphQLRequestContext } from '@apollo/server-gateway-interface';
 import { isRecord, type JsonRecord } from '../json.js';
 import type { CachePolicy } from './cache-policy.js';
 import { RequestError } from './errors.js';
@@ -79,6 +80,10 @@ export class RequestContext {
   readonly cache: CacheControl = { policy: undefined, bypass: false };
   readonly trace: RequestTrace = { operation: undefined, watchFetch: undefined, tracestate: undefined };
   uploads: Uploads | undefined = undefined;
+  /** What the user's `context` function returned. Data sources get it on every fetch. */
+  userContext: object | undefined = undefined;
+  /** The request as Apollo Server describes it to a gateway. It is set only where there are data sources. */
+  incoming: GatewayGraphQLRequestContext | undefined = undefined;
 
   constructor(
     readonly requestId: string,
@@ -93,6 +98,7 @@ export class RequestContext {
   /** The context for one operation of a batch. It shares the batch's response headers, and is cancelled with it. */
   fork(): RequestContext {
     const fork = new RequestContext(this.requestId, this.client.headers, this.client.address, this.response.headers);
+    fork.userContext = this.userContext;
     this.cancellation.onCancel(() => fork.cancellation.cancel());
     return fork;
   }

@@ -24,6 +24,8 @@ export interface SubgraphRequest {
   readonly body: string;
   readonly requestContext: RequestContext;
   readonly traceparent: string | undefined;
+  /** What a data source made of the forwarded headers, as alternating names in lower case and values. */
+  readonly headers?: readonly string[];
 }
 
 const ACCEPT = 'application/graphql-response+json, application/json';
@@ -68,7 +70,7 @@ export class SubgraphClient implements CallTarget {
     if (requestContext.cancellation.isCancelled)
       return listener(new SubgraphError('REQUEST_CANCELLED', 'the client left', false));
 
-    const headers = this.headerRules.forwarded(requestContext.client.headers);
+    const headers = this.#headersOf(request);
     // Two clients may be shown different data, so the key holds every header that tells them apart.
     let key: string | undefined;
     if (this.#shares && freshness !== 'fresh')
@@ -90,7 +92,7 @@ export class SubgraphClient implements CallTarget {
   /** A mutation is never shared, never sent twice, and goes on when its client leaves. */
   mutate(request: SubgraphRequest, listener: Listener): void {
     const { body, requestContext } = request;
-    const headers = this.headerRules.forwarded(requestContext.client.headers);
+    const headers = this.#headersOf(request);
     if (requestContext.uploads && body.includes(requestContext.uploads.mark)) {
       return sendUpload(
         this,
@@ -149,13 +151,18 @@ export class SubgraphClient implements CallTarget {
     return { ...outcome, headers: { ...headers, 'cache-control': `private, ${control}` } };
   }
 
-  #keyOf({ body, requestContext }: SubgraphRequest): () => RequestKey {
+  #headersOf({ headers, requestContext }: SubgraphRequest): string[] {
+    return headers?.slice() ?? this.headerRules.forwarded(requestContext.client.headers);
+  }
+
+  #keyOf(request: SubgraphRequest): () => RequestKey {
+    const { body, requestContext } = request;
     let key: RequestKey | undefined;
     return () => {
       if (key) return key;
-      const { identity, address, headers } = requestContext.client;
+      const { identity, address } = requestContext.client;
       const client = identity?.subject === undefined ? networkOf(address) : `${identity.issuer} ${identity.subject}`;
-      const sent = this.headerRules.forwarded(headers);
+      const sent = this.#headersOf(request);
       const hasOwn = sent.length > this.headerRules.forwarded({}).length;
       return (key = { client, headers: hasOwn ? hashOf(sent) : undefined, request: hashOf([client, ...sent, body]) });
     };
@@ -187,10 +194,15 @@ function admits({ breaker }: Replica, keyOf: () => RequestKey): boolean {
 
 function withOwnHeaders(
   headers: string[],
-  { requestContext, traceparent }: SubgraphRequest,
+  { requestContext, traceparent, headers: chosen }: SubgraphRequest,
   more: readonly string[],
 ): string[] {
-  headers.push('accept', ACCEPT, 'x-request-id', requestContext.requestId, ...more);
+  const own = ['accept', ACCEPT, 'x-request-id', requestContext.requestId, ...more];
+  for (let at = 0; at < own.length; at += 2) {
+    // A data source's header of the same name wins. A request that Apollo Server received has no id.
+    const isLeftOut = own[at + 1] === '' || chosen?.some((name, place) => place % 2 === 0 && name === own[at]);
+    if (!isLeftOut) headers.push(own[at] as string, own[at + 1] as string);
+  }
   if (traceparent === undefined) return headers;
 
   // The gateway's trace headers replace forwarded ones. A subgraph that gets two `traceparent`s starts a new trace.
