@@ -31,6 +31,30 @@ describe('joins', () => {
     expect(await query('{ latest { label } }')).toEqual({ data: { latest: { label: 'pay 6' } } });
   });
 
+  it('fails only the field whose own part of a required object failed', async () => {
+    const { query } = await startGraph({
+      a: {
+        sdl: `type Query { p: P } type P ${KEY} { id: ID!, size: Size } type Size @shareable { width: Int, height: Int }`,
+        resolvers: {
+          Query: { p: () => ({ id: '1', size: { width: 3, height: new Error('The height is not known.') } }) },
+        },
+      },
+      b: {
+        sdl: `type Size @shareable { width: Int, height: Int }
+          type P ${KEY} {
+            id: ID!, size: Size @external
+            wide: Int @requires(fields: "size { width }"), tall: Int @requires(fields: "size { height }")
+          }`,
+        resolvers: { P: { wide: ({ size }) => size.width, tall: ({ size }) => size.height } },
+      },
+    });
+    const result = await query('{ p { wide tall } }');
+    expect([result.data, faults(result)]).toEqual([
+      { p: { wide: 3, tall: null } },
+      ['DOWNSTREAM_SERVICE_ERROR p.tall'],
+    ]);
+  });
+
   it("gives an @interfaceObject's field to every type, when one type also has a required field", async () => {
     const { query } = await startGraph({
       a: {

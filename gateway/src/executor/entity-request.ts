@@ -119,8 +119,10 @@ export class EntityRequest {
     const fields = step.selectionSet.fields.filter(({ types }) => isOfType(object, types));
     const inputsOf = ({ requires, contextArguments }: FetchField): FailedInput[] =>
       failed.filter(
-        ({ of }) =>
-          of === undefined || requires.includes(of as string) || contextArguments.some(({ value }) => value === of),
+        ({ of, error }) =>
+          of === undefined ||
+          requires.some((input) => input.key === of && errorsOfInput(input, object).includes(error)) ||
+          contextArguments.some(({ value }) => value === of),
       );
 
     const spoiled = fields.flatMap((field) => {
@@ -207,6 +209,13 @@ export function writeContextValue(
       return stringifyJson(read(value.inputs, parent.object, type) ?? null);
   }
   return 'null';
+}
+
+/** Two fields may require different parts of one object, and each fails only with its own part. */
+function errorsOfInput({ key, inputs }: Input, object: JsonRecord): FieldError[] {
+  const errors = object[key] === undefined ? [NOT_FOUND] : [];
+  writeValue(inputs, object[key], errors);
+  return errors;
 }
 
 function writeValue(inputs: readonly Input[], value: unknown, errors: FieldError[]): string {

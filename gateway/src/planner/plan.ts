@@ -103,8 +103,8 @@ export interface FetchField extends FieldCall {
   readonly typeCondition: string | undefined;
   /** The object types that it applies to. Undefined stands for all. */
   readonly types: ReadonlySet<string> | undefined;
-  /** The keys of the fields that it requires. */
-  readonly requires: readonly string[];
+  /** The fields that it requires. */
+  readonly requires: readonly Input[];
   readonly contextArguments: readonly { readonly name: string; readonly value: ContextValue }[];
   readonly selectionSet: FetchSelectionSet | undefined;
 }

@@ -93,7 +93,7 @@ class Planner {
       joins,
       labels,
       uniqueKey: (name, id) => this.#uniqueKey(name, id),
-      requiredKeys: ({ requires }) => requires.map((item) => this.#keyOf(item)),
+      requiredInputs: ({ requires }) => requires.map((item) => this.#input(item)),
       contextValue: (argument) => this.#contextValue(argument),
     });
   }

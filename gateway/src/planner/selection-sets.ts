@@ -1,14 +1,14 @@
 import { plainCall, type FieldCall } from '../operation/selection.js';
 import { isResolved, takesInputs, type ContextArgument, type Joins, type SubgraphField } from '../supergraph/joins.js';
 import type { PlacedField, Scope } from './place-fields.js';
-import { ENTITY_TYPE, type ContextValue, type FetchField, type FetchSelectionSet } from './plan.js';
+import { ENTITY_TYPE, type ContextValue, type FetchField, type FetchSelectionSet, type Input } from './plan.js';
 
 export interface SelectionSetOptions {
   readonly joins: Joins;
   readonly labels: ReadonlySet<string>;
   /** Gives a response key that nothing else in the plan has, and the same one for the same `id`. */
   readonly uniqueKey: (name: string, id: string) => string;
-  readonly requiredKeys: (field: SubgraphField) => string[];
+  readonly requiredInputs: (field: SubgraphField) => Input[];
   readonly contextValue: (argument: ContextArgument) => ContextValue;
 }
 
@@ -150,7 +150,7 @@ export class SelectionSets {
 
   /** Fields under one response key must have one shape, whatever their types. Those that differ from the first get an alias. */
   #aliased(call: FieldCall, variants: readonly Variant[]): FetchField[] {
-    const { uniqueKey, requiredKeys, contextValue } = this.options;
+    const { uniqueKey, requiredInputs, contextValue } = this.options;
     const shapes: string[] = [];
     return variants.map(({ typeCondition, types, field, scopes }) => {
       const selectionSet = this.#nested([...new Set(scopes)]);
@@ -169,7 +169,7 @@ export class SelectionSets {
         alias: index === 0 ? key : uniqueKey(key, `alias ${key} ${index}`),
         typeCondition,
         types,
-        requires: requiredKeys(field),
+        requires: requiredInputs(field),
         contextArguments,
         selectionSet,
       };
@@ -179,7 +179,7 @@ export class SelectionSets {
   #intern(subgraph: string, type: string, fields: readonly FetchField[]): FetchSelectionSet {
     const parts = fields.map(
       (field) =>
-        `${field.typeCondition} ${callText(field)}${field.fragmentDirectives.join()} ${field.key} ${field.requires.join()} ${field.selectionSet?.id}`,
+        `${field.typeCondition} ${callText(field)}${field.fragmentDirectives.join()} ${field.key} ${field.requires.map(({ key }) => key).join()} ${field.selectionSet?.id}`,
     );
     const content = `${subgraph} ${type}\n${parts.join('\n')}`;
     let set = this.#byContent.get(content);
