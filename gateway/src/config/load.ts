@@ -111,6 +111,9 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   const { supergraph, plugins, persistedQueries, registry } = settings;
   return overlay(settings, {
     supergraph: beside(supergraph),
+    tls: isRecord(settings.tls)
+      ? Object.fromEntries(Object.entries(settings.tls).map(([key, file]) => [key, beside(file)]))
+      : undefined,
     plugins: beside(plugins),
     persistedQueries: isRecord(persistedQueries) ? { manifests: beside(persistedQueries.manifests) } : undefined,
     registry: isRecord(registry) ? { cacheFile: beside(registry.cacheFile) } : undefined,

@@ -173,12 +173,57 @@ const route = z.strictObject({
   subgraph: z.string().describe('The subgraph that gets them, at the same path.'),
 });
 
+const urlPath = z.string().regex(/^\/[\w.~/-]*$/, 'expected a path such as /api/graphql');
+
+const paths = z
+  .strictObject({
+    graphql: z
+      .union([urlPath, z.array(urlPath).min(1)], { error: 'expected a path such as /api/graphql, or a list' })
+      .default(['/graphql', '/'])
+      .describe('Where GraphQL is served, over HTTP and WebSockets: a path, or a list.'),
+    live: urlPath.default('/health/live').describe('The liveness check on the public port.'),
+    ready: urlPath.default('/health/ready').describe('The readiness check on the public port.'),
+  })
+  .refine(
+    ({ graphql, live, ready }) => {
+      const taken = [graphql].flat().map((path) => path.replace(/\/$/, ''));
+      return ![live, ready].some((path) => taken.includes(path.replace(/\/$/, '')));
+    },
+    { error: 'A health check cannot have a path that is in paths.graphql, which has / by default' },
+  );
+
+const listenerTls = z.strictObject({
+  certFile: z.string().min(1).describe("The public port's certificate and its chain, in PEM. It turns on HTTPS."),
+  keyFile: z.string().min(1).describe("The certificate's private key, in PEM."),
+  clientCaFile: z.string().min(1).optional().describe('With it, each client needs a certificate from this authority.'),
+});
+
+const compression = z.strictObject({
+  enabled: z
+    .boolean()
+    .default(false)
+    .describe('Whether responses are sent in brotli or gzip to clients that accept it.'),
+  minBytes: count(1024, 'The smallest response that is compressed.'),
+});
+
+const tokenSource = z.strictObject({
+  header: headerName.optional().describe('A header that holds the token when `Authorization` has none.'),
+  cookie: z
+    .string()
+    .regex(/^[\w!#$%&'*+.^`|~-]+$/, 'expected a cookie name')
+    .optional()
+    .describe('A cookie that holds the token when no header has one.'),
+});
+
 export const configSchema = z.strictObject({
   $schema: z.string().optional().describe('For editors; Braid ignores it.'),
   host: z.string().min(1).default('127.0.0.1').describe('The address to listen on.'),
   port: port.default(4000).describe('The public port.'),
   adminPort: port.optional().describe('The admin port, which stays closed unless this is set.'),
   workers: count(1, 'Processes that share the public port.'),
+  paths: paths.prefault({}),
+  tls: listenerTls.optional(),
+  compression: compression.prefault({}),
   supergraph: z.string().min(1).optional().describe('The file or URL of the supergraph.'),
   pollMs: count(1000, 'How often the supergraph is read again.'),
   registry: z
@@ -244,6 +289,7 @@ export const configSchema = z.strictObject({
         .array(identityProvider)
         .default([])
         .describe('Whose tokens to verify. With none, `Authorization` is passed on unread.'),
+      token: tokenSource.prefault({}),
     })
     .prefault({}),
   trustedProxies: z

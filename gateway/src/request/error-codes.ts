@@ -17,10 +17,10 @@ export const ERROR_CODES = {
   UNSUPPORTED_MEDIA_TYPE: { status: 415, meaning: 'The body has a content type or encoding that is not read.' },
   CSRF_PREVENTED: {
     status: 400,
-    meaning: 'An upload, or a GET or form while cookies are forwarded, lacks `Apollo-Require-Preflight`.',
+    meaning: 'An upload, or a GET or form where a cookie may stand for a user, lacks `Apollo-Require-Preflight`.',
   },
   ORIGIN_NOT_ALLOWED: { status: 403, meaning: 'A WebSocket came from a page outside `cors.origins`.' },
-  BODY_TOO_LARGE: { status: 413, meaning: 'The body is over `limits.bodyBytes`.' },
+  BODY_TOO_LARGE: { status: 413, meaning: 'The body is over `limits.bodyBytes`, as sent or once decompressed.' },
   BATCH_LIMIT_EXCEEDED: { status: 400, meaning: 'The batch is over `limits.batch`.' },
   TOO_MANY_UPLOADS: { status: 413, meaning: 'The request is over `limits.uploads`.' },
   RATE_LIMITED: {
@@ -28,6 +28,7 @@ export const ERROR_CODES = {
     meaning: "The client's bucket has too few points. `Retry-After` says how long to wait.",
   },
   OVERLOADED: { status: 503, meaning: 'The gateway is at one of its `overload` bounds.' },
+  SHUTTING_DOWN: { status: 503, meaning: 'The app has stopped the gateway that it mounts. Nothing was run.' },
   CACHE_UNAVAILABLE: {
     status: 503,
     meaning: 'Redis or a worker did not confirm a `POST /invalidation`. Send it again.',
@@ -55,7 +56,7 @@ export const ERROR_CODES = {
   ),
   QUERY_PLANNING_FAILED: wellFormed('No correct plan was found, or none within `limits.planningMs`.'),
 
-  UNAUTHORIZED_FIELD_OR_TYPE: { meaning: 'The client does not meet `@authenticated` or `@requiresScopes`.' },
+  UNAUTHORIZED_FIELD_OR_TYPE: { meaning: 'The client does not meet `@authenticated`, `@requiresScopes` or `@policy`.' },
   SUBGRAPH_UNAVAILABLE: { status: 502, meaning: 'The subgraph could not be reached, or answered with an HTTP error.' },
   SUBGRAPH_TIMEOUT: { meaning: 'The subgraph did not answer within `fetch.timeoutMs`.' },
   SUBGRAPH_CIRCUIT_OPEN: { meaning: 'The subgraph has kept failing, and was not asked.' },

@@ -10,11 +10,14 @@ const EXPOSED_HEADERS =
 /** Which web pages may call the gateway. */
 export class OriginPolicy {
   readonly #listed: ReadonlySet<string>;
+  readonly #forwardsCookies: boolean;
+  /** Whether a cookie may stand for a user, in the gateway or in a subgraph. */
   readonly #usesCookies: boolean;
 
   constructor(config: GatewayConfig) {
     this.#listed = new Set(config.cors.origins);
-    this.#usesCookies = forwardsCookies(config);
+    this.#forwardsCookies = forwardsCookies(config);
+    this.#usesCookies = this.#forwardsCookies || config.auth.token.cookie !== undefined;
   }
 
   /** Adds the CORS headers that the request's origin is allowed. `*` never extends to cookies. */
@@ -40,14 +43,21 @@ export class OriginPolicy {
   }
 
   /** Browsers apply no CORS to WebSockets, so the gateway decides. A client other than a browser sends no origin. */
-  allowsWebSocket({ origin, host }: IncomingHttpHeaders): boolean {
-    if (origin === undefined || this.#listed.has(origin) || (this.#listed.has('*') && !this.#usesCookies)) return true;
+  allowsWebSocket(headers: IncomingHttpHeaders): boolean {
+    const { origin, host } = headers;
+    if (origin === undefined || this.#listed.has(origin)) return true;
+    if (this.#listed.has('*') && !this.#mayBeForged(headers)) return true;
     return URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
   }
 
   /** Apollo Server's CSRF prevention, for a GET or a form. It matters only where a cookie can stand for a user. */
   guardSimpleRequest(headers: IncomingHttpHeaders): void {
-    if (this.#usesCookies && !/^application\/json\b/i.test(headers['content-type'] ?? '')) requirePreflight(headers);
+    if (this.#mayBeForged(headers) && !/^application\/json\b/i.test(headers['content-type'] ?? ''))
+      requirePreflight(headers);
+  }
+
+  #mayBeForged({ cookie }: IncomingHttpHeaders): boolean {
+    return this.#forwardsCookies || (this.#usesCookies && cookie !== undefined);
   }
 }
 

@@ -7,10 +7,14 @@ import { WebSocket } from 'ws';
 
 /** Real clients. Each subscribes, and calls `take` with every `{ data }` or `{ errors }` that it gets. */
 const CLIENTS = {
-  'graphql-ws': (url, query, headers, take) => {
+  'graphql-ws': (url, query, headers, take, handshakeHeaders) => {
     const client = createWsClient({
       url: url.replace('http', 'ws'),
-      webSocketImpl: WebSocket,
+      webSocketImpl: class extends WebSocket {
+        constructor(address, protocols) {
+          super(address, protocols, { headers: handshakeHeaders });
+        }
+      },
       connectionParams: headers,
       retryAttempts: 0,
     });
@@ -36,9 +40,9 @@ const CLIENTS = {
 
 export const CLIENT_NAMES = Object.keys(CLIENTS);
 
-export function subscribe(url, query, { client = 'graphql-ws', headers = {} } = {}) {
+export function subscribe(url, query, { client = 'graphql-ws', headers = {}, handshakeHeaders = {} } = {}) {
   const received = [];
-  const leave = CLIENTS[client](url, query, headers, (result) => received.push(result));
+  const leave = CLIENTS[client](url, query, headers, (result) => received.push(result), handshakeHeaders);
   onTestFinished(() => leave());
   return { received, leave };
 }

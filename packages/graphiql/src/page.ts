@@ -38,14 +38,20 @@ const POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-export function sendPage(request: IncomingMessage, response: ServerResponse, queries: string[], assets: Assets): void {
+export function sendPage(
+  request: IncomingMessage,
+  response: ServerResponse,
+  queries: string[],
+  assets: Assets,
+  assetsAtPage: boolean,
+): void {
   // Relative, so that the page also works behind a proxy that serves the gateway under a prefix.
   const depth = (request.url ?? '/').split('?')[0]!.split('/').length - 2;
-  const folder = `${'../'.repeat(Math.max(depth, 0))}graphiql/`;
+  const prefix = assetsAtPage ? '?graphiql=' : `${'../'.repeat(Math.max(depth, 0))}graphiql/`;
   const tags = [...assets.keys()].map((name) =>
     name.endsWith('.css')
-      ? `<link rel="stylesheet" href="${folder}${name}">`
-      : `<script type="module" src="${folder}${name}"></script>`,
+      ? `<link rel="stylesheet" href="${prefix}${name}">`
+      : `<script type="module" src="${prefix}${name}"></script>`,
   );
 
   response.writeHead(200, {

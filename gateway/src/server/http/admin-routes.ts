@@ -36,7 +36,8 @@ export function adminRoutes(admin: Admin): RequestListener {
       'POST /explain': (request, response) => serveExplain(admin, request, response),
       'POST /invalidation': (request, response) => serveInvalidation(admin, request, response),
     },
-    fallback: (request, response) => (admin.fallback ? admin.fallback(request, response) : sendNotFound(response)),
+    fallback: (request, response) =>
+      admin.fallback ? admin.fallback(request, response) : sendNotFound(response, admin.config),
     onError: (error, _request, response) => sendRequestError(response, toRequestError(error, admin.logger, 'admin')),
   });
 }

@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
-import type { GatewayConfig } from '../../config/schema.js';
 import { UNCACHEABLE } from '../../request/cache-policy.js';
 import type { RequestContext } from '../../request/context.js';
 import { forwardedHeaders } from '../../subgraph/header-rules.js';
-import { sendJsonText, type Accepted } from './json-response.js';
+import type { Service } from '../service.js';
+import type { Accepted } from './json-response.js';
 
 /** Answers a GET, with the headers that let browsers and CDNs keep what they may. */
 export function sendCacheable(
@@ -12,7 +12,7 @@ export function sendCacheable(
   text: string,
   type: Accepted['json'],
   requestContext: RequestContext,
-  config: GatewayConfig,
+  { config, sendJsonText }: Service,
 ): void {
   const { headers: responseHeaders, status: responseStatus = 200 } = requestContext.response;
   const { scope, maxAge } = requestContext.cache.policy ?? UNCACHEABLE;
@@ -20,6 +20,9 @@ export function sendCacheable(
   const varies = new Set([
     'accept',
     'authorization',
+    ...(config.auth.token.header ? [config.auth.token.header] : []),
+    ...(config.auth.token.cookie ? ['cookie'] : []),
+    ...(config.compression.enabled ? ['accept-encoding'] : []),
     ...forwarded.filter((name) => !name.includes('*')),
     ...[responseHeaders.vary ?? []].flat(),
   ]);
@@ -35,7 +38,8 @@ export function sendCacheable(
   const seconds = config.httpCache.passLifetimes && maxAge !== Infinity ? maxAge : 0;
   const etag = `"${hash('sha256', `${type}${text}`, 'base64url').slice(0, 27)}"`;
   responseHeaders['cache-control'] ??= `${isPersonal ? 'private' : 'public'}, max-age=${seconds}, must-revalidate`;
-  responseHeaders.etag = etag;
+  // The tag is that of the JSON, whichever way it is compressed.
+  responseHeaders.etag = config.compression.enabled ? `W/${etag}` : etag;
 
   const held = requestContext.client.receivedHeaders['if-none-match'];
   if (held === '*' || held?.includes(etag)) response.writeHead(304, responseHeaders).end();

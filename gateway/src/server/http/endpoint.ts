@@ -4,29 +4,31 @@ import { incrementalOf } from '../../executor/incremental.js';
 import { hasErrors, type ExecutionResult, type Outcome, type SingleResult } from '../../executor/outcome.js';
 import { stringifyJson } from '../../json.js';
 import { UNCACHEABLE, UNRESTRICTED } from '../../request/cache-policy.js';
-import { readRequest, RequestContext, type TransportCapabilities } from '../../request/context.js';
-import { RequestError, toRequestError } from '../../request/errors.js';
+import { readRequest, RequestContext, type ResponseHead, type TransportCapabilities } from '../../request/context.js';
+import { RequestError } from '../../request/errors.js';
 import { requirePreflight } from '../origins.js';
 import type { Service } from '../service.js';
 import { sendCacheable } from './cache-headers.js';
-import { acceptedBy, isWellFormed, sendJson, sendJsonText, sendRequestError, type Accepted } from './json-response.js';
-import { bodyFormatOf, parametersOfBody, parametersOfSearch, readRequestBody } from './read-request.js';
+import { acceptedBy, isWellFormed, sendRequestError, type Accepted } from './json-response.js';
+import { bodyFormatOf, parametersOfBody, parametersOfSearch, readGraphQLBody } from './read-request.js';
 import { MultipartRequest } from './receive-uploads.js';
 import { openEventStream, sendOnePart, sendParts } from './streamed-response.js';
 
-/** Answers a GET or POST to /graphql. */
+/** Answers a GET or POST to a GraphQL path. */
 export async function serveGraphQL(
   service: Service,
   request: IncomingMessage,
   response: ServerResponse,
   search: string,
 ): Promise<void> {
-  const { headers, method = '' } = request;
+  const { method = '' } = request;
+  const headers = service.readToken?.(request.headers) ?? request.headers;
   const accepted = acceptedBy(headers.accept);
   const requestContext = new RequestContext(requestIdOf(headers), headers, service.addressOf(request));
   if (method === 'GET') requestContext.cache.policy = UNRESTRICTED;
   requestContext.response.headers['x-request-id'] = requestContext.requestId;
   service.origins.addCorsHeaders(headers, requestContext.response.headers);
+  if (service.isMounted) keepHeadersOfApp(response, requestContext.response);
   response.on('close', () => response.writableFinished || requestContext.cancellation.cancel());
 
   try {
@@ -44,14 +46,20 @@ export async function serveGraphQL(
     let parameters: unknown;
     if (format === undefined) parameters = parametersOfSearch(search, limits);
     else if (format === 'multipart') parameters = await receiveUploads(service, request, response, requestContext);
-    else parameters = parametersOfBody(format, await readRequestBody(request, limits, service.load), search, limits);
+    else
+      parameters = parametersOfBody(
+        format,
+        await readGraphQLBody(request, format, limits, service.load),
+        search,
+        limits,
+      );
 
     if (Array.isArray(parameters)) {
       const results = await executeBatch(service, parameters, requestContext);
-      return sendJson(
+      return service.sendJsonText(
         response,
         requestContext.response.status ?? 200,
-        results,
+        stringifyJson(results),
         requestContext.response.headers,
         accepted.json,
       );
@@ -80,8 +88,7 @@ export async function serveGraphQL(
       );
     }
   } catch (error) {
-    const requestError = toRequestError(error, service.logger, requestContext.requestId);
-    service.plugins?.didReject(requestError);
+    const requestError = service.reject(error, requestContext.requestId);
     if (response.headersSent) response.destroy();
     // A browser's EventSource cannot read the body of a rejection, so the graphql-sse protocol puts it in the stream.
     else if (
@@ -93,6 +100,14 @@ export async function serveGraphQL(
   }
 }
 
+/** The gateway's own value for one of these lists would replace what the app's middleware has set. */
+function keepHeadersOfApp(response: ServerResponse, { headers }: ResponseHead): void {
+  for (const name of ['vary', 'set-cookie']) {
+    const set = response.getHeader(name);
+    if (set !== undefined) headers[name] = [set, headers[name] ?? []].flat().map(String);
+  }
+}
+
 function receiveUploads(
   { config }: Service,
   request: IncomingMessage,
@@ -100,6 +115,7 @@ function receiveUploads(
   requestContext: RequestContext,
 ): Promise<unknown> {
   requirePreflight(request.headers);
+  if (request.readableEnded) throw new Error('The app has read an upload. Mount the gateway before whatever reads it.');
   const multipart = new MultipartRequest(request, config.limits);
   response.on('close', () => multipart.discard());
   requestContext.uploads = multipart;
@@ -107,7 +123,7 @@ function receiveUploads(
 }
 
 function sendResult(
-  { config }: Service,
+  service: Service,
   response: ServerResponse,
   answer: SingleResult,
   accepted: Accepted,
@@ -116,7 +132,7 @@ function sendResult(
   if (accepted.json) {
     const text = answer.text ?? stringifyJson(answer.result);
     if (!requestContext.cache.policy)
-      return sendJsonText(
+      return service.sendJsonText(
         response,
         requestContext.response.status ?? 200,
         text,
@@ -124,11 +140,11 @@ function sendResult(
         accepted.json,
       );
     if (hasErrors(answer)) requestContext.cache.policy = UNCACHEABLE;
-    return sendCacheable(response, text, accepted.json, requestContext, config);
+    return sendCacheable(response, text, accepted.json, requestContext, service);
   }
   const { result } = answer;
   if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', requestContext);
-  const sink = openEventStream(response, accepted.events, requestContext, config.subscriptions);
+  const sink = openEventStream(response, accepted.events, requestContext, service.config.subscriptions);
   sink.next(result, stringifyJson(result));
   sink.end();
 }
@@ -143,7 +159,7 @@ const IN_BATCH: TransportCapabilities = {
 
 /** The operations of a batch run at the same time, and each succeeds or fails alone. */
 async function executeBatch(
-  { config, logger, execute, plugins }: Service,
+  { config, execute, reject, plugins }: Service,
   batch: unknown[],
   requestContext: RequestContext,
 ): Promise<ExecutionResult[]> {
@@ -164,8 +180,7 @@ async function executeBatch(
         raiseStatus(fork.response.status);
         return outcome.result;
       } catch (error) {
-        const requestError = toRequestError(error, logger, requestContext.requestId);
-        plugins?.didReject(requestError);
+        const requestError = reject(error, requestContext.requestId);
         raiseStatus(requestError.status);
         return resultOfRequestError(requestError);
       }

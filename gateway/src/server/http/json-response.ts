@@ -65,20 +65,30 @@ export function sendJson(
   sendJsonText(response, status, stringifyJson(value), headers, type);
 }
 
+export type JsonSender = typeof sendJsonText;
+
 /** Sends JSON that is already text. The content headers are added to the given `headers` object. */
 export function sendJsonText(
   response: ServerResponse,
   status: number,
   text: string,
   headers: OutgoingHttpHeaders = {},
+  type?: Accepted['json'],
+): void {
+  const bytes = Buffer.byteLength(text);
+  addContentHeaders(headers, bytes, type);
+  // Plain ASCII is the same in both, and Latin-1 is copied where UTF-8 is encoded.
+  response.writeHead(status, headers).end(text, bytes === text.length ? 'latin1' : 'utf8');
+}
+
+export function addContentHeaders(
+  headers: OutgoingHttpHeaders,
+  bytes: number,
   type: Accepted['json'] = 'application/json',
 ): void {
   headers['content-type'] ??= CONTENT_TYPES[type];
-  const bytes = Buffer.byteLength(text);
   headers['content-length'] = bytes;
   headers['cache-control'] ??= 'no-store';
-  // Plain ASCII is the same in both, and Latin-1 is copied where UTF-8 is encoded.
-  response.writeHead(status, headers).end(text, bytes === text.length ? 'latin1' : 'utf8');
 }
 
 export function sendRequestError(

@@ -5,6 +5,8 @@ import type { Limits } from '../../config/schema.js';
 import { parseJson } from '../../json.js';
 import { RequestError } from '../../request/errors.js';
 import type { Load } from '../../request/overload.js';
+import { decompress } from './compression.js';
+import { bodyFromParser } from './parsed-body.js';
 
 /** Only what a body has beyond this counts as load, so that a few large ones cannot shut out all the small. */
 const ORDINARY_BYTES = 64 * 1024;
@@ -22,6 +24,19 @@ export function readRequestBody(request: IncomingMessage, limits: Limits, load?:
   });
 }
 
+/** The body of a GraphQL request, decompressed. */
+export function readGraphQLBody(
+  request: IncomingMessage,
+  format: BodyFormat,
+  limits: Limits,
+  load: Load,
+): Buffer | Promise<Buffer> {
+  if (request.readableEnded) return bodyFromParser(request, format, limits);
+  const encoding = request.headers['content-encoding'];
+  const reading = readRequestBody(request, limits, load);
+  return encoding === undefined ? reading : reading.then((body) => decompress(body, encoding, limits));
+}
+
 export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
 
 const FORMATS = new Map<string, BodyFormat>([
@@ -34,10 +49,6 @@ const FORMATS = new Map<string, BodyFormat>([
 
 export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
   const contentType = headers['content-type'] ?? '';
-  const encoding = headers['content-encoding'];
-  if (encoding !== undefined && encoding !== 'identity') {
-    throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', 'The body is compressed. Send it with no Content-Encoding.');
-  }
   if (contentType === 'application/json') return 'json';
 
   const [type = '', ...parameters] = contentType.toLowerCase().replace(/["\s]/g, '').split(';');
@@ -49,6 +60,11 @@ export function bodyFormatOf(headers: IncomingHttpHeaders): BodyFormat {
   if (parameters.some((each) => each.startsWith('charset=') && !/^charset=(utf-?8|us-ascii)$/.test(each))) {
     throw RequestError.of('UNSUPPORTED_MEDIA_TYPE', 'The charset of the body must be UTF-8.');
   }
+  if (format === 'multipart' && (headers['content-encoding'] ?? 'identity') !== 'identity')
+    throw RequestError.of(
+      'UNSUPPORTED_MEDIA_TYPE',
+      'An upload cannot be compressed. Send it with no Content-Encoding.',
+    );
   return format;
 }
 

@@ -6,7 +6,7 @@ import type { EventSink } from '../../executor/outcome.js';
 import { tooSlow } from '../../executor/subscription-errors.js';
 import { markText, reviveMarked, stringifyJson } from '../../json.js';
 import { readRequest, RequestContext, type TransportCapabilities } from '../../request/context.js';
-import { RequestError, toRequestError } from '../../request/errors.js';
+import { RequestError } from '../../request/errors.js';
 import { checkValueCount } from '../http/read-request.js';
 import type { Service } from '../service.js';
 
@@ -68,6 +68,7 @@ export class SocketSession {
           return socket.close(CloseCode.TooManyInitialisationRequests, 'Too many initialisation requests');
         this.#isInitialized = true;
         this.headers = this.service.readConnectionParams(this.headers, message.payload ?? {});
+        this.headers = this.service.readToken?.(this.headers) ?? this.headers;
         return this.#send('{"type":"connection_ack"}');
       case MessageType.Ping:
         return this.#send('{"type":"pong"}');
@@ -86,7 +87,7 @@ export class SocketSession {
   }
 
   async #run({ id, payload }: SubscribeMessage): Promise<void> {
-    const { config, logger, execute } = this.service;
+    const { config, execute, reject } = this.service;
     const requestContext = new RequestContext(requestIdOf(this.headers), this.headers, this.address);
     const sink = this.#sinkFor(id, requestContext);
     this.#running.set(id, requestContext);
@@ -110,9 +111,7 @@ export class SocketSession {
       sink.next(outcome.result, stringifyJson(outcome.result));
       sink.end();
     } catch (error) {
-      const requestError = toRequestError(error, logger, requestContext.requestId);
-      this.service.plugins?.didReject(requestError);
-      sink.end(requestError.errors);
+      sink.end(reject(error, requestContext.requestId).errors);
     }
   }
 

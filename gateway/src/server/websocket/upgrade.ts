@@ -1,18 +1,30 @@
 import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { TLSSocket } from 'node:tls';
 import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL, handleProtocols } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { ERROR_CODES } from '../../request/error-codes.js';
 import { codedError } from '../../request/errors.js';
+import { graphqlPaths } from '../http/routes.js';
 import type { Service } from '../service.js';
 import { SocketSession } from './session.js';
 
 /** A client that leaves this many pings in a row unanswered is gone. */
 const MISSED_PINGS = 3;
 
-/** Serves graphql-ws on /graphql, and returns the function that drains it. */
-export function serveWebSockets(server: Server, service: Service): () => void {
-  const { config, origins } = service;
+/** How long a stop waits for the operations on a connection. */
+const GRACE_MS = 15_000;
+
+export interface WebSockets {
+  readonly upgrade: (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
+  /** Closes each connection once nothing is running on it, and settles when all are closed. */
+  drain(): Promise<void>;
+}
+
+/** Serves graphql-ws. An app strips no prefix from an upgrade, so inside one it is the app that chooses the paths. */
+export function serveWebSockets(service: Service): WebSockets {
+  const { config, origins, isMounted } = service;
+  const paths = graphqlPaths(config);
   const sessions = new Map<WebSocket, { session: SocketSession; unanswered: number }>();
   const sockets = new WebSocketServer({
     noServer: true,
@@ -21,11 +33,10 @@ export function serveWebSockets(server: Server, service: Service): () => void {
     handleProtocols,
   });
 
-  server.on('upgrade', (request, stream, head) => {
-    if (request.headers.upgrade?.toLowerCase() !== 'websocket')
-      return serveWithoutUpgrade(server, request, stream, head);
-    if (!/^\/graphql\/?(\?|$)/.test(request.url ?? ''))
-      return reject(stream, 'NOT_FOUND', 'WebSockets are served at /graphql.');
+  const upgrade: WebSockets['upgrade'] = (request, stream, head) => {
+    if (request.headers.upgrade?.toLowerCase() !== 'websocket') return serveWithoutUpgrade(request, stream, head);
+    if (!isMounted && !paths.includes(request.url?.split('?')[0] ?? ''))
+      return reject(stream, 'NOT_FOUND', `WebSockets are served at ${paths[0]}.`);
     if (!origins.allowsWebSocket(request.headers))
       return reject(stream, 'ORIGIN_NOT_ALLOWED', 'The origin of the page is not in cors.origins.');
 
@@ -41,7 +52,7 @@ export function serveWebSockets(server: Server, service: Service): () => void {
       sessions.set(socket, entry);
       socket.on('pong', () => (entry.unanswered = 0)).on('close', () => sessions.delete(socket));
     });
-  });
+  };
 
   const heartbeat = setInterval(() => {
     for (const [socket, entry] of sessions) {
@@ -50,15 +61,20 @@ export function serveWebSockets(server: Server, service: Service): () => void {
     }
   }, config.subscriptions.heartbeatMs).unref();
 
-  return () => {
+  async function drain(): Promise<void> {
     clearInterval(heartbeat);
     sockets.close();
+    const closed = [...sessions.keys()].map((socket) => new Promise((resolve) => socket.once('close', resolve)));
+    const cutOff = setTimeout(() => sessions.forEach((_, socket) => socket.terminate()), GRACE_MS);
     for (const { session } of sessions.values()) session.drain();
-  };
+    await Promise.all(closed);
+    clearTimeout(cutOff);
+  }
+  return { upgrade, drain };
 }
 
 // Some clients, Java's among them, offer HTTP/2 on every request, and Node hands all offers to this listener.
-function serveWithoutUpgrade(server: Server, request: IncomingMessage, stream: Duplex, head: Buffer): void {
+function serveWithoutUpgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
   const { method, url, httpVersion, rawHeaders } = request;
   const lines = rawHeaders.flatMap((name, at) =>
     at % 2 === 1 || /^upgrade$/i.test(name) ? [] : `${name}: ${rawHeaders[at + 1]}\r\n`,
@@ -66,7 +82,8 @@ function serveWithoutUpgrade(server: Server, request: IncomingMessage, stream: D
   stream.unshift(
     Buffer.concat([Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1'), head]),
   );
-  server.emit('connection', stream);
+  const { server } = stream as Duplex & { server: Server };
+  server.emit(stream instanceof TLSSocket ? 'secureConnection' : 'connection', stream);
 }
 
 function reject(stream: Duplex, code: 'NOT_FOUND' | 'ORIGIN_NOT_ALLOWED', message: string): void {

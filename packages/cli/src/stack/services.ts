@@ -29,7 +29,7 @@ export function withBuiltIns(config: GatewayConfig, running: Readonly<Record<str
   const own = { jwksUrl: findJwksUrl(running)!, issuer: TOKEN_ISSUER, audience: TOKEN_AUDIENCE };
   return {
     ...config,
-    auth: { jwt: [{ ...own, algorithms: [TOKEN_ALGORITHM] }, ...config.auth.jwt] },
+    auth: { ...config.auth, jwt: [{ ...own, algorithms: [TOKEN_ALGORITHM] }, ...config.auth.jwt] },
     routes: [...config.routes, { path: AVATARS_PATH, subgraph: 'users' }],
   };
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
+import { Server as TlsServer } from 'node:tls';
 import { drain } from './drain.js';
 import { ConfigError } from '../errors.js';
 
@@ -18,9 +19,12 @@ const KEEP_ALIVE_MS = 65_000;
 export async function listen(server: Server, { host, port }: { host: string; port: number }): Promise<Listener> {
   const sockets = new Set<Socket>();
   server.keepAliveTimeout = KEEP_ALIVE_MS;
-  server.on('connection', (socket) => {
+  const track = (socket: Socket): void => {
     if (!sockets.has(socket)) sockets.add(socket.once('close', () => sockets.delete(socket)));
-  });
+  };
+  // With TLS, HTTP is spoken on a second socket, which wraps the first once the handshake is done.
+  server.on('connection', track).on('secureConnection', track);
+  const scheme = server instanceof TlsServer ? 'https' : 'http';
 
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'EADDRINUSE'
@@ -30,7 +34,7 @@ export async function listen(server: Server, { host, port }: { host: string; por
 
   const bound = (server.address() as AddressInfo).port;
   return {
-    origin: `http://${host.includes(':') ? `[${host}]` : host}:${bound}`,
+    origin: `${scheme}://${host.includes(':') ? `[${host}]` : host}:${bound}`,
     port: bound,
     drain: (graceMs = 15_000) => drain(server, sockets, graceMs),
   };
