@@ -30,11 +30,14 @@ export interface RunningBraid extends RunningServer {
 // A developer's own settings must not point a test at their data.
 const SETTINGS = /^(BRAID_|NATS_|REDIS_URL$|npm_)|DATABASE_URL$/;
 
-function launch(args: string[], { cwd, env, program: [command, ...before] = BRAID }: ProcessOptions) {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !SETTINGS.test(name) || /^npm_config_(registry|cache)$/.test(name),
+export function environmentWithoutSettings(): NodeJS.ProcessEnv {
+  return Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !SETTINGS.test(name) || /^npm_config_(registry|cache)$/.test(name)),
   );
-  const child = spawn(command!, [...before, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+}
+
+function launch(args: string[], { cwd, env, program: [command, ...before] = BRAID }: ProcessOptions) {
+  const child = spawn(command!, [...before, ...args], { cwd, env: { ...environmentWithoutSettings(), ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text: string) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => (output.stderr += text));
