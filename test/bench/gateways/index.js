@@ -1,80 +1,48 @@
 import { deepStrictEqual } from 'node:assert';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { buildSchema, executeSync, parse } from 'graphql';
 import { drive, httpRequest } from '../harness/load.js';
-import { installPeers } from '../harness/peers.js';
-import { BRAID, CORES, freePort, pinSelf, scratchFolder, startNode } from '../harness/processes.js';
+import { CORES, freePort, pinSelf } from '../harness/processes.js';
 import { median, megabytes, percentile, printTable } from '../harness/report.js';
-import { resolveInOneSchema, WORKLOADS } from './graph.js';
+import { contestantsFor } from './contestants.js';
+import { resolveInOneSchema, VARIATIONS, WORKLOADS } from './graph.js';
 import { startSubgraphs } from './subgraphs.js';
 
 /** Eight times the connections, so that requests in flight at once differ, and sharing them gains nothing. */
 const VARIANTS = 256;
+const ALL = { ...WORKLOADS, ...VARIATIONS };
+/** The least that Braid should serve, as a multiple of Grafbase's requests. */
+const LEAD_OVER_GRAFBASE = { lookup: 1, feed: 1.15, deep: 1.15, shop: 1.15, repeated: 1, wide: 1 };
 
-/** Races the gateways. Options: --rounds=5 --seconds=2 --warm-up=10 --workloads=lookup,feed,deep */
-export async function run({ rounds = 5, seconds = 2, 'warm-up': warmUp = 10, workloads = 'lookup,feed,deep' }) {
-  const contestants = contestantsOf(installPeers());
-  if (!pinSelf(`0-${CORES - 2}`)) console.log('Processes cannot be pinned here, so a gateway may use several cores.\n');
+/** Races the gateways. Options: --rounds=3 --seconds=5 --warm-up=3000 --workloads=lookup,feed --only=grafbase,braid */
+export async function run({ rounds = 3, seconds = 5, 'warm-up': warmUp = 3000, workloads, only }) {
   const subgraphs = await startSubgraphs();
+  const contestants = Object.entries(await contestantsFor(subgraphs)).filter(
+    ([id]) => only?.split(',').includes(id) ?? true,
+  );
+  if (!pinSelf(`0-${CORES - 2}`)) console.log('Processes cannot be pinned here, so a gateway may use several cores.\n');
   const targets = [];
-  for (const name of workloads.split(',')) {
-    const results = await race(contestants, subgraphs, WORKLOADS[name], { rounds, seconds, warmUp });
-    printTable(results.map((result) => rowOf(name, result, results[0])));
-    targets.push(...targetsOf(name, results));
+  for (const name of workloads?.split(',') ?? Object.keys(ALL)) {
+    const results = await race(contestants, subgraphs, ALL[name], { rounds, seconds, warmUp });
+    printTable(Object.values(results).map((result) => rowOf(name, result, results.apollo)));
+    targets.push(...targetsOf(name, results).map(({ text, isMet }) => ({ text: `${name}: ${text}`, isMet })));
   }
   subgraphs.stop();
   pinSelf(`0-${CORES - 1}`);
   return targets;
 }
 
-function contestantsOf(peers) {
-  const folder = scratchFolder();
-  writeFileSync(join(folder, 'plugin.mjs'), 'export default { async requestDidStart() {} };');
-  const braid = (name, settings) => {
-    writeFileSync(join(folder, name), JSON.stringify(settings));
-    return (supergraph, port) => [
-      BRAID,
-      'gateway',
-      '--supergraph',
-      supergraph,
-      '--port',
-      `${port}`,
-      '--config',
-      join(folder, name),
-    ];
-  };
-  const guarded = { adminPort: 0, rateLimit: { enabled: true, refillPerSecond: 1e9 } };
-  return [
-    { name: 'Apollo Gateway', args: peers.stock },
-    { name: 'Hive Gateway', args: peers.hive, cwd: peers.folder },
-    { name: 'Hive, router runtime', args: peers.hiveWithRouterRuntime, cwd: peers.folder },
-    { name: 'Braid', args: braid('defaults.json', {}) },
-    { name: 'Braid, rate limit and metrics', args: braid('guarded.json', guarded) },
-    { name: 'Braid, with a plugin', args: braid('plugin.json', { plugins: ['plugin.mjs'] }) },
-  ];
-}
-
 async function race(contestants, subgraphs, workload, { rounds, seconds, warmUp }) {
-  const schema = buildSchema(subgraphs.supergraph);
+  const requests = requestsOf(buildSchema(subgraphs.supergraph), workload);
   const entrants = [];
-  for (const { name, args, cwd } of contestants) {
-    const port = await freePort();
-    const gateway = startNode(args(subgraphs.file, port), { core: CORES - 1, cwd });
-    await gateway.serving(`http://127.0.0.1:${port}/graphql`);
-    const requests = requestsOf(schema, workload);
-    let turn = 0;
-    const load = (seconds) => drive({ port, seconds, next: () => requests[turn++ % VARIANTS] });
-    await load(warmUp);
-    entrants.push({ name, gateway, load, runs: [] });
-  }
+  for (const [id, contestant] of contestants)
+    entrants.push({ id, ...contestant, ...(await fastestMode(contestant, requests, Number(warmUp))), runs: [] });
 
   for (let round = 0; round < rounds; round++) {
     for (const { gateway, load, runs } of entrants) {
       // Opens the pools again, and lets the one before finish collecting its garbage.
-      await load(0.3);
+      await load({ seconds: 0.3 });
       const [cpu, fetches] = [await gateway.cpu(), subgraphs.requests()];
-      const measured = await load(seconds);
+      const measured = await load({ seconds });
       runs.push({
         ...measured,
         cpu: ((await gateway.cpu()) - cpu) / measured.requests,
@@ -83,29 +51,46 @@ async function race(contestants, subgraphs, workload, { rounds, seconds, warmUp 
     }
   }
 
-  const results = [];
-  for (const { name, gateway, runs } of entrants) {
+  const results = {};
+  for (const { id, name, gateway, runs, usageReports } of entrants) {
     const middle = (figure) => median(runs.map((each) => each[figure]));
-    const p99 = percentile(
-      runs.flatMap(({ times }) => times),
-      99,
-    );
-    results.push({
+    const times = runs.flatMap((each) => each.times);
+    results[id] = {
       name,
       perSecond: middle('perSecond'),
       cpu: middle('cpu'),
       fetches: middle('fetches'),
-      p99,
+      p99: percentile(times, 99),
       memory: await gateway.peakMemory(),
-    });
-    await gateway.stop();
+    };
+    // A gateway sends its last usage report as it stops.
+    await gateway.stop(usageReports ? 'SIGTERM' : 'SIGKILL');
+    if (usageReports?.() === 0) throw new Error(`${name} reported no usage.`);
   }
   return results;
 }
 
-/** A reply must equal graphql-js's. Once one has, the same bytes need not be parsed again. */
-function requestsOf(schema, { query, variables }) {
-  return Array.from({ length: VARIANTS }, (_, turn) => {
+/** Warms up each mode of a gateway, and keeps the one that was fastest over the last third of the warm-up. */
+async function fastestMode({ name, modes }, requests, warmUp) {
+  const started = [];
+  for (const [mode, start] of Object.entries(modes)) {
+    const port = await freePort();
+    const gateway = start(port);
+    await gateway.serving(`http://127.0.0.1:${port}/graphql`);
+    let turn = 0;
+    const load = (length) => drive({ port, ...length, next: () => requests[turn++ % VARIANTS] });
+    await load({ count: (warmUp * 2) / 3 });
+    const { perSecond } = await load({ count: warmUp / 3 });
+    started.push({ name: `${name} ${mode}`.trim(), gateway, load, perSecond });
+  }
+  const [fastest, ...others] = started.sort((a, b) => b.perSecond - a.perSecond);
+  for (const { gateway } of others) await gateway.stop();
+  return fastest;
+}
+
+/** A response must equal graphql-js's. Once one has, the same bytes need not be parsed again. */
+export function requestsOf(schema, { query, variables }, length = VARIANTS) {
+  return Array.from({ length }, (_, turn) => {
     const right = executeSync({
       schema,
       document: parse(query),
@@ -122,11 +107,11 @@ function requestsOf(schema, { query, variables }) {
   });
 }
 
-function rowOf(workload, { name, perSecond, p99, cpu, fetches, memory }, stock) {
+function rowOf(workload, { name, perSecond, p99, cpu, fetches, memory }, apollo) {
   return {
     [workload]: name,
     'requests/s': perSecond.toFixed(0),
-    '× stock': (perSecond / stock.perSecond).toFixed(1),
+    '× Apollo': apollo ? (perSecond / apollo.perSecond).toFixed(1) : '',
     'p99 ms': p99.toFixed(1),
     'CPU µs': cpu.toFixed(0),
     fetches: fetches.toFixed(1),
@@ -134,14 +119,22 @@ function rowOf(workload, { name, perSecond, p99, cpu, fetches, memory }, stock) 
   };
 }
 
-function targetsOf(workload, [stock, hive, router, braid]) {
-  const overStock = braid.perSecond / stock.perSecond;
-  const overHive = braid.perSecond / Math.max(hive.perSecond, router.perSecond);
-  const memory = braid.memory / stock.memory;
+/** The targets that the gateways which ran can decide. */
+function targetsOf(workload, { apollo, grafbase, braid, observed }) {
+  const atLeast = (ratio, least, of) => ({
+    text: `${ratio.toFixed(2)} times ${of} (at least ${least})`,
+    isMet: ratio >= least,
+  });
+  const atMost = (ratio, most, of) => ({
+    text: `${ratio.toFixed(2)} times ${of} (at most ${most})`,
+    isMet: ratio <= most,
+  });
   return [
-    { text: `${workload}: ${overStock.toFixed(1)} times stock (at least 6)`, isMet: overStock >= 6 },
-    { text: `${workload}: ${overHive.toFixed(1)} times the faster Hive (at least 3)`, isMet: overHive >= 3 },
-    { text: `${workload}: the lowest p99`, isMet: [stock, hive, router].every(({ p99 }) => braid.p99 < p99) },
-    { text: `${workload}: ${memory.toFixed(2)} times stock's peak memory (at most 1.25)`, isMet: memory <= 1.25 },
-  ];
+    braid &&
+      grafbase &&
+      atLeast(braid.perSecond / grafbase.perSecond, LEAD_OVER_GRAFBASE[workload], "Grafbase's requests"),
+    braid && grafbase && atMost(braid.p99 / grafbase.p99, 1, "Grafbase's p99"),
+    braid && apollo && atMost(braid.memory / apollo.memory, 0.85, "Apollo's peak memory"),
+    braid && observed && atMost(observed.cpu / braid.cpu, 1.1, 'the CPU with rate limit, metrics and usage'),
+  ].filter(Boolean);
 }

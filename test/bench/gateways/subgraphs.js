@@ -9,8 +9,9 @@ import { readMessages } from '../harness/messages.js';
 import { scratchFolder } from '../harness/processes.js';
 import { SUBGRAPHS } from './graph.js';
 
-const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key"])\n';
-const MOST_REPLIES_KEPT = 50_000;
+const LINK =
+  'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key", "@external", "@provides", "@requires", "@shareable"])\n';
+const MAX_REPLIES_KEPT = 50_000;
 
 /** Starts the subgraphs in this process. Each runs a request once, and answers it from memory after that. */
 export async function startSubgraphs() {
@@ -24,7 +25,7 @@ export async function startSubgraphs() {
       readMessages(socket, async (_head, body) => {
         requests++;
         const key = body.latin1Slice();
-        if (replies.size > MOST_REPLIES_KEPT) replies.clear();
+        if (replies.size > MAX_REPLIES_KEPT) replies.clear();
         let bytes = replies.get(key);
         if (!bytes) replies.set(key, (bytes = await reply(schema, JSON.parse(body))));
         socket.write(bytes);
@@ -37,7 +38,13 @@ export async function startSubgraphs() {
   const { supergraph } = composeOrThrow(started);
   const file = join(scratchFolder(), 'supergraph.graphql');
   writeFileSync(file, supergraph);
-  return { supergraph, file, requests: () => requests, stop: () => started.forEach(({ server }) => server.close()) };
+  return {
+    supergraph,
+    file,
+    each: started,
+    requests: () => requests,
+    stop: () => started.forEach(({ server }) => server.close()),
+  };
 }
 
 async function reply(schema, { query, variables }) {

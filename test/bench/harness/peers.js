@@ -4,7 +4,10 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
+const GRAFBASE = '@grafbase/cli-x86_64-unknown-linux-musl';
+const HAS_GRAFBASE = process.platform === 'linux' && process.arch === 'x64';
 const PEERS = {
+  ...(HAS_GRAFBASE && { [GRAFBASE]: '0.103.0' }),
   '@apollo/gateway': '2.14.4',
   '@apollo/server': '5.5.4',
   '@graphql-hive/gateway': '2.15.2',
@@ -42,7 +45,7 @@ await startStandaloneServer(new ApolloServer({ gateway }), {
 });
 `;
 
-/** Installs the other gateways, once, outside the workspaces. Gives the Node arguments that start each. */
+/** Installs the other gateways, once, outside the workspaces. Gives the Node arguments that start each, and Grafbase's program. */
 export function installPeers() {
   const manifest = JSON.stringify({ private: true, type: 'module', dependencies: PEERS });
   const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
@@ -63,6 +66,6 @@ export function installPeers() {
     folder,
     stock: (supergraph, port) => [join(folder, 'stock.js'), supergraph, String(port)],
     hive,
-    hiveWithRouterRuntime: (supergraph, port) => [...hive(supergraph, port), '--hive-router-runtime'],
+    grafbase: HAS_GRAFBASE ? join(folder, 'node_modules', GRAFBASE, 'grafbase') : undefined,
   };
 }

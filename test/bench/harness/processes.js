@@ -45,15 +45,21 @@ export function pinSelf(cores) {
 }
 
 /** Starts a Node program, on one core if `core` is given. It is killed when the benchmark ends. */
-export function startNode(args, { core, env, cwd } = {}) {
-  const command = [...(CAN_PIN && core !== undefined ? ['taskset', '-c', String(core)] : []), process.execPath];
+export function startNode(args, options) {
+  return startProgram(process.execPath, ['--expose-gc', '--import', PROBE, ...args], options);
+}
+
+/** Starts any program in the same way. One that is not Node's can be measured only on Linux. */
+export function startProgram(program, args, { core, env, cwd } = {}) {
+  const isNode = program === process.execPath;
+  const command = [...(CAN_PIN && core !== undefined ? ['taskset', '-c', String(core)] : []), program, ...args];
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(BRAID_|NATS_|REDIS_URL|OTEL_|HIVE_)|DATABASE_URL/.test(name),
   );
-  const child = spawn(command[0], [...command.slice(1), '--expose-gc', '--import', PROBE, ...args], {
+  const child = spawn(command[0], command.slice(1), {
     cwd,
     env: { ...Object.fromEntries(inherited), NODE_ENV: 'production', APOLLO_TELEMETRY_DISABLED: 'true', ...env },
-    stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    stdio: ['ignore', 'pipe', 'pipe', isNode ? 'ipc' : 'ignore'],
   });
   running.add(child);
   let log = '';
@@ -68,7 +74,7 @@ export function startNode(args, { core, env, cwd } = {}) {
 
   return {
     /** CPU time so far, in microseconds. */
-    cpu: async () => (await probe('usage')).cpu,
+    cpu: async () => (isNode ? (await probe('usage')).cpu : cpuOf(child.pid)),
     /** The most resident memory so far, in bytes. */
     peakMemory: async () => peakMemoryOf(child.pid) ?? (await probe('usage')).peakMemory,
     /** `heapUsed` and `rss` after a full collection. */
@@ -101,4 +107,10 @@ export async function postQuery(url, query, variables, headers) {
 // On Linux a child's `maxRSS` starts from its parent's, so the kernel's own figure is the true one.
 function peakMemoryOf(pid) {
   if (process.platform === 'linux') return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] * 1024;
+}
+
+function cpuOf(pid) {
+  const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+  // Linux reports a hundred ticks a second on every architecture that Grafbase is built for.
+  return (Number(userTicks) + Number(systemTicks)) * 10_000;
 }
