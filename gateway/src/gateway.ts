@@ -15,6 +15,7 @@ import type { Pipeline, TransportHooks } from './server/plugins/pipeline.js';
 import { chargeRateLimit, type Buckets } from './server/rate-limit.js';
 import { openSharedState } from './server/shared-state.js';
 import { SubgraphPool } from './subgraph/pool.js';
+import type { BuildService } from './supergraph/life-cycle.js';
 import type { UsageReport } from './supergraph/registry-client.js';
 import { fixedSource, type SupergraphSource } from './supergraph/source.js';
 import { Metrics } from './telemetry/metrics.js';
@@ -77,6 +78,7 @@ function operationStages({ config, logger, buckets, load, usage, subscriptions }
     const { operation, variant, cost } = admitted;
     const { cache, trace } = requestContext;
     trace.operation = operation;
+    graph.dataSources?.describe(request, transport, admitted);
     if (variant.isGuarded) cache.policy &&= { ...cache.policy, scope: 'private' };
     // 6. Charge the rate limit, and record usage.
     if (buckets)
@@ -95,12 +97,15 @@ function operationStages({ config, logger, buckets, load, usage, subscriptions }
         return await executeQuery(new Execution(admitted, logger), plans[0], variant.projection, transport.wantsText);
       case OperationTypeNode.MUTATION:
         return await executeMutation(new Execution(admitted, logger), plans, variant.projection);
-      case OperationTypeNode.SUBSCRIPTION:
+      case OperationTypeNode.SUBSCRIPTION: {
         // With no plan, the one root field was skipped or denied, and no event can follow.
         if (plans.length === 0)
           return await executeQuery(new Execution(admitted, logger), undefined, variant.projection);
         load.check('subscriptions');
-        return { kind: 'events', start: (sink) => subscriptions.subscribe(request, admitted, sink) };
+        const opening = await graph.dataSources?.open(admitted);
+        if (opening && 'errors' in opening) return { kind: 'events', start: (sink) => sink.end(opening.errors) };
+        return { kind: 'events', start: (sink) => subscriptions.subscribe(request, { ...admitted, opening }, sink) };
+      }
     }
   };
 }
@@ -112,6 +117,8 @@ export interface EngineOptions {
   readonly logger: Logger;
   /** Apollo Server plugins, besides those that the config names. */
   readonly plugins?: readonly ApolloServerPlugin[];
+  /** Makes each subgraph's data source, as in Apollo's gateway. It gets the request's `userContext` on every fetch. */
+  readonly buildService?: BuildService;
   /** Takes, every few seconds, which parts of the schema were used. */
   readonly reportUsage?: (report: UsageReport) => Promise<void>;
 }
@@ -142,7 +149,14 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   const subgraphs = new SubgraphPool(config);
   onStop(() => subgraphs.close());
   const source = typeof supergraph === 'string' ? fixedSource(supergraph) : supergraph;
-  const live = await LiveGraph.open({ source, subgraphs, cache, config, logger });
+  const dataSourcesOf =
+    options.buildService &&
+    (await import('./executor/data-sources.js')).DataSources.builder(options.buildService, {
+      pool: subgraphs,
+      config,
+      logger,
+    });
+  const live = await LiveGraph.open({ source, subgraphs, cache, dataSourcesOf, config, logger });
   onStop(() => live.close());
   const usage = options.reportUsage && new UsageReporter(options.reportUsage, config.registry.usageMs, logger);
   onStop(() => usage?.close());

@@ -4,6 +4,7 @@ import { coerceVariables, type Variables } from '../operation/variables.js';
 import type { PreparedOperation, Variant } from '../planner/prepared-operation.js';
 import type { GraphQLRequest, RequestContext, TransportCapabilities } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
+import type { Opening } from './data-sources.js';
 import type { Graph } from './live-graph.js';
 import type { Outcome } from './outcome.js';
 
@@ -15,6 +16,8 @@ export interface Admitted {
   readonly variables: Variables;
   readonly variant: Variant;
   readonly cost: number;
+  /** Set for a subscription whose subgraph has a data source. */
+  readonly opening?: Opening;
 }
 
 /** Executes a request on one version of the supergraph, or throws a `RequestError`. */

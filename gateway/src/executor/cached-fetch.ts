@@ -20,6 +20,10 @@ const fingerprints = new WeakMap<Step, string>();
 
 /** A root fetch, from the cache if it is there. */
 export async function cachedRoot(cache: EntityCache, context: FetchContext, plan: Plan, step: Step): Promise<Result> {
+  if (context.dataSources && !context.prepared) {
+    const body = rootBody(plan, step, context.variables);
+    return context.dataSources.throughCache(context, [step], body, (own) => cachedRoot(cache, own, plan, step));
+  }
   const subgraph = subgraphOf(context, step);
   const key = keyStart(context, step);
   const found = await cache.lookUp(subgraph, [key]);
@@ -44,6 +48,12 @@ export async function cachedEntities(
   steps: readonly Step[],
   lists: readonly EntityList[],
 ): Promise<Result> {
+  if (context.dataSources && !context.prepared) {
+    const all = entitiesBody(plan, lists, context.variables);
+    return context.dataSources.throughCache(context, steps, all, (own) =>
+      cachedEntities(cache, own, plan, steps, lists),
+    );
+  }
   const subgraph = subgraphOf(context, steps[0] as Step);
   const keys = lists.flatMap(({ step, representations, contextValues }) => {
     const start = `${keyStart(context, step)}${contextValues.join()}\n`;
@@ -162,6 +172,8 @@ function keyStart(context: FetchContext, step: Step): string {
     ]);
     fingerprints.set(step, (fingerprint = hash('sha256', text, 'base64url')));
   }
-  const headers = subgraphOf(context, step).headerRules.withoutCredentials(context.requestContext.client.headers);
+  const headers =
+    context.prepared?.cacheKey ??
+    subgraphOf(context, step).headerRules.withoutCredentials(context.requestContext.client.headers);
   return `${fingerprint}\n${headers}\n${writeVariables(step.variables, context.variables)}\n`;
 }

@@ -9,6 +9,7 @@ import type { RequestContext } from '../request/context.js';
 import type { SubgraphClient } from '../subgraph/client.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import type { Admitted } from './admit.js';
+import type { DataSources } from './data-sources.js';
 import type { FetchContext } from './fetch.js';
 import { FetchedData } from './fetched-data.js';
 import { resultOf, WrittenOutcome, type Delivery, type Outcome, type PendingFragment } from './outcome.js';
@@ -23,6 +24,8 @@ export class Execution implements FetchContext, ProjectionContext {
   readonly requestContext: RequestContext;
   readonly variables: JsonRecord;
   readonly cache: EntityCache | undefined;
+  readonly dataSources: DataSources | undefined;
+  readonly projection: ObjectProjection;
   readonly mustBeFresh: boolean;
   readonly fetched = new FetchedData();
 
@@ -35,6 +38,8 @@ export class Execution implements FetchContext, ProjectionContext {
     this.requestContext = admitted.requestContext;
     this.variables = admitted.variables.given;
     this.cache = admitted.graph.cache;
+    this.dataSources = admitted.graph.dataSources;
+    this.projection = admitted.variant.projection;
     this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
   }
 

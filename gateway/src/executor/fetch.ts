@@ -2,6 +2,7 @@ import type { Logger } from '@braid/runtime';
 import type { EntityCache } from '../cache/entity-cache.js';
 import { cacheHintsOf } from '../cache/hints.js';
 import { isRecord, parseJson, type JsonRecord } from '../json.js';
+import type { ObjectProjection } from '../operation/projection.js';
 import type { Step } from '../planner/plan.js';
 import { policyOf, stricter, UNCACHEABLE, type CachePolicy } from '../request/cache-policy.js';
 import type { RequestContext } from '../request/context.js';
@@ -10,6 +11,7 @@ import type { SubgraphResponse } from '../subgraph/call.js';
 import type { Freshness, SubgraphClient } from '../subgraph/client.js';
 import { SubgraphError, type SubgraphErrorCode } from '../subgraph/subgraph-error.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
+import type { DataSources, Fetched, Prepared } from './data-sources.js';
 import type { FetchedData, FetchError, Path } from './fetched-data.js';
 import type { EntityList } from './request-body.js';
 
@@ -18,6 +20,11 @@ export interface FetchContext {
   readonly supergraph: Supergraph;
   readonly subgraphs: ReadonlyMap<string, SubgraphClient>;
   readonly cache: EntityCache | undefined;
+  readonly dataSources: DataSources | undefined;
+  /** Set only on the copy that one fetch takes through the cache. */
+  readonly prepared?: Prepared;
+  /** The projection of the whole response. */
+  readonly projection: ObjectProjection;
   readonly logger: Logger;
   readonly requestContext: RequestContext;
   /** The client's variables, as given. */
@@ -44,8 +51,8 @@ export function fetchFromSubgraph(
   const subgraph = subgraphOf(context, step);
   const watch = requestContext.trace.watchFetch?.(step.subgraph, steps);
 
-  const receive = (response: SubgraphResponse | SubgraphError): void => {
-    const result = resultOf(context, subgraph, response);
+  const receive = (response: Fetched): void => {
+    const result = 'errors' in response ? response : resultOf(context, subgraph, response);
     watch?.end(result);
     if (requestContext.cache.policy)
       requestContext.cache.policy = stricter(requestContext.cache.policy, policyOfWhole(result));
@@ -56,9 +63,11 @@ export function fetchFromSubgraph(
     void cache.invalidate(subgraph, tags).then(() => done(result));
   };
 
-  const request = { body, requestContext, traceparent: watch?.traceparent };
-  if (step.kind === 'mutation') subgraph.mutate(request, receive);
-  else subgraph.query(request, context.mustBeFresh ? 'fresh' : (freshness ?? 'any'), receive);
+  const traceparent = watch?.traceparent;
+  const mode = step.kind === 'mutation' ? 'mutation' : context.mustBeFresh ? 'fresh' : (freshness ?? 'any');
+  if (context.dataSources) context.dataSources.fetch(context, steps, { body, mode, traceparent }, receive);
+  else if (mode === 'mutation') subgraph.mutate({ body, requestContext, traceparent }, receive);
+  else subgraph.query({ body, requestContext, traceparent }, mode, receive);
 }
 
 /** The entities that a result has for a list, or the reasons why it has none. */

@@ -5,9 +5,10 @@ import type { GatewayConfig } from '../config/schema.js';
 import { PlanCache } from '../planner/plan-cache.js';
 import type { SubgraphClient } from '../subgraph/client.js';
 import type { SubgraphPool } from '../subgraph/pool.js';
-import { runLifeCycle } from '../supergraph/life-cycle.js';
+import { GatewayLifeCycle } from '../supergraph/life-cycle.js';
 import type { SupergraphSource } from '../supergraph/source.js';
 import { loadSupergraph, type LoadOptions, type Supergraph } from '../supergraph/supergraph.js';
+import type { DataSources } from './data-sources.js';
 
 /** One version of the supergraph, ready to serve. A request ends on the version that it began with. */
 export interface Graph {
@@ -15,12 +16,15 @@ export interface Graph {
   readonly operations: PlanCache;
   readonly subgraphs: ReadonlyMap<string, SubgraphClient>;
   readonly cache: EntityCache | undefined;
+  /** Set if the user gave `buildService`. */
+  readonly dataSources?: DataSources;
 }
 
 export interface LiveGraphParts {
   readonly source: SupergraphSource;
   readonly subgraphs: SubgraphPool;
   readonly cache: Graph['cache'];
+  readonly dataSourcesOf?: (supergraph: Supergraph) => DataSources;
   readonly config: GatewayConfig;
   readonly logger: Logger;
 }
@@ -65,7 +69,7 @@ export class LiveGraph {
   /** Presents the source to Apollo's gateway as a supergraph manager. */
   async #startLifeCycle(first: string): Promise<void> {
     let seen = first;
-    this.#stopLifeCycle = await runLifeCycle(
+    this.#stopLifeCycle = await GatewayLifeCycle.run(
       {
         initialize: async ({ update }) => {
           const following = this.#follow(update);
@@ -124,9 +128,11 @@ async function firstVersion(parts: LiveGraphParts, signal: AbortSignal): Promise
 
 async function build(
   sdl: string,
-  { source, subgraphs, cache, config }: LiveGraphParts,
+  { source, subgraphs: pool, cache, dataSourcesOf, config }: LiveGraphParts,
   options?: LoadOptions,
 ): Promise<Graph> {
   const supergraph = await loadSupergraph(sdl, source.origin, options);
-  return { supergraph, operations: new PlanCache(supergraph, config), subgraphs: subgraphs.of(supergraph), cache };
+  const dataSources = dataSourcesOf?.(supergraph);
+  const subgraphs = dataSources?.subgraphs ?? pool.of(supergraph);
+  return { supergraph, operations: new PlanCache(supergraph, config), subgraphs, cache, dataSources };
 }

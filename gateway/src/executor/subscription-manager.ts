@@ -80,7 +80,8 @@ export class SubscriptionManager {
   }
 
   /** A subscriber who joins a running stream misses whatever it opened with, so the operator must allow that. */
-  #mayShare({ variant }: Admitted): boolean {
+  #mayShare({ variant, opening }: Admitted): boolean {
+    if (opening && !opening.isShareable) return false;
     const subgraph = variant.plans?.[0]?.steps[0]?.subgraph;
     return subgraph !== undefined && this.config.subgraphs[subgraph]?.subscriptions?.share === true;
   }
@@ -90,16 +91,21 @@ export class SubscriptionManager {
     try {
       const admitted = admit(graph, request, ANY_STREAM, requestContext, this.config);
       const plans = await admitted.variant.plan();
+      const opening = plans.length > 0 ? await graph.dataSources?.open(admitted) : undefined;
       if (graph !== this.live.current) return;
-      if (plans.length > 0) upstream.follow(admitted);
-      else upstream.end(schemaChanged('The subscription is no longer allowed.'));
+      if (plans.length === 0) upstream.end(schemaChanged('The subscription is no longer allowed.'));
+      else if (opening && 'errors' in opening) upstream.end(opening.errors);
+      // The new plan would run a hook with one subscriber's context for all of them.
+      else if (this.#mayShare(upstream.admitted) && opening?.isShareable === false)
+        upstream.end(schemaChanged('The subscription can no longer be shared.'));
+      else upstream.follow({ ...admitted, opening });
     } catch (error) {
       upstream.end(schemaChanged(toRequestError(error, this.logger, requestContext.requestId).message));
     }
   }
 }
 
-function sharingKey(request: GraphQLRequest, { requestContext, graph, variables }: Admitted): string {
+function sharingKey(request: GraphQLRequest, { requestContext, graph, variables, opening }: Admitted): string {
   const headers = [...graph.subgraphs.values()].map(({ headerRules }) =>
     headerRules.forwarded(requestContext.client.headers).join('\n'),
   );
@@ -112,6 +118,7 @@ function sharingKey(request: GraphQLRequest, { requestContext, graph, variables 
     requestContext.client.headers.authorization,
     identity && [identity.issuer, identity.subject, ...identity.scopes],
     [...new Set(headers)],
+    opening && [opening.url, opening.headers, opening.body],
   ]);
 }
 

@@ -44,7 +44,7 @@ export class UpstreamSubscription {
     const plan = planOf(admitted);
     const step = plan.steps[0] as Step;
     const subgraph = admitted.graph.subgraphs.get(step.subgraph) as SubgraphClient;
-    const body = rootBody(plan, step, admitted.variables.given);
+    const body = admitted.opening?.body ?? rootBody(plan, step, admitted.variables.given);
     if (this.#connection?.subgraph === subgraph && this.#connection.body === body) return;
 
     const previous = this.#connection;
@@ -62,11 +62,11 @@ export class UpstreamSubscription {
   }
 
   #open(subgraph: SubgraphClient, body: string): void {
-    const { requestContext } = this.admitted;
+    const { requestContext, opening } = this.admitted;
     const { name, settings } = subgraph;
     const own = this.config.subgraphs[name]?.subscriptions;
     const [replica] = subgraph.replicasToTry();
-    const passed = subgraph.headerRules.forwarded(requestContext.client.headers);
+    const passed = opening?.headers ?? subgraph.headerRules.forwarded(requestContext.client.headers);
     const headers = Object.fromEntries(
       passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),
     );
@@ -77,8 +77,8 @@ export class UpstreamSubscription {
     const open = (own?.transport ?? this.config.subscriptions.transport) === 'ws' ? openOverWebSocket : openOverSse;
     connection.close = open(
       {
-        url: own?.url ?? replica.url,
-        headers: { ...headers, 'x-request-id': requestContext.requestId },
+        url: opening?.url ?? own?.url ?? replica.url,
+        headers: { 'x-request-id': requestContext.requestId, ...headers },
         body,
         connectMs: settings.timeoutMs,
         heartbeatMs: this.config.subscriptions.heartbeatMs,
@@ -117,13 +117,16 @@ export class UpstreamSubscription {
   }
 
   async #join(subgraph: string, event: unknown): Promise<ExecutionResult> {
-    const result = readResult(subgraph, event);
+    const { opening } = this.admitted;
+    const result = readResult(subgraph, opening ? await opening.readEvent(event) : event);
     if (!result) throw new Error(`An event from the subgraph "${subgraph}" is not a GraphQL result.`);
 
     // The subscriber who opened the upstream may have left, so each event gets a context that is not cancelled.
-    const { requestId, client, trace } = this.admitted.requestContext;
+    const { requestId, client, trace, userContext, incoming } = this.admitted.requestContext;
     const requestContext = new RequestContext(requestId, client.headers, client.address);
     requestContext.client.identity = client.identity;
+    requestContext.userContext = userContext;
+    requestContext.incoming = incoming;
     requestContext.trace.watchFetch = trace.watchFetch;
     const admitted = { ...this.admitted, requestContext };
     const execution = new Execution(admitted, this.logger);
