@@ -1,5 +1,5 @@
 import { createParser } from 'eventsource-parser';
-import { Client } from 'undici';
+import type { Dispatcher } from 'undici';
 import type { SubgraphClient } from '../subgraph/client.js';
 import { tagsIn } from './hints.js';
 
@@ -10,7 +10,7 @@ const RETRY_MS = 250;
 export class InvalidationFeed {
   /** While false, changes may go unheard, and the subgraph's entries are neither served nor stored. */
   isLive = false;
-  #client: Client | undefined;
+  #client: Dispatcher | undefined;
   #nextTry = 0;
 
   /** With no tags, `invalidate` outdates everything of the subgraph. */
@@ -24,7 +24,7 @@ export class InvalidationFeed {
   open(path: string): void {
     if (this.#client || performance.now() < this.#nextTry) return;
     const [{ origin }] = this.subgraph.replicasToTry();
-    const client = new Client(origin, {
+    const client = this.subgraph.network.open(origin, {
       connectTimeout: SILENCE_MS,
       headersTimeout: SILENCE_MS,
       bodyTimeout: SILENCE_MS,
@@ -42,11 +42,11 @@ export class InvalidationFeed {
     this.#client = undefined;
   }
 
-  async #listen(client: Client, path: string): Promise<void> {
+  async #listen(client: Dispatcher, path: string): Promise<void> {
     const { statusCode, body } = await client.request({
       path,
       method: 'GET',
-      headers: { accept: 'text/event-stream' },
+      headers: [...this.subgraph.headerRules.forwarded({}), 'accept', 'text/event-stream'],
     });
     body.on('error', () => {});
     if (statusCode !== 200) throw new Error(`status ${statusCode}`);

@@ -108,11 +108,17 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
     if (Array.isArray(name)) return name.map(beside);
     return typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
   };
-  const { supergraph, plugins, persistedQueries, registry } = settings;
-  return overlay(settings, {
+  const withTlsFiles = (holder: unknown): unknown => {
+    if (!isRecord(holder) || !isRecord(holder.tls)) return holder;
+    const files = Object.entries(holder.tls).map(([key, value]) => [key, key.endsWith('File') ? beside(value) : value]);
+    return { ...holder, tls: Object.fromEntries(files) };
+  };
+  const { supergraph, plugins, persistedQueries, registry, fetch, subgraphs } = settings;
+  return overlay(withTlsFiles(settings), {
     supergraph: beside(supergraph),
-    tls: isRecord(settings.tls)
-      ? Object.fromEntries(Object.entries(settings.tls).map(([key, file]) => [key, beside(file)]))
+    fetch: withTlsFiles(fetch),
+    subgraphs: isRecord(subgraphs)
+      ? Object.fromEntries(Object.entries(subgraphs).map(([name, own]) => [name, withTlsFiles(own)]))
       : undefined,
     plugins: beside(plugins),
     persistedQueries: isRecord(persistedQueries) ? { manifests: beside(persistedQueries.manifests) } : undefined,

@@ -18,10 +18,29 @@ const headerRules = z.strictObject({
     .optional()
     .describe('Client headers to pass down. `*` stands for any run of characters.'),
   set: z.record(headerName, headerValue).optional().describe('Headers to add to every subgraph request.'),
+  fromClaims: z
+    .record(headerName, z.string().min(1))
+    .optional()
+    .describe("Headers to fill from a verified token, each with its claim. The client's own are dropped."),
   return: z.array(headerName).optional().describe('Subgraph response headers to pass up. `*` works as in `forward`.'),
 });
 
-const subscriptionTransport = z.enum(['ws', 'sse']);
+const subscriptionTransport = z.enum(['auto', 'ws', 'sse']);
+
+const subgraphTls = z.strictObject({
+  caFile: z.string().min(1).optional().describe("A PEM file of the authorities to trust, in place of Node's."),
+  certFile: z.string().min(1).optional().describe('A PEM file with the client certificate, and its chain.'),
+  keyFile: z.string().min(1).optional().describe('A PEM file with its private key.'),
+  passphrase: z.string().optional().describe('The passphrase of the key, if it has one.'),
+});
+
+const proxy = z.union([z.enum(['env', 'none']), httpUrl], {
+  error: 'expected env, none or a URL such as http://proxy:3128',
+});
+
+const requestEncoding = z.enum(['none', 'gzip', 'br']);
+const extensionNames = z.array(z.string().min(1));
+const errorCodes = z.array(z.string().min(1));
 
 const subgraph = z.strictObject({
   url: z
@@ -30,6 +49,19 @@ const subgraph = z.strictObject({
     .describe("Replaces the supergraph's routing URL. A list names replicas, which are used in turn."),
   timeoutMs: z.int().positive().optional().describe('Replaces `fetch.timeoutMs`.'),
   headers: headerRules.optional().describe('Rules that add to the top-level `headers`.'),
+  tls: subgraphTls.optional().describe('Replaces `fetch.tls`, key by key.'),
+  proxy: proxy.optional().describe('Replaces `fetch.proxy`.'),
+  compression: z
+    .strictObject({ requests: requestEncoding, responses: z.boolean(), minBytes: z.int().positive() })
+    .partial()
+    .optional()
+    .describe('Replaces `fetch.compression`, key by key.'),
+  extensions: z.strictObject({ return: extensionNames.optional().describe('Adds to `extensions.return`.') }).optional(),
+  errors: z
+    .strictObject({ mask: z.boolean(), unmaskedCodes: errorCodes })
+    .partial()
+    .optional()
+    .describe('Replaces `errors`, key by key.'),
   subscriptions: z
     .strictObject({
       transport: subscriptionTransport.optional().describe('Replaces `subscriptions.transport`.'),
@@ -44,7 +76,7 @@ const subgraph = z.strictObject({
 const fetch = z.strictObject({
   timeoutMs: count(10_000, 'The deadline of one subgraph fetch: queueing, connecting, retries and the body.'),
   uploadTimeoutMs: count(60_000, 'The deadline of an upload, or of a download by a route, at the pace of its client.'),
-  maxReplyBytes: count(32 * MEGABYTE, 'The largest response taken from a subgraph.'),
+  maxReplyBytes: count(32 * MEGABYTE, 'The largest response taken from a subgraph, once decompressed.'),
   connections: count(256, 'The most connections to one subgraph replica.'),
   retries: z
     .int()
@@ -53,6 +85,22 @@ const fetch = z.strictObject({
     .describe('How often a failed query is sent again, or a mutation that no replica has read.'),
   retryRatio: z.number().min(0).max(1).default(0.2).describe('Retries allowed for each fetch, beyond a reserve of 20.'),
   shareInFlight: z.boolean().default(true).describe('Whether identical queries that overlap share one request.'),
+  proxy: proxy
+    .optional()
+    .describe(
+      'The URL of an HTTP proxy for subgraphs; `env` for `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`; or `none`.',
+    ),
+  tls: subgraphTls.optional(),
+  compression: z
+    .strictObject({
+      requests: requestEncoding.default('none').describe('How requests to subgraphs are compressed: `gzip` or `br`.'),
+      responses: z
+        .boolean()
+        .default(false)
+        .describe('Whether subgraphs are asked for gzip or brotli. A compressed response is always read.'),
+      minBytes: count(1024, 'The smallest request that is compressed.'),
+    })
+    .prefault({}),
   breaker: z
     .strictObject({
       failures: count(10, 'Failures in a row after which a replica is left alone, unless it answers others.'),
@@ -85,8 +133,8 @@ const limits = z.strictObject({
 
 const subscriptions = z.strictObject({
   transport: subscriptionTransport
-    .default('ws')
-    .describe('How subgraphs are subscribed to: graphql-ws or graphql-sse.'),
+    .default('auto')
+    .describe('How subgraphs are subscribed to: `ws` for graphql-ws, `sse` for graphql-sse, or `auto` to try both.'),
   heartbeatMs: count(5000, 'How often an open stream is pinged, towards clients and subgraphs.'),
   bufferBytes: count(4 * MEGABYTE, 'How much may wait to be sent to one client before it is dropped.'),
   bufferEvents: count(1000, 'How many events of one subscription may wait for their joins before it is ended.'),
@@ -279,6 +327,23 @@ export const configSchema = z.strictObject({
         .array(headerName)
         .default([])
         .describe('Headers besides `authorization` that a WebSocket client may put in `connectionParams`.'),
+    })
+    .prefault({}),
+  extensions: z
+    .strictObject({
+      return: extensionNames
+        .default([])
+        .describe("Keys of subgraphs' `extensions` to pass up. `*` stands for any run of characters."),
+      merge: z
+        .enum(['first', 'last', 'append'])
+        .default('last')
+        .describe('Which value a key gets from several fetches: the `first`, the `last`, or with `append` a list.'),
+    })
+    .prefault({}),
+  errors: z
+    .strictObject({
+      mask: z.boolean().default(false).describe("Whether clients get only the code and path of a subgraph's error."),
+      unmaskedCodes: errorCodes.default([]).describe('The codes of the errors that clients still get whole.'),
     })
     .prefault({}),
   subgraphs: z.record(z.string(), subgraph).default({}).describe('Settings for one subgraph, by its name.'),

@@ -172,8 +172,9 @@ function keyStart(context: FetchContext, step: Step): string {
     ]);
     fingerprints.set(step, (fingerprint = hash('sha256', text, 'base64url')));
   }
+  const { client } = context.requestContext;
   const headers =
     context.prepared?.cacheKey ??
-    subgraphOf(context, step).headerRules.withoutCredentials(context.requestContext.client.headers);
+    subgraphOf(context, step).headerRules.withoutCredentials(client.headers, client.identity);
   return `${fingerprint}\n${headers}\n${writeVariables(step.variables, context.variables)}\n`;
 }

@@ -212,7 +212,7 @@ export class DataSources {
     const { pool, reader } = this.parts;
     const step = steps[0] as Step;
     const client = subgraphOf(context, step);
-    const headers = client.headerRules.forwarded(requestContext.client.headers);
+    const headers = client.headerRules.forwarded(requestContext.client.headers, requestContext.client.identity);
     if (reader.headers) headers.push(...reader.headers(context));
     return new Exchange({
       dataSource: this.#byName.get(step.subgraph) as DataSource,

@@ -12,7 +12,7 @@ import type { Admitted } from './admit.js';
 import type { DataSources } from './data-sources.js';
 import type { FetchContext } from './fetch.js';
 import { FetchedData } from './fetched-data.js';
-import { resultOf, WrittenOutcome, type Delivery, type Outcome, type PendingFragment } from './outcome.js';
+import { WrittenOutcome, type Delivery, type ExecutionResult, type Outcome, type PendingFragment } from './outcome.js';
 import { PlanRun } from './plan-run.js';
 import { projectResponse, type Postponed, type Projected, type ProjectionContext } from './project-response.js';
 import { writeResponse } from './write-response.js';
@@ -43,6 +43,14 @@ export class Execution implements FetchContext, ProjectionContext {
     this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
   }
 
+  /** The first or only payload of the response. */
+  resultOf({ data, errors: placed, postponed }: Projected): ExecutionResult {
+    const { extras } = this.fetched;
+    const errors = extras ? extras.errorsWith(placed, postponed.length === 0) : placed;
+    const result = errors ? { errors, data } : { data };
+    return extras ? { ...result, ...extras.takeExtensions() } : result;
+  }
+
   introspect({ key, nodes }: FieldProjection): unknown {
     const { definition, document } = this.admitted.operation;
     const selectionSet = { kind: Kind.SELECTION_SET, selections: nodes } as const;
@@ -68,7 +76,7 @@ export async function executeQuery(
 ): Promise<Outcome> {
   const run = plan && new PlanRun(plan, execution);
   await run?.fetched();
-  const text = wantsText && writeResponse(projection, execution.fetched);
+  const text = wantsText && !execution.fetched.extras && writeResponse(projection, execution.fetched);
   if (text) return new WrittenOutcome(text);
   return outcomeOf(execution, run, projectResponse(execution, projection, execution.fetched.data));
 }
@@ -102,10 +110,10 @@ export async function executeMutation(
 }
 
 function outcomeOf(execution: Execution, run: PlanRun | undefined, projected: Projected): Outcome {
-  if (projected.postponed.length === 0) return { kind: 'result', result: resultOf(projected) };
+  if (projected.postponed.length === 0) return { kind: 'result', result: execution.resultOf(projected) };
   const deferred = new DeferredParts(execution, run);
   const announced = deferred.announce(projected.postponed);
-  return { kind: 'parts', result: resultOf(projected), announced, deliveries: deferred.deliveries() };
+  return { kind: 'parts', result: execution.resultOf(projected), announced, deliveries: deferred.deliveries() };
 }
 
 /** The deferred fragments of one response. Each is delivered when its steps have run, in whatever order. */
@@ -140,8 +148,14 @@ class DeferredParts {
         ...projectResponse(this.execution, deferred.projection, object, path),
       }));
       const announced = this.announce(projected.flatMap(({ postponed }) => postponed));
-      const parts = projected.map(({ announcement, data, errors }) => ({ ...announcement, data, errors }));
-      yield { parts, announced, hasNext: this.#pending.size > 0 };
+      const { extras } = this.execution.fetched;
+      const hasNext = this.#pending.size > 0;
+      const parts = projected.map(({ announcement, data, errors }, at) => ({
+        ...announcement,
+        data,
+        errors: extras ? extras.errorsWith(errors, !hasNext && at === projected.length - 1) : errors,
+      }));
+      yield { parts, announced, hasNext, ...extras?.takeExtensions() };
     }
   }
 

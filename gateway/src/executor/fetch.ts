@@ -9,11 +9,12 @@ import type { RequestContext } from '../request/context.js';
 import type { ErrorCode } from '../request/error-codes.js';
 import type { SubgraphResponse } from '../subgraph/call.js';
 import type { Freshness, SubgraphClient } from '../subgraph/client.js';
-import { SubgraphError, type SubgraphErrorCode } from '../subgraph/subgraph-error.js';
+import { errorOfStatus, SubgraphError, type SubgraphErrorCode } from '../subgraph/subgraph-error.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import type { DataSources, Fetched, Prepared } from './data-sources.js';
 import type { FetchedData, FetchError, Path } from './fetched-data.js';
 import type { EntityList } from './request-body.js';
+import { ResultExtras } from './result-extras.js';
 
 /** What the fetches of one request have in common. */
 export interface FetchContext {
@@ -52,7 +53,9 @@ export function fetchFromSubgraph(
   const watch = requestContext.trace.watchFetch?.(step.subgraph, steps);
 
   const receive = (response: Fetched): void => {
-    const result = 'errors' in response ? response : resultOf(context, subgraph, response);
+    let result = 'errors' in response ? response : resultOf(context, subgraph, response);
+    if (result.errors.length > 0 || subgraph.extensionRules)
+      result = ResultExtras.admit(context, subgraph, steps, result);
     watch?.end(result);
     if (requestContext.cache.policy)
       requestContext.cache.policy = stricter(requestContext.cache.policy, policyOfWhole(result));
@@ -97,7 +100,12 @@ function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolic
 }
 
 function resultOf(context: FetchContext, subgraph: SubgraphClient, response: SubgraphResponse | SubgraphError): Result {
-  if (response instanceof SubgraphError) return failedResult(context, subgraph.name, response);
+  if (response instanceof SubgraphError) {
+    const failed = failedResult(context, subgraph.name, response);
+    const said = response.response && readResponse(subgraph.name, response.response);
+    if (!said || said instanceof SubgraphError || said.errors.length === 0) return failed;
+    return { data: undefined, errors: said.errors, errorCode: response.code };
+  }
   subgraph.headerRules.copyReturned(response.headers, context.requestContext.response);
   const result = readResponse(subgraph.name, response);
   if (result instanceof SubgraphError) return failedResult(context, subgraph.name, result);
@@ -110,7 +118,8 @@ function failedResult({ logger, requestContext }: FetchContext, subgraph: string
   const { code, detail } = failure;
   const isNews = code !== 'REQUEST_CANCELLED' && code !== 'SUBGRAPH_CIRCUIT_OPEN';
   logger[isNews ? 'warn' : 'debug']({ requestId: requestContext.requestId, subgraph, code, detail }, 'fetch failed');
-  return { data: undefined, errors: [{ error: toFetchError(subgraph, failure), path: [] }], errorCode: code };
+  const errors = [{ error: toFetchError(subgraph, failure), path: [] }];
+  return { data: undefined, errors, errorCode: code, isOwnError: true };
 }
 
 export interface ResultError {
@@ -125,8 +134,10 @@ export interface Result {
   readonly extensions?: unknown;
   /** Read only when a cache needs it. */
   readonly policy?: CachePolicy;
-  /** Set when there was no GraphQL response. */
+  /** Set when the fetch failed. */
   readonly errorCode?: SubgraphErrorCode;
+  /** The error is the gateway's, since the subgraph sent none. */
+  readonly isOwnError?: true;
 }
 
 const NO_ERRORS: readonly ResultError[] = [];
@@ -134,21 +145,22 @@ const NO_ERRORS: readonly ResultError[] = [];
 export function readResponse(subgraph: string, { status, body }: SubgraphResponse): Result | SubgraphError {
   let result: Result | undefined;
   try {
-    result = readResult(subgraph, parseJson(body));
+    result = readResult(subgraph, parseJson(body), status);
   } catch {
     result = undefined;
   }
+  if (result) return result;
+  const detail = `status ${status}, and ${body.length} characters that are not a GraphQL result`;
   const code = status < 300 ? 'SUBGRAPH_INVALID_REPLY' : 'SUBGRAPH_UNAVAILABLE';
-  return (
-    result ?? new SubgraphError(code, `status ${status}, and ${body.length} characters that are not a GraphQL result`)
-  );
+  return errorOfStatus(status, detail) ?? new SubgraphError(code, detail);
 }
 
 /** Undefined for anything that has neither data nor errors. */
-export function readResult(subgraph: string, json: unknown): Result | undefined {
+export function readResult(subgraph: string, json: unknown, status = 200): Result | undefined {
   if (!isRecord(json)) return undefined;
   const data = isRecord(json.data) ? json.data : undefined;
-  const errors = Array.isArray(json.errors) ? json.errors.map((error) => readError(subgraph, error)) : NO_ERRORS;
+  // Some servers send one error in place of a list.
+  const errors = json.errors ? [json.errors].flat().map((error) => readError(subgraph, error, status)) : NO_ERRORS;
   return data || errors.length > 0 ? { data, errors, extensions: json.extensions } : undefined;
 }
 
@@ -156,15 +168,17 @@ export function toFetchError(subgraph: string, failure: SubgraphError): FetchErr
   return { message: failure.messageAbout(subgraph), extensions: { code: failure.code, serviceName: subgraph } };
 }
 
-export function readError(subgraph: string, json: unknown): ResultError {
-  const { message, path, extensions } = isRecord(json) ? json : ({} as JsonRecord);
+export function readError(subgraph: string, json: unknown, status = 200): ResultError {
+  const { message, path, extensions } = isRecord(json) ? json : ({ message: json } as JsonRecord);
+  const code: ErrorCode =
+    status > 500 ? 'SUBGRAPH_UNAVAILABLE' : (errorOfStatus(status, '')?.code ?? 'DOWNSTREAM_SERVICE_ERROR');
   // Stack traces must not reach clients, and `http` would let it set the status of the gateway's response.
   const { stacktrace, exception, http, ...shown } = isRecord(extensions) ? extensions : ({} as JsonRecord);
   const isPath = Array.isArray(path) && path.every((key) => typeof key === 'string' || Number.isInteger(key));
   return {
     error: {
       message: typeof message === 'string' ? message : `The subgraph "${subgraph}" reported an error.`,
-      extensions: { code: 'DOWNSTREAM_SERVICE_ERROR' satisfies ErrorCode, ...shown, serviceName: subgraph },
+      extensions: { code, ...shown, serviceName: subgraph },
     },
     path: isPath ? (path as Path) : [],
   };

@@ -1,5 +1,6 @@
 import { isRecord, type JsonRecord } from '../json.js';
 import type { FetchSelectionSet, Place } from '../planner/plan.js';
+import type { ResultExtras } from './result-extras.js';
 
 export type Path = readonly (string | number)[];
 
@@ -49,6 +50,7 @@ export class FetchedData {
   unplaced: FetchError[] | undefined = undefined;
   /** Errors that came along with a value, by the object that holds it. Each path starts with the value's key. */
   besideValues: Map<JsonRecord, PlacedError[]> | undefined = undefined;
+  extras: ResultExtras | undefined = undefined;
 
   addUnplaced(errors: readonly FetchError[]): void {
     this.unplaced = [...new Set([...(this.unplaced ?? []), ...errors])];

@@ -1,4 +1,5 @@
 import type { GraphQLFormattedError } from 'graphql';
+import type { JsonRecord } from '../json.js';
 import type { DeferFormat } from '../request/context.js';
 import type { Delivery, ExecutionResult, Outcome, PendingFragment } from './outcome.js';
 
@@ -11,6 +12,7 @@ export interface SubsequentPayload {
   pending?: readonly PendingFragment[] | undefined;
   incremental?: readonly PayloadPart[] | undefined;
   completed?: readonly PayloadPart[];
+  extensions?: JsonRecord;
 }
 
 interface Format {
@@ -41,7 +43,10 @@ export function incrementalOf(
 ): { result: ExecutionResult; payloads: AsyncIterable<SubsequentPayload> } {
   const { first, next } = FORMATS[format];
   async function* payloads(): AsyncGenerator<SubsequentPayload> {
-    for await (const delivery of deliveries) yield next(delivery);
+    for await (const delivery of deliveries) {
+      const { extensions } = delivery;
+      yield extensions ? { ...next(delivery), extensions } : next(delivery);
+    }
   }
   return { result: first(result, announced), payloads: payloads() };
 }

@@ -21,6 +21,7 @@ export interface Delivery {
   readonly parts: readonly DeliveredPart[];
   readonly announced: readonly PendingFragment[];
   readonly hasNext: boolean;
+  readonly extensions?: JsonRecord;
 }
 
 /** Where a subscription's events go. `text` is the result as JSON, written once for all subscribers. */
@@ -64,14 +65,4 @@ export class WrittenOutcome {
   get result(): ExecutionResult {
     return parseJson(this.text) as ExecutionResult;
   }
-}
-
-export function resultOf({
-  data,
-  errors,
-}: {
-  data: JsonRecord | null;
-  errors: readonly GraphQLFormattedError[] | undefined;
-}): ExecutionResult {
-  return errors ? { errors, data } : { data };
 }

@@ -17,6 +17,12 @@ export function subgraphLost(serviceName: string): SubscriptionErrors {
   return [codedError('SUBSCRIPTION_INTERRUPTED', message, { serviceName, retryable: true })];
 }
 
+export function unsupportedBy(serviceName: string): SubscriptionErrors {
+  const settings = `subgraphs.${serviceName}.subscriptions`;
+  const message = `The subgraph "${serviceName}" does not take subscriptions as the gateway sends them. Check ${settings}.transport and ${settings}.url.`;
+  return [codedError('SUBSCRIPTION_UNSUPPORTED', message, { serviceName })];
+}
+
 export function tooSlow(setting: 'bufferBytes' | 'bufferEvents', limit: number): SubscriptionErrors {
   const message = `Events piled up past the limit of ${limit} (subscriptions.${setting}). Subscribe again.`;
   return [codedError('SUBSCRIPTION_TOO_SLOW', message, { retryable: true })];

@@ -107,7 +107,7 @@ export class SubscriptionManager {
 
 function sharingKey(request: GraphQLRequest, { requestContext, graph, variables, opening }: Admitted): string {
   const headers = [...graph.subgraphs.values()].map(({ headerRules }) =>
-    headerRules.forwarded(requestContext.client.headers).join('\n'),
+    headerRules.forwarded(requestContext.client.headers, requestContext.client.identity).join('\n'),
   );
   // A plugin may give two users the same `Authorization`, and their identities still decide which fields they get.
   const { identity } = requestContext.client;

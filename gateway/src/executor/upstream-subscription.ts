@@ -5,16 +5,15 @@ import type { Plan, Step } from '../planner/plan.js';
 import { RequestContext } from '../request/context.js';
 import { toRequestError } from '../request/errors.js';
 import type { SubgraphClient } from '../subgraph/client.js';
-import { openOverSse } from '../subgraph/subscribe-sse.js';
-import { openOverWebSocket } from '../subgraph/subscribe-ws.js';
 import type { Admitted } from './admit.js';
 import { Execution } from './execute.js';
 import { readError, readResult } from './fetch.js';
-import { resultOf, type EventSink, type ExecutionResult } from './outcome.js';
+import type { EventSink, ExecutionResult } from './outcome.js';
 import { PlanRun } from './plan-run.js';
 import { projectResponse } from './project-response.js';
 import { rootBody } from './request-body.js';
-import { subgraphLost, tooSlow, type SubscriptionErrors } from './subscription-errors.js';
+import { ResultExtras, shownErrors } from './result-extras.js';
+import { subgraphLost, tooSlow, unsupportedBy, type SubscriptionErrors } from './subscription-errors.js';
 
 interface Connection {
   readonly subgraph: SubgraphClient;
@@ -63,43 +62,32 @@ export class UpstreamSubscription {
 
   #open(subgraph: SubgraphClient, body: string): void {
     const { requestContext, opening } = this.admitted;
-    const { name, settings } = subgraph;
-    const own = this.config.subgraphs[name]?.subscriptions;
-    const [replica] = subgraph.replicasToTry();
-    const passed = opening?.headers ?? subgraph.headerRules.forwarded(requestContext.client.headers);
-    const headers = Object.fromEntries(
-      passed.flatMap((header, at) => (at % 2 ? [] : [[header, passed[at + 1] as string]])),
-    );
-
+    const { name } = subgraph;
     const connection: Connection = { subgraph, body, close: () => {} };
     this.#connection = connection;
     const isCurrent = (): boolean => this.#connection === connection && !this.#isOver;
-    const open = (own?.transport ?? this.config.subscriptions.transport) === 'ws' ? openOverWebSocket : openOverSse;
-    connection.close = open(
-      {
-        url: opening?.url ?? own?.url ?? replica.url,
-        headers: { 'x-request-id': requestContext.requestId, ...headers },
-        body,
-        connectMs: settings.timeoutMs,
-        heartbeatMs: this.config.subscriptions.heartbeatMs,
-        maxEventBytes: settings.maxReplyBytes,
-      },
-      {
-        next: (event) => isCurrent() && this.#take(name, event),
-        complete: () => isCurrent() && this.end(),
-        rejected: (errors) => isCurrent() && this.end(errors.map((error) => readError(name, error).error)),
-        lost: (detail) => isCurrent() && this.#lose(name, detail),
-      },
-    );
+    connection.close = subgraph.subscriber.open({ ...opening, body }, requestContext, {
+      next: (event) => isCurrent() && this.#take(subgraph, event),
+      complete: () => isCurrent() && this.end(),
+      rejected: (errors) => isCurrent() && this.#reject(subgraph, errors),
+      lost: (detail) => isCurrent() && this.#lose(name, detail, subgraphLost(name)),
+      unsupported: (detail) => isCurrent() && this.#lose(name, detail, unsupportedBy(name)),
+    });
   }
 
-  #lose(subgraph: string, detail: string): void {
+  #reject(subgraph: SubgraphClient, given: readonly unknown[]): void {
+    const context = { logger: this.logger, requestContext: this.admitted.requestContext };
+    const errors = given.map((error) => readError(subgraph.name, error));
+    this.end(shownErrors(context, subgraph, planOf(this.admitted).steps, errors).map(({ error }) => error));
+  }
+
+  #lose(subgraph: string, detail: string, errors: SubscriptionErrors): void {
     this.logger.warn({ requestId: this.admitted.requestContext.requestId, subgraph, detail }, 'subscription lost');
-    this.end(subgraphLost(subgraph));
+    this.end(errors);
   }
 
   // Joins overlap, so that a slow subgraph delays events but does not limit their rate. Delivery keeps their order.
-  #take(subgraph: string, event: unknown): void {
+  #take(subgraph: SubgraphClient, event: unknown): void {
     const { bufferEvents } = this.config.subscriptions;
     if (++this.#waiting > bufferEvents) return this.end(tooSlow('bufferEvents', bufferEvents));
 
@@ -116,10 +104,10 @@ export class UpstreamSubscription {
     });
   }
 
-  async #join(subgraph: string, event: unknown): Promise<ExecutionResult> {
+  async #join(subgraph: SubgraphClient, event: unknown): Promise<ExecutionResult> {
     const { opening } = this.admitted;
-    const result = readResult(subgraph, opening ? await opening.readEvent(event) : event);
-    if (!result) throw new Error(`An event from the subgraph "${subgraph}" is not a GraphQL result.`);
+    const result = readResult(subgraph.name, opening ? await opening.readEvent(event) : event);
+    if (!result) throw new Error(`An event from the subgraph "${subgraph.name}" is not a GraphQL result.`);
 
     // The subscriber who opened the upstream may have left, so each event gets a context that is not cancelled.
     const { requestId, client, trace, userContext, incoming } = this.admitted.requestContext;
@@ -130,8 +118,13 @@ export class UpstreamSubscription {
     requestContext.trace.watchFetch = trace.watchFetch;
     const admitted = { ...this.admitted, requestContext };
     const execution = new Execution(admitted, this.logger);
-    await new PlanRun(planOf(admitted), execution, result).fetched();
-    return resultOf(projectResponse(execution, admitted.variant.projection, execution.fetched.data));
+    const plan = planOf(admitted);
+    const shown =
+      result.errors.length > 0 || subgraph.extensionRules
+        ? ResultExtras.admit(execution, subgraph, plan.steps, result)
+        : result;
+    await new PlanRun(plan, execution, shown).fetched();
+    return execution.resultOf(projectResponse(execution, admitted.variant.projection, execution.fetched.data));
   }
 }
 

@@ -10,6 +10,8 @@ export interface Identity {
   readonly issuer: string;
   readonly subject: string | undefined;
   readonly scopes: ReadonlySet<string>;
+  /** The token's whole payload. */
+  readonly claims?: Readonly<JsonRecord>;
 }
 
 /** Called as each subgraph request starts, with the plan steps that it serves. */

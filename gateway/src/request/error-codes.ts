@@ -67,11 +67,16 @@ export const ERROR_CODES = {
   UPLOAD_INCOMPLETE: { meaning: 'A file that the `map` names is missing or cut off, or goes to two root fields.' },
   REQUEST_CANCELLED: { meaning: 'The client left before the subgraph answered. Seen in logs and plugins only.' },
 
-  UNAUTHENTICATED: { status: 401, meaning: 'The token is missing where one is needed, or is not valid.' },
+  UNAUTHENTICATED: {
+    status: 401,
+    meaning: 'The token is missing where one is needed or is not valid, or a subgraph answered with 401.',
+  },
+  FORBIDDEN: { meaning: 'A subgraph answered with status 403, and gave no code of its own.' },
   TOKEN_EXPIRED: { status: 401, meaning: 'The token has expired. Get a new one, and ask or subscribe again.' },
   AUTH_UNAVAILABLE: { status: 503, meaning: "The token's key is not known, and the JWKS cannot be read." },
   SUBSCRIPTION_LIMIT_EXCEEDED: { meaning: 'The connection is over `limits.subscriptionsPerConnection`.' },
   SUBSCRIPTION_INTERRUPTED: { meaning: 'The subgraph or the gateway went away. Subscribe again.' },
+  SUBSCRIPTION_UNSUPPORTED: { meaning: 'The subgraph does not speak `subscriptions.transport` at its URL.' },
   SUBSCRIPTION_TOO_SLOW: {
     meaning: 'Events piled up past `subscriptions.bufferBytes` or `subscriptions.bufferEvents`. Subscribe again.',
   },

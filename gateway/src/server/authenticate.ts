@@ -2,9 +2,9 @@ import { remoteKeys, type KeySet, type Logger } from '@braid/runtime';
 import { decodeJwt, errors, jwtVerify, type JWTPayload } from 'jose';
 import { LRUCache } from 'lru-cache';
 import type { GatewayConfig } from '../config/schema.js';
-import { isRecord } from '../json.js';
 import type { Identity } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
+import { claimIn } from '../subgraph/claim-headers.js';
 
 type Provider = GatewayConfig['auth']['jwt'][number] & { readonly keys: KeySet };
 
@@ -68,7 +68,7 @@ export class TokenVerifier {
         if (expiresAt <= Date.now()) throw new errors.JWTExpired('expired', payload);
 
         const scopes = new Set([scopesClaim].flat().flatMap((claim) => scopesIn(payload, claim)));
-        return { identity: { issuer, subject: payload.sub, scopes }, expiresAt, keys, keysVersion };
+        return { identity: { issuer, subject: payload.sub, scopes, claims: payload }, expiresAt, keys, keysVersion };
       } catch (error) {
         failure = error;
       }
@@ -83,11 +83,8 @@ export class TokenVerifier {
   }
 }
 
-/** A claim's own name may hold dots, as Auth0's namespaced ones do. Failing that, dots lead into nested claims. */
 function scopesIn(payload: JWTPayload, claim: string): string[] {
-  const value = Object.hasOwn(payload, claim)
-    ? payload[claim]
-    : claim.split('.').reduce<unknown>((parent, key) => (isRecord(parent) ? parent[key] : undefined), payload);
+  const value = claimIn(payload, claim);
   // OAuth's scopes never hold a space. A role or a group in a list may, and "former admin" must not grant "admin".
   const isSpaceSeparated = typeof value === 'string' || OAUTH_SCOPE_CLAIMS.includes(claim);
   return [value]

@@ -3,12 +3,18 @@ import { UNREAD_HEADER } from '@braid/runtime';
 import type { Dispatcher } from 'undici';
 import type { GatewayConfig } from '../config/schema.js';
 import type { CircuitBreaker, RequestKey } from './circuit-breaker.js';
+import { compress, decompress } from './compression.js';
+import { describeRedirect, isLasting, isRedirect, MAX_REDIRECTS, redirectedPath } from './redirect.js';
 import { SubgraphError } from './subgraph-error.js';
 
 export interface Replica {
+  /** As configured, less any user and password. */
   readonly url: string;
   readonly origin: string;
-  readonly path: string;
+  /** It follows a redirect that lasts. */
+  path: string;
+  /** Whether the last response at `path` was not a redirect. */
+  isPathKnown: boolean;
   readonly breaker: CircuitBreaker;
 }
 
@@ -56,7 +62,7 @@ export class Call {
   constructor(
     private readonly target: CallTarget,
     private readonly headers: string[],
-    private readonly body: string,
+    private body: string | Buffer,
     private readonly isMutation: boolean,
     /** Called only when a replica is failing, since the key takes a hash. */
     private readonly keyOf: () => RequestKey,
@@ -78,7 +84,15 @@ export class Call {
     this.target.budget.earn();
     this.#stalledBefore = stalledMs;
     this.#deadline = setTimeout(timeOut, this.target.settings.timeoutMs, this);
-    this.#send(undefined);
+    const { requests, minBytes } = this.target.settings.compression;
+    if (requests === 'none' || this.body.length < minBytes) return this.#send(undefined);
+    compress(this.body as string, requests)
+      .then((body) => {
+        this.body = body;
+        this.headers.push('content-encoding', requests);
+        this.#send(undefined);
+      })
+      .catch((error: Error) => this.#end(new SubgraphError('SUBGRAPH_UNAVAILABLE', error.message, false)));
   }
 
   timeOut(): void {
@@ -96,14 +110,22 @@ export class Call {
 
   #send(earlier: SubgraphError | undefined): void {
     if (this.#isOver) return;
-    const { dispatcher, settings } = this.target;
     const replica = this.target.choose(this.keyOf, this.#replica);
     if (!replica) return this.#end(earlier ?? new SubgraphError('SUBGRAPH_CIRCUIT_OPEN', 'the breaker is open', false));
 
     this.#replica = replica;
     this.#attempts++;
-    this.#attempt = new Attempt(settings.maxReplyBytes, (outcome) => this.#settle(replica, outcome));
-    const { origin, path } = replica;
+    this.#sendTo(replica, replica.path, 0);
+  }
+
+  #sendTo(replica: Replica, path: string, redirects: number): void {
+    const { dispatcher, settings } = this.target;
+    this.#attempt = new Attempt(settings.maxReplyBytes, (outcome) => {
+      const next = afterRedirect(replica, path, redirects, outcome);
+      if (typeof next === 'string') this.#sendTo(replica, next, redirects + 1);
+      else this.#settle(replica, next);
+    });
+    const { origin } = replica;
     dispatcher.dispatch({ origin, path, method: 'POST', headers: this.headers, body: this.body }, this.#attempt);
   }
 
@@ -132,6 +154,31 @@ export class Call {
     this.#attempt = undefined;
     for (const listener of this.#listeners.splice(0)) listener(outcome);
   }
+}
+
+/** The path to send a request to again, or else its outcome. A redirected request has not run, so a mutation follows too. */
+export function afterRedirect(
+  replica: Replica,
+  path: string,
+  redirects: number,
+  outcome: SubgraphResponse | SubgraphError,
+): string | SubgraphResponse | SubgraphError {
+  if (outcome instanceof SubgraphError) return outcome;
+  const { status, headers } = outcome;
+  const isFinal = status < 300 || status >= 400;
+  if (path === replica.path) replica.isPathKnown = isFinal;
+  if (isFinal) return outcome;
+
+  const next =
+    isRedirect(status) && redirects < MAX_REDIRECTS && redirectedPath(replica.origin, path, headers.location);
+  if (!next) {
+    // What was learnt may be what has gone wrong.
+    const { pathname, search } = new URL(replica.url);
+    replica.path = pathname + search;
+    return new SubgraphError('SUBGRAPH_UNAVAILABLE', describeRedirect(status, headers.location));
+  }
+  if (path === replica.path && isLasting(status, path, next)) replica.path = next;
+  return next;
 }
 
 function timeOut(call: Call): void {
@@ -216,10 +263,23 @@ export class Attempt implements Dispatcher.DispatchHandler {
       return this.#end(
         new SubgraphError('SUBGRAPH_UNAVAILABLE', 'it was stopping, and did not read the request', false),
       );
-    const body = (this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks)).toString();
-    // A GraphQL server may send its errors with a 4xx or 500. Anything else is a proxy's page, or a server that is shutting down.
-    const isAnswer = status < 500 || (status === 500 && String(headers['content-type']).includes('json'));
-    this.#end(isAnswer ? { status, headers, body } : new SubgraphError('SUBGRAPH_UNAVAILABLE', `status ${status}`));
+    const bytes = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks);
+    const encoding = headers['content-encoding'];
+    if (encoding === undefined) return this.#endWith(bytes.toString());
+    void decompress(bytes, encoding, this.maxBytes).then((plain) => {
+      if (!(plain instanceof SubgraphError)) this.#endWith(plain.toString());
+      // An error status says more than a page that cannot be read.
+      else if (status >= 300) this.#endWith('');
+      else this.#end(plain);
+    });
+  }
+
+  #endWith(body: string): void {
+    const status = this.#status;
+    const response = { status, headers: this.#headers, body };
+    // A GraphQL server may send its errors with a 4xx or 500. Any other 5xx says that it is unwell, whatever the body.
+    const isAnswer = status < 500 || (status === 500 && String(response.headers['content-type']).includes('json'));
+    this.#end(isAnswer ? response : new SubgraphError('SUBGRAPH_UNAVAILABLE', `status ${status}`, true, response));
   }
 
   onResponseError(_controller: unknown, error: NodeJS.ErrnoException): void {

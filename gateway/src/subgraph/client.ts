@@ -1,4 +1,5 @@
 import { hash, randomUUID } from 'node:crypto';
+import { ConfigError, splitCredentials } from '@braid/runtime';
 import type { Dispatcher } from 'undici';
 import type { GatewayConfig } from '../config/schema.js';
 import { networkOf } from '../request/client-address.js';
@@ -13,9 +14,11 @@ import {
   type SubgraphResponse,
 } from './call.js';
 import { CircuitBreaker, type Liveness, type RequestKey } from './circuit-breaker.js';
-import { HeaderRules } from './header-rules.js';
+import { HeaderRules, patternOf } from './header-rules.js';
+import type { Network } from './network.js';
 import { multipartBody, sendUpload } from './send-upload.js';
 import { SubgraphError } from './subgraph-error.js';
+import { Subscriber } from './subscriber.js';
 
 /** Which request in flight a query may join: any, none, or one that began at the same stamp of the cache. */
 export type Freshness = 'any' | 'fresh' | { readonly since: string };
@@ -28,6 +31,12 @@ export interface SubgraphRequest {
   readonly headers?: readonly string[];
 }
 
+/** Which of a subgraph's `extensions` reach the client, and what happens when several fetches have the same one. */
+export interface ExtensionRules {
+  readonly names: RegExp;
+  readonly merge: GatewayConfig['extensions']['merge'];
+}
+
 const ACCEPT = 'application/graphql-response+json, application/json';
 const JSON_BODY = ['content-type', 'application/json'];
 const PROBE = JSON.stringify({ query: '{__typename}' });
@@ -38,6 +47,15 @@ export class SubgraphClient implements CallTarget {
   readonly budget: RetryBudget;
   readonly headerRules: HeaderRules;
   readonly replicas: readonly Replica[];
+  readonly dispatcher: Dispatcher;
+  readonly slowDispatcher: Dispatcher;
+  readonly subscriber: Subscriber;
+  readonly extensionRules: ExtensionRules | undefined;
+  /** Set when errors are masked: the codes of those that are still shown whole. */
+  readonly unmaskedCodes: ReadonlySet<unknown> | undefined;
+  readonly #urls: string;
+  readonly #uploadHeaders: readonly string[];
+  readonly #jsonHeaders: readonly string[];
   readonly #shares: boolean;
   readonly #inFlight = new Map<string, Call>();
   #turn = 0;
@@ -45,23 +63,44 @@ export class SubgraphClient implements CallTarget {
   constructor(
     readonly name: string,
     urls: readonly string[],
-    readonly dispatcher: Dispatcher,
-    /** For files, which go at their client's pace and must not hold the connections that queries need. */
-    readonly slowDispatcher: Dispatcher,
+    readonly network: Network,
     config: GatewayConfig,
     private readonly didWrite: () => void,
   ) {
-    this.settings = { ...config.fetch, timeoutMs: config.subgraphs[name]?.timeoutMs ?? config.fetch.timeoutMs };
+    const own = config.subgraphs[name];
+    this.settings = {
+      ...config.fetch,
+      timeoutMs: own?.timeoutMs ?? config.fetch.timeoutMs,
+      compression: { ...config.fetch.compression, ...own?.compression },
+    };
     this.budget = new RetryBudget(config.fetch.retryRatio);
-    this.headerRules = new HeaderRules(config, name);
-    this.replicas = urls.map((url) => {
-      const { origin, pathname, search } = new URL(url);
-      const path = pathname + search;
-      const breaker = new CircuitBreaker(config.fetch.breaker, (report) => this.#probe(origin, path, report));
-      return { url, origin, path, breaker };
+    this.dispatcher = network.dispatcher;
+    this.slowDispatcher = network.slowDispatcher;
+    this.subscriber = new Subscriber(this, config);
+    this.#urls = urls.join();
+    this.#uploadHeaders = this.settings.compression.responses ? ['accept-encoding', 'br, gzip'] : [];
+    this.#jsonHeaders = [...JSON_BODY, ...this.#uploadHeaders];
+
+    const addresses = urls.map((url) => splitCredentials(url));
+    if (new Set(addresses.map(({ authorization }) => authorization)).size > 1)
+      throw new ConfigError(`The URLs in subgraphs.${name}.url differ in their user or password. Give all the same.`);
+    this.headerRules = new HeaderRules(config, name, addresses[0]?.authorization);
+    this.replicas = addresses.map(({ url: { href, origin, pathname, search } }) => {
+      const breaker = new CircuitBreaker(config.fetch.breaker, (report) => this.#probe(replica, report));
+      const replica: Replica = { url: href, origin, path: pathname + search, isPathKnown: false, breaker };
+      return replica;
     });
+
+    const names = patternOf([...config.extensions.return, ...(own?.extensions?.return ?? [])]);
+    this.extensionRules = names && { names, merge: config.extensions.merge };
+    const errors = { ...config.errors, ...own?.errors };
+    this.unmaskedCodes = errors.mask ? new Set(errors.unmaskedCodes) : undefined;
     // A header that is passed up may be a session, and a shared response would give it to two different clients.
     this.#shares = config.fetch.shareInFlight && !this.headerRules.returnsAny;
+  }
+
+  hasUrls(urls: readonly string[]): boolean {
+    return urls.join() === this.#urls;
   }
 
   /** Calls `listener` once, with the response or with why there is none. */
@@ -78,7 +117,7 @@ export class SubgraphClient implements CallTarget {
     const running = key === undefined ? undefined : this.#inFlight.get(key);
     const call: Call =
       running ??
-      new Call(this, withOwnHeaders(headers, request, JSON_BODY), body, false, this.#keyOf(request), () => {
+      new Call(this, withOwnHeaders(headers, request, this.#jsonHeaders), body, false, this.#keyOf(request), () => {
         if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
       });
 
@@ -96,7 +135,7 @@ export class SubgraphClient implements CallTarget {
     if (requestContext.uploads && body.includes(requestContext.uploads.mark)) {
       return sendUpload(
         this,
-        withOwnHeaders(headers, request, []),
+        withOwnHeaders(headers, request, this.#uploadHeaders),
         multipartBody(body, requestContext.uploads),
         (outcome) => {
           this.didWrite();
@@ -106,7 +145,7 @@ export class SubgraphClient implements CallTarget {
     }
     const call = new Call(
       this,
-      withOwnHeaders(headers, request, JSON_BODY),
+      withOwnHeaders(headers, request, this.#jsonHeaders),
       body,
       true,
       this.#keyOf(request),
@@ -151,8 +190,8 @@ export class SubgraphClient implements CallTarget {
     return { ...outcome, headers: { ...headers, 'cache-control': `private, ${control}` } };
   }
 
-  #headersOf({ headers, requestContext }: SubgraphRequest): string[] {
-    return headers?.slice() ?? this.headerRules.forwarded(requestContext.client.headers);
+  #headersOf({ headers, requestContext: { client } }: SubgraphRequest): string[] {
+    return headers?.slice() ?? this.headerRules.forwarded(client.headers, client.identity);
   }
 
   #keyOf(request: SubgraphRequest): () => RequestKey {
@@ -169,7 +208,7 @@ export class SubgraphClient implements CallTarget {
   }
 
   /** The probe has no client's headers, and avoids the pool for queries, which one client's slow requests can fill. */
-  #probe(origin: string, path: string, report: (liveness: Liveness) => void): void {
+  #probe({ origin, path }: Replica, report: (liveness: Liveness) => void): void {
     const attempt: Attempt = new Attempt(this.settings.maxReplyBytes, (outcome) => {
       clearTimeout(deadline);
       if (outcome instanceof SubgraphError) report(attempt.status === 500 ? 'throws' : 'down');

@@ -1,6 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { ConfigError } from '@braid/runtime';
 import type { GatewayConfig } from '../config/schema.js';
-import type { ResponseHead } from '../request/context.js';
+import type { Identity, ResponseHead } from '../request/context.js';
+import { ClaimHeaders } from './claim-headers.js';
 
 /** Headers that describe one hop or one body. No rule passes them on. */
 const NEVER_PASSED =
@@ -12,12 +14,21 @@ export class HeaderRules {
   readonly #forwardedPattern: RegExp | undefined;
   readonly #fixed: readonly string[];
   readonly #isFixed: ReadonlySet<string>;
+  readonly #claims: ClaimHeaders | undefined;
+  /** The headers that any subgraph gets from claims. No subgraph gets the client's own. */
+  readonly #claimed: ReadonlySet<string>;
   readonly #returned: RegExp | undefined;
 
-  constructor(config: GatewayConfig, subgraph: string) {
+  /** `basic` is the `Authorization` that the subgraph's URL stands for. */
+  constructor(config: GatewayConfig, subgraph: string, basic?: string) {
     const own = config.subgraphs[subgraph]?.headers;
     const forward = [...new Set([...config.headers.forward, ...(own?.forward ?? [])])];
-    const fixed = Object.entries({ ...config.headers.set, ...own?.set }).filter(([name]) => !NEVER_PASSED.test(name));
+    const claims = { ...config.headers.fromClaims, ...own?.fromClaims };
+    const fixed = Object.entries({ ...(basic && { authorization: basic }), ...config.headers.set, ...own?.set }).filter(
+      ([name]) => !NEVER_PASSED.test(name) && !Object.hasOwn(claims, name),
+    );
+    this.#claims = Object.keys(claims).length > 0 ? new ClaimHeaders(Object.entries(claims)) : undefined;
+    this.#claimed = new Set(claimHeadersIn(config).map(withDashes));
     this.#fixed = fixed.flat();
     this.#isFixed = new Set(fixed.map(([name]) => name));
     this.#forwardedPattern = forward.some((name) => name.includes('*')) ? patternOf(forward) : undefined;
@@ -26,8 +37,9 @@ export class HeaderRules {
   }
 
   /** The headers to send to the subgraph, as alternating names and values. The request id is not among them, as it differs for every request. */
-  forwarded(headers: IncomingHttpHeaders): string[] {
+  forwarded(headers: IncomingHttpHeaders, identity?: Identity): string[] {
     const passed = this.#fixed.slice();
+    if (this.#claims && identity) passed.push(...this.#claims.of(identity));
     const pattern = this.#forwardedPattern;
     const names = pattern
       ? Object.keys(headers).filter((name) => pattern.test(name) && this.#mayForward(name))
@@ -39,10 +51,10 @@ export class HeaderRules {
     return passed;
   }
 
-  /** The forwarded headers as text, without `Authorization` and `Cookie`. */
-  withoutCredentials(headers: IncomingHttpHeaders): string {
+  /** The forwarded headers as text, without the client's `Authorization` and `Cookie`. Those from claims all count. */
+  withoutCredentials(headers: IncomingHttpHeaders, identity: Identity | undefined): string {
     const passed = this.forwarded(headers);
-    let text = '';
+    let text = this.#claims && identity ? `${this.#claims.of(identity).join('\r')}\r\r` : '';
     for (let at = 0; at < passed.length; at += 2) {
       if (passed[at] !== 'authorization' && passed[at] !== 'cookie') text += `${passed[at]}:${passed[at + 1]}\r`;
     }
@@ -68,8 +80,31 @@ export class HeaderRules {
   }
 
   #mayForward(name: string): boolean {
+    if (this.#claimed.size > 0 && this.#claimed.has(withDashes(name))) return false;
     return !NEVER_PASSED.test(name) && !this.#isFixed.has(name);
   }
+}
+
+/** Stops the start if a rule in `fromClaims` could never have its effect. */
+export function checkClaimHeaders(config: GatewayConfig): void {
+  const names = claimHeadersIn(config);
+  if (names.length > 0 && config.auth.jwt.length === 0)
+    throw new ConfigError('headers.fromClaims needs auth.jwt, since only the claims of a verified token are sent.');
+  const reserved = names.find(
+    (name) => NEVER_PASSED.test(name) || /^(authorization|cookie|traceparent|tracestate)$|\*/.test(name),
+  );
+  if (reserved)
+    throw new ConfigError(`headers.fromClaims cannot set "${reserved}". Give the claim a header such as x-user-id.`);
+}
+
+function claimHeadersIn({ headers, subgraphs }: GatewayConfig): string[] {
+  const rules = [headers, ...Object.values(subgraphs).map((own) => own.headers)];
+  return rules.flatMap((each) => Object.keys(each?.fromClaims ?? {}));
+}
+
+/** PHP, WSGI and Rack servers read `x_user_id` and `x-user-id` as the same header. */
+function withDashes(name: string): string {
+  return name.replace(/[_.]/g, '-');
 }
 
 /** The names and patterns that are forwarded to any subgraph. */
@@ -83,7 +118,7 @@ export function forwardsCookies(config: GatewayConfig): boolean {
 
 /** Matches any of the names, in which `*` stands for any run of characters. */
 export function patternOf(names: readonly string[]): RegExp | undefined {
-  const alternatives = names.map((name) => name.replace(/[$+.^|]/g, '\\$&').replaceAll('*', '.*'));
+  const alternatives = names.map((name) => name.replace(/[$()+.?[\\\]^{|}]/g, '\\$&').replaceAll('*', '.*'));
   return names.length > 0 ? new RegExp(`^(${alternatives.join('|')})$`) : undefined;
 }
 

@@ -1,32 +1,26 @@
 import { ConfigError } from '@braid/runtime';
 import { LRUCache } from 'lru-cache';
-import { Agent } from 'undici';
 import type { GatewayConfig } from '../config/schema.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
 import { SubgraphClient } from './client.js';
+import { checkClaimHeaders } from './header-rules.js';
+import { Network } from './network.js';
 
-// Below Node's default of five seconds, so that we close an idle socket before the subgraph does. A subgraph that
-// announces a longer time is believed, less a margin.
-const IDLE_MS = 4000;
 const MAX_CHOSEN_URLS = 1000;
 
 /** The connections to all subgraphs. They outlive any one version of the supergraph. */
 export class SubgraphPool {
-  readonly #agent: Agent;
-  readonly #slowAgent: Agent;
+  readonly #network: Network;
+  /** For the subgraphs that have certificates or a proxy of their own. */
+  readonly #ownNetworks = new Map<string, Network>();
   #known = new Map<string, SubgraphClient>();
   readonly #chosen = new LRUCache<string, SubgraphClient>({ max: MAX_CHOSEN_URLS });
 
   constructor(private readonly config: GatewayConfig) {
-    // Each call has one deadline of its own, so undici's timers would only be a cost.
-    const options = {
-      connections: config.fetch.connections,
-      keepAliveTimeout: IDLE_MS,
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    };
-    this.#agent = new Agent(options);
-    this.#slowAgent = new Agent(options);
+    checkClaimHeaders(config);
+    this.#network = new Network(config);
+    for (const [name, { tls, proxy }] of Object.entries(config.subgraphs))
+      if (tls || proxy) this.#ownNetworks.set(name, new Network(config, name));
   }
 
   /** The subgraphs of a supergraph, by name. One whose URLs are unchanged keeps its breakers. */
@@ -37,13 +31,13 @@ export class SubgraphPool {
     const subgraphs = supergraph.subgraphs.map(({ name, url }): [string, SubgraphClient] => {
       const urls = urlsOfDataSources?.get(name) ?? [this.config.subgraphs[name]?.url ?? url].flat();
       if (!urls.every((each) => /^https?:\/\//i.test(each) && URL.canParse(each))) {
+        const shown = url.replace(/^(\w+:\/\/)?.*@/s, '$1');
         throw new ConfigError(
-          `The subgraph "${name}" has the URL "${url}", which is not an HTTP URL. Set subgraphs.${name}.url, or compose again.`,
+          `The subgraph "${name}" has the URL "${shown}", which is not an HTTP URL. Set subgraphs.${name}.url, or compose again.`,
         );
       }
       const known = this.#known.get(name);
-      const isSame = known?.replicas.map((replica) => replica.url).join() === urls.join();
-      return [name, isSame ? known : this.#connect(name, urls)];
+      return [name, known?.hasUrls(urls) ? known : this.#connect(name, urls)];
     });
     return (this.#known = new Map(subgraphs));
   }
@@ -57,11 +51,12 @@ export class SubgraphPool {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#agent.destroy(), this.#slowAgent.destroy()]);
+    await Promise.all([this.#network, ...this.#ownNetworks.values()].map((network) => network.close()));
   }
 
   #connect(name: string, urls: readonly string[]): SubgraphClient {
-    return new SubgraphClient(name, urls, this.#agent, this.#slowAgent, this.config, () => this.#didWrite());
+    const network = this.#ownNetworks.get(name) ?? this.#network;
+    return new SubgraphClient(name, urls, network, this.config, () => this.#didWrite());
   }
 
   // A query that is in flight may have read before the write, and the writer's next query must not be given its response.

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { parseJson, stringifyJson } from '../json.js';
 import { UploadError, type Uploads } from '../request/uploads.js';
-import { Attempt, type CallTarget, type Listener, type Replica, type SubgraphResponse } from './call.js';
+import { afterRedirect, Attempt, type CallTarget, type Listener, type Replica, type SubgraphResponse } from './call.js';
 import { SubgraphError } from './subgraph-error.js';
 
 /**
@@ -24,22 +24,34 @@ export function sendUpload(
   let attempt: Attempt;
   let hasBegun = false;
   let isOver = false;
+  /** The reads of the body so far. They are kept only while a redirect may ask for it again. */
+  let kept: Promise<IteratorResult<Buffer>>[] | undefined;
 
-  // A failed attempt destroys its body, which must leave `chunks` whole if none was read.
+  // An attempt that ends early destroys its body, which must leave `chunks` whole for the next attempt.
   async function* lend(): AsyncGenerator<Buffer> {
     hasBegun = true;
-    yield* chunks;
+    for (let at = 0; ; at++) {
+      const read = await (kept ? (kept[at] ??= chunks.next()) : chunks.next());
+      if (read.done) return;
+      yield read.value;
+    }
   }
 
-  function send({ origin, path }: Replica): void {
+  function send(replica: Replica, path = replica.path, redirects = 0): void {
+    if (!replica.isPathKnown) kept ??= [];
     const body = Readable.from(lend(), { objectMode: false });
     body.on('error', (error) => error instanceof UploadError && end(new SubgraphError(error.code, error.message)));
     attempt = new Attempt(maxReplyBytes, (outcome) => {
-      const next = outcome instanceof SubgraphError && !outcome.wasSent && !hasBegun && replicas.shift();
-      if (next) send(next);
-      else end(outcome);
+      const next = afterRedirect(replica, path, redirects, outcome);
+      if (typeof next === 'string') {
+        if (kept) return send(replica, next, redirects + 1);
+        return end(new SubgraphError('SUBGRAPH_UNAVAILABLE', 'it began to redirect after the files had been sent'));
+      }
+      const other = next instanceof SubgraphError && !next.wasSent && !hasBegun && replicas.shift();
+      if (other) send(other);
+      else end(next);
     });
-    target.slowDispatcher.dispatch({ origin, path, method: 'POST', headers, body }, attempt);
+    target.slowDispatcher.dispatch({ origin: replica.origin, path, method: 'POST', headers, body }, attempt);
   }
 
   function end(outcome: SubgraphResponse | SubgraphError): void {
@@ -47,6 +59,7 @@ export function sendUpload(
     isOver = true;
     clearTimeout(deadline);
     attempt.abandon();
+    if (hasBegun) chunks.return(undefined).catch(() => {});
     listener(outcome);
   }
 

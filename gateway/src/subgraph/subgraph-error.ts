@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { UploadError } from '../request/uploads.js';
 
 const WHAT_HAPPENED = {
@@ -6,6 +7,8 @@ const WHAT_HAPPENED = {
   SUBGRAPH_CIRCUIT_OPEN: 'has kept failing, and was not asked',
   SUBGRAPH_REPLY_TOO_LARGE: 'sent a response that is too large',
   SUBGRAPH_INVALID_REPLY: 'sent a response that is not valid',
+  UNAUTHENTICATED: 'rejected the credentials',
+  FORBIDDEN: 'forbade the request',
   REQUEST_CANCELLED: 'was not waited for, as the client left',
 };
 
@@ -18,6 +21,8 @@ export class SubgraphError {
     readonly detail: string,
     /** False only when it is certain that the subgraph never got the request. */
     readonly wasSent = true,
+    /** The 5xx response behind the failure, which may hold GraphQL errors. */
+    readonly response?: { status: number; headers: IncomingHttpHeaders; body: string },
   ) {}
 
   messageAbout(subgraph: string): string {
@@ -25,4 +30,10 @@ export class SubgraphError {
     if (this.code === 'UPLOAD_TOO_LARGE' || this.code === 'UPLOAD_INCOMPLETE') return this.detail;
     return `The subgraph "${subgraph}" ${WHAT_HAPPENED[this.code]}.`;
   }
+}
+
+/** The error for a status that is about the client's credentials. Clients refresh their token on these codes. */
+export function errorOfStatus(status: number, detail: string): SubgraphError | undefined {
+  if (status === 401) return new SubgraphError('UNAUTHENTICATED', detail);
+  return status === 403 ? new SubgraphError('FORBIDDEN', detail) : undefined;
 }

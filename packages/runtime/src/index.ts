@@ -1,5 +1,6 @@
 export { columns, countFrom, defineCommand, portFrom } from './command-line.js';
 export { ConfigError, ConfigValueError, UsageError } from './errors.js';
+export { splitCredentials } from './http/credentials.js';
 export { UNREAD_HEADER } from './http/drain.js';
 export { listen, type Listener } from './http/listen.js';
 export { readBody, requestIdOf, type BodyBudget, type BodyOptions } from './http/request.js';
