@@ -1,3 +1,6 @@
+export { IntrospectAndCompose, LocalGraphQLDataSource, RemoteGraphQLDataSource } from '@apollo/gateway';
+export { BraidGateway, type BraidGatewayConfig } from './braid-gateway.js';
+export type { BraidSettings } from './server/apollo/settings.js';
 export { runGatewayCommand } from './command.js';
 export { loadConfig, type ConfigSources } from './config/load.js';
 export type { GatewayConfig, GatewayConfigInput } from './config/schema.js';

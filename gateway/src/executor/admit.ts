@@ -64,7 +64,8 @@ export function admit(
     roll: Math.random() * 100,
   });
 
-  const cost = variant.estimateCost(variables.coerced);
+  // With no limit, an operation whose cost cannot be estimated must not be rejected for that.
+  const cost = config.limits.cost === Infinity ? 0 : variant.estimateCost(variables.coerced);
   if (cost > config.limits.cost) {
     const prefix = `The estimated cost of the operation, ${cost}, is over`;
     throw RequestError.overLimit('COST_ESTIMATED_TOO_EXPENSIVE', prefix, config.limits, 'cost', { cost });

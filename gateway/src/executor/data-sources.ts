@@ -13,7 +13,7 @@ import type { GraphQLRequest, TransportCapabilities } from '../request/context.j
 import { codedError } from '../request/errors.js';
 import type { SubgraphResponse } from '../subgraph/call.js';
 import type { SubgraphClient } from '../subgraph/client.js';
-import { DataSource, Exchange, isHttpUrl, type Outgoing, type Sending } from '../subgraph/data-source.js';
+import { DataSource, Exchange, isHttpUrl, type Fetch, type Outgoing, type Sending } from '../subgraph/data-source.js';
 import type { SubgraphPool } from '../subgraph/pool.js';
 import { SubgraphError } from '../subgraph/subgraph-error.js';
 import { buildDataSource, type BuildService } from '../supergraph/life-cycle.js';
@@ -30,6 +30,7 @@ export type Fetched = SubgraphResponse | SubgraphError | Result;
 /** How the fetches of data sources are read. Braid's own servers and Apollo Server report errors differently. */
 export interface ResultReader {
   readonly parse: (text: string) => unknown;
+  readonly defaultHeaders?: Fetch['defaultHeaders'];
   /** Headers that each request starts with, besides the forwarded ones. */
   headers?(context: FetchContext): readonly string[];
   /** Runs the rest of an exchange. It never rejects. */
@@ -223,6 +224,7 @@ export class DataSources {
       path: clientPathOf(step, context.projection),
       headers,
       parse: reader.parse,
+      defaultHeaders: reader.defaultHeaders,
       givenVariables: () =>
         Object.fromEntries(
           steps
@@ -250,7 +252,7 @@ const BRAID_READER: ResultReader = {
       const { outcome } = exchange;
       const hasFailed = outcome instanceof SubgraphError || (outcome !== undefined && isUnusable(outcome));
       if (hasFailed && isFromClient(error)) return dataSource.readsResponses ? withoutData(outcome) : outcome;
-      return { data: undefined, errors: [{ error: thrownError(context, name, error), path: [] }] };
+      return { data: undefined, errors: [{ error: thrownError(context, name, error), path: [] }], isOwnError: true };
     } finally {
       keepFromSharedCaches(context, exchange);
     }

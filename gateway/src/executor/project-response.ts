@@ -25,6 +25,8 @@ export interface Projected {
 
 export interface ProjectionContext {
   readonly fetched: FetchedData;
+  /** Whether a non-null field of an entity that its subgraph did not find gets an error. */
+  readonly explainsMissingEntities?: boolean;
   introspect(field: FieldProjection): unknown;
 }
 
@@ -110,8 +112,8 @@ class Projector {
     }
 
     // Nothing was fetched, because a subgraph answered null for the entity. That is a null with no error.
-    if (fetched === undefined) return null;
-    if (fetched === null) {
+    if (fetched === undefined && !this.context.explainsMissingEntities) return null;
+    if (fetched == null) {
       if (!value.nonNull) return null;
       return this.#invalid(`Cannot return null for non-nullable field ${nameOf(parent, field)}.`, field, depth);
     }

@@ -7,7 +7,7 @@ import type {
   GatewayGraphQLResponse,
   GatewayHTTPRequest,
 } from '@apollo/server-gateway-interface';
-import { ConfigError } from '@braid/runtime';
+import { ConfigError, splitCredentials } from '@braid/runtime';
 import { FetchError, Headers, Response } from 'node-fetch';
 import { isRecord, parseJson, stringifyJson, type JsonRecord } from '../json.js';
 import type { RequestContext } from '../request/context.js';
@@ -83,6 +83,8 @@ export interface Fetch {
   readonly path: readonly string[];
   /** The headers that the request starts with, as alternating names and values. */
   readonly headers: readonly string[];
+  /** Braid's client adds those that the data source has not set. */
+  readonly defaultHeaders: readonly (readonly [string, string])[] | undefined;
   /** Variables as the app gave them. JSON cannot carry some, such as a file that the app is receiving. */
   givenVariables(): JsonRecord;
   /** Reads the JSON of a response. */
@@ -224,9 +226,7 @@ export class Exchange {
   }
 
   get #received(): SubgraphResponse | undefined {
-    return this.outcome instanceof SubgraphError
-      ? (this.outcome as { response?: SubgraphResponse }).response
-      : this.outcome;
+    return this.outcome instanceof SubgraphError ? this.outcome.response : this.outcome;
   }
 
   #read(): Payload {
@@ -257,6 +257,8 @@ export class Exchange {
   #dispatch(request: GatewayGraphQLRequest, sending: Sending): Promise<SubgraphResponse | SubgraphError> {
     const { client: usual, dataSource, pool, requestContext } = this.fetch;
     const { url, headers, body } = this.#outgoing(request, sending.body);
+    for (const [name, value] of this.fetch.defaultHeaders ?? [])
+      if (!request.http?.headers.has(name)) headers.push(name, value);
     const client = url === dataSource.url ? usual : pool.at(usual.name, url);
     const outgoing = { body, headers, requestContext, traceparent: sending.traceparent };
     return new Promise((resolve) => {
@@ -283,8 +285,7 @@ export class Exchange {
     }
     return sendAsApollo(remote, request, context, async () => {
       if (received) return responseOf(received, url);
-      const { detail } = outcome as SubgraphError;
-      throw new FetchError(`request to ${url} failed, reason: ${detail}`, 'system');
+      throw fetchErrorOf(outcome as SubgraphError, url);
     });
   }
 }
@@ -324,6 +325,14 @@ function usualResult({ status, headers, body }: SubgraphResponse, parse: Fetch['
   } catch {
     return undefined;
   }
+}
+
+/** Hooks tell failures apart by the system's code, as Apollo's fetcher gives it. */
+function fetchErrorOf({ code, detail, wasSent }: SubgraphError, url: string): FetchError {
+  const named = code === 'SUBGRAPH_TIMEOUT' ? 'ETIMEDOUT' : /\bE[A-Z_]{4,}\b/.exec(detail)?.[0];
+  const systemCode = named ?? (code === 'SUBGRAPH_UNAVAILABLE' && wasSent ? 'ECONNRESET' : code);
+  const cause = Object.assign(new Error(detail), { code: systemCode });
+  return new FetchError(`request to ${splitCredentials(url).url} failed, reason: ${detail}`, 'system', cause);
 }
 
 function responseOf({ status, headers, body }: SubgraphResponse, url: string): Response {

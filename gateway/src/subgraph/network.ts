@@ -22,12 +22,12 @@ export class Network {
   readonly #proxyFor: ProxyChooser | undefined;
 
   /** Without a subgraph, it has the settings under `fetch` alone. */
-  constructor({ fetch, subgraphs }: Pick<GatewayConfig, 'fetch' | 'subgraphs'>, subgraph?: string) {
+  constructor({ fetch, subgraphs }: Pick<GatewayConfig, 'fetch' | 'subgraphs'>, subgraph?: string, env = process.env) {
     const own = subgraph === undefined ? undefined : subgraphs[subgraph];
     const tls = (fetch.tls ?? own?.tls) && { ...fetch.tls, ...own?.tls };
     this.#secureContext = tls && secureContextOf(tls, own?.tls ? `subgraphs.${subgraph}.tls` : 'fetch.tls');
     const proxy = own?.proxy ?? fetch.proxy;
-    this.#proxyFor = proxy === undefined ? undefined : proxyChooser(proxy, process.env);
+    this.#proxyFor = proxy === undefined ? undefined : proxyChooser(proxy, env);
 
     // Each call has one deadline of its own, so undici's timers would only be a cost.
     const options = { connections: fetch.connections, keepAliveTimeout: IDLE_MS, headersTimeout: 0, bodyTimeout: 0 };

@@ -16,11 +16,14 @@ export class SubgraphPool {
   #known = new Map<string, SubgraphClient>();
   readonly #chosen = new LRUCache<string, SubgraphClient>({ max: MAX_CHOSEN_URLS });
 
-  constructor(private readonly config: GatewayConfig) {
+  constructor(
+    private readonly config: GatewayConfig,
+    env = process.env,
+  ) {
     checkClaimHeaders(config);
-    this.#network = new Network(config);
+    this.#network = new Network(config, undefined, env);
     for (const [name, { tls, proxy }] of Object.entries(config.subgraphs))
-      if (tls || proxy) this.#ownNetworks.set(name, new Network(config, name));
+      if (tls || proxy) this.#ownNetworks.set(name, new Network(config, name, env));
   }
 
   /** The subgraphs of a supergraph, by name. One whose URLs are unchanged keeps its breakers. */

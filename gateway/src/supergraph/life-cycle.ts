@@ -8,6 +8,7 @@ import {
   type ServiceEndpointDefinition,
   type SupergraphManager,
 } from '@apollo/gateway';
+import { addExtensions } from '@apollo/gateway/dist/schema-helper/addExtensions.js';
 import type { GatewayGraphQLRequest, GatewayGraphQLResponse } from '@apollo/server-gateway-interface';
 import { GraphQLSchema } from 'graphql';
 
@@ -57,6 +58,11 @@ export class GatewayLifeCycle extends ApolloGateway {
     return this['getOrCreateDataSource'](subgraph);
   }
 
+  protected dataSourcesByName(): Record<string, GraphQLDataSource> {
+    const known = Object.entries<{ dataSource: GraphQLDataSource }>(this['serviceMap']);
+    return Object.fromEntries(known.map(([name, { dataSource }]) => [name, dataSource]));
+  }
+
   protected readSupergraphsWith({ take, subgraphsOf }: SupergraphReader): void {
     const create = this['createDataSource'].bind(this);
     this['createDataSource'] = (subgraph: ServiceEndpointDefinition) => buildDataSource(create, subgraph);
@@ -76,6 +82,7 @@ export class GatewayLifeCycle extends ApolloGateway {
       schema: this.schema,
     };
     if (previous) this.apolloLogger.info(`Serving a new supergraph, ${next.compositionId}.`);
+    addExtensions(schema);
     Object.assign(this, next);
 
     const tell = <T>(listeners: Iterable<(news: T) => void>, news: T): void => {

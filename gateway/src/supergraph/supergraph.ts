@@ -32,25 +32,50 @@ const SLICE_MS = 10;
 export async function loadSupergraph(sdl: string, origin: string, options: LoadOptions = {}): Promise<Supergraph> {
   const usesThread = options.inBackground && sdl.length > MAX_LENGTH_ON_EVENT_LOOP;
   try {
-    const result = usesThread ? await readOnThread(sdl) : readSupergraph(sdl);
-    if ('problem' in result) throw new Error(result.problem);
-    const { data } = result;
-    const api = await buildApiSchema(data.apiDefinitions);
-    const joins = new Joins(data.joins);
-    return {
-      id: hash('sha256', sdl),
-      sdl,
-      api,
-      joins,
-      subgraphs: data.subgraphs,
-      accessRules: data.accessRules,
-      costHints: data.costHints,
-      tagFormats: data.tagFormats,
-      nodeLookups: readNodeLookups(data, api, joins),
-    };
+    const data = dataOf(usesThread ? await readOnThread(sdl) : readSupergraph(sdl));
+    return supergraphOf(sdl, data, await buildApiSchema(data.apiDefinitions));
   } catch (error) {
-    throw new ConfigError(`${origin} cannot be served. ${(error as Error).message}`);
+    throw cannotBeServed(origin, error);
   }
+}
+
+/** The same in one turn, since Apollo's `update` throws if it fails, and with no `@defer`, which Apollo Server cannot send. */
+export function loadSupergraphForApolloServer(sdl: string, origin: string): Supergraph {
+  try {
+    const data = dataOf(readSupergraph(sdl));
+    const texts = data.apiDefinitions.filter((text) => !/^directive @defer\b/m.test(text));
+    return supergraphOf(
+      sdl,
+      data,
+      buildASTSchema(parse(texts.join('\n'), { noLocation: true }), { assumeValid: true }),
+    );
+  } catch (error) {
+    throw cannotBeServed(origin, error);
+  }
+}
+
+function dataOf(result: ReadResult): SupergraphData {
+  if ('problem' in result) throw new Error(result.problem);
+  return result.data;
+}
+
+function cannotBeServed(origin: string, error: unknown): ConfigError {
+  return new ConfigError(`${origin} cannot be served. ${(error as Error).message}`);
+}
+
+function supergraphOf(sdl: string, data: SupergraphData, api: GraphQLSchema): Supergraph {
+  const joins = new Joins(data.joins);
+  return {
+    id: hash('sha256', sdl),
+    sdl,
+    api,
+    joins,
+    subgraphs: data.subgraphs,
+    accessRules: data.accessRules,
+    costHints: data.costHints,
+    tagFormats: data.tagFormats,
+    nodeLookups: readNodeLookups(data, api, joins),
+  };
 }
 
 async function readOnThread(sdl: string): Promise<ReadResult> {
