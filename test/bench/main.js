@@ -5,6 +5,7 @@ process.env.APOLLO_TELEMETRY_DISABLED = 'true';
 
 /** Each exports `run(options)`, which prints its figures and returns its targets as `{ text, isMet }`. */
 const BENCHMARKS = {
+  class: () => import('./class/index.js'),
   gateways: () => import('./gateways/index.js'),
   growth: () => import('./growth/index.js'),
   import: () => import('./import/index.js'),

@@ -31,7 +31,7 @@ export async function run({ rounds = 3, seconds = 5, 'warm-up': warmUp = 3000, w
   return targets;
 }
 
-async function race(contestants, subgraphs, workload, { rounds, seconds, warmUp }) {
+export async function race(contestants, subgraphs, workload, { rounds, seconds, warmUp }) {
   const requests = requestsOf(buildSchema(subgraphs.supergraph), workload);
   const entrants = [];
   for (const [id, contestant] of contestants)
@@ -107,7 +107,7 @@ export function requestsOf(schema, { query, variables }, length = VARIANTS) {
   });
 }
 
-function rowOf(workload, { name, perSecond, p99, cpu, fetches, memory }, apollo) {
+export function rowOf(workload, { name, perSecond, p99, cpu, fetches, memory }, apollo) {
   return {
     [workload]: name,
     'requests/s': perSecond.toFixed(0),
