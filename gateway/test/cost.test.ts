@@ -1,3 +1,4 @@
+import { composeOrThrow } from '@braid/composition';
 import { parse } from 'graphql';
 import { expect, it } from 'vitest';
 import { explainOperation } from '../src/index.js';
@@ -83,4 +84,19 @@ it('reads a supergraph that has a string where @listSize takes a list', async ()
   expect(withStrings).toContain('slicingArguments: "first", sizedFields: "nodes"');
   const query = '{ item { page(first: 300) { nodes { id } } } }';
   expect((await explainOperation(withStrings, { query })).cost).toBe(1 + 1 + 300);
+});
+
+it('takes the length of a list for its size, however the list is given', async () => {
+  const sdl = `${link('["@listSize"]')} type Tag { id: ID } input Page { size: Int = 6 }
+    type Query {
+      tags(ids: [Int!]!): [Tag] @listSize(slicingArguments: ["ids"])
+      paged(page: Page): [Tag] @listSize(slicingArguments: ["page.size"])
+    }`;
+  const composed = composeOrThrow([{ name: 'a', url: 'http://127.0.0.1/graphql', sdl }]).supergraph;
+  const costOf = async (query, variables) => (await explainOperation(composed, { query, variables })).cost;
+  expect(await costOf('{ tags(ids: [7, 8, 9]) { id } }')).toBe(3);
+  expect(await costOf('query ($ids: [Int!]!) { tags(ids: $ids) { id } }', { ids: Array(40).fill(1) })).toBe(40);
+  expect(await costOf('{ tags(ids: 500) { id } }')).toBe(1);
+  expect(await costOf('{ paged(page: { size: 30 }) { id } }')).toBe(1 + 30);
+  expect(await costOf('{ paged(page: {}) { id } }')).toBe(1 + 6);
 });

@@ -44,6 +44,21 @@ afterAll(async () => {
 });
 
 describe('braid check', () => {
+  it('reads the schema from standard input', async () => {
+    const piping = (input: string) =>
+      braid(['check', 'shelves', '--schema', '-'], {
+        cwd: folder.path,
+        env: { BRAID_REGISTRY_URL: server.url, ...ADMIN },
+        input,
+      });
+    expect(await piping(shelves('shelf: Int row: Int'))).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("Field 'row' was added"),
+    });
+    expect(await piping(shelves('shelf: Nope'))).toMatchObject(refused('<stdin>:4:'));
+    expect(await piping('')).toMatchObject(refused('Standard input is empty.'));
+  });
+
   it('passes an unused breaking change with a warning, and refuses it once it is used', async () => {
     await write('next.graphql', Buffer.from(`\ufeff${shelves('row: Int').replaceAll('\n', '\r\n')}`, 'utf16le'));
     expect(await cli('check shelves --schema next.graphql')).toEqual({

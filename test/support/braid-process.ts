@@ -9,6 +9,8 @@ export interface ProcessOptions {
   env?: NodeJS.ProcessEnv;
   /** What to run in place of this repository's `braid`. */
   program?: string[];
+  /** All of its standard input. */
+  input?: string;
 }
 
 export interface Outcome {
@@ -36,8 +38,9 @@ export function environmentWithoutSettings(): NodeJS.ProcessEnv {
   );
 }
 
-function launch(args: string[], { cwd, env, program: [command, ...before] = BRAID }: ProcessOptions) {
+function launch(args: string[], { cwd, env, input, program: [command, ...before] = BRAID }: ProcessOptions) {
   const child = spawn(command!, [...before, ...args], { cwd, env: { ...environmentWithoutSettings(), ...env } });
+  if (input !== undefined) child.stdin.end(input);
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text: string) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => (output.stderr += text));

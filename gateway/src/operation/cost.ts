@@ -182,9 +182,19 @@ function sizeFrom(
     const [name = '', ...inner] = path.split('.');
     const node = selection.argumentNodes.find((argument) => argument.name.value === name)?.value;
     let value = node && valueFromASTUntyped(node, variables);
-    if (value === undefined) value = field.args.find((argument) => argument.name === name)?.defaultValue;
-    for (const key of inner) value = (value as JsonRecord | undefined)?.[key];
+    let input: { type: GraphQLInputType; defaultValue: unknown } | undefined = field.args.find(
+      (each) => each.name === name,
+    );
+    if (value === undefined) value = input?.defaultValue;
+    for (const key of inner) {
+      const type = getNullableType(input?.type);
+      input = isInputObjectType(type) ? type.getFields()[key] : undefined;
+      const holder = value as JsonRecord | null | undefined;
+      if (holder != null) value = holder[key] === undefined ? input?.defaultValue : holder[key];
+    }
 
+    // GraphQL takes a single value for a list of one.
+    if (value != null && !Array.isArray(value) && isListType(getNullableType(input?.type))) value = [value];
     const length: unknown = Array.isArray(value) ? value.length : value;
     if (typeof length !== 'number') continue;
     given++;

@@ -6,6 +6,7 @@ import {
   printSchema,
   printType,
   Supergraph,
+  type CoreFeature,
   type Schema,
 } from '@apollo/federation-internals';
 import {
@@ -63,7 +64,7 @@ export function readSupergraph(sdl: string): ReadResult {
     const supergraph = Supergraph.build(parseSupergraph(sdl), { supportedFeatures: SUPPORTED_FEATURES });
     const { schema } = supergraph;
     const unsupported = [...(schema.coreFeatures?.allFeatures() ?? [])]
-      .filter(({ url }) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(url.identity))
+      .filter((feature) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(feature.url.identity) || isUnknown(feature))
       .map(({ url }) => String(url));
     if (unsupported.length > 0) return { problem: explainUnsupported(unsupported) };
 
@@ -81,6 +82,16 @@ export function readSupergraph(sdl: string): ReadResult {
   } catch (error) {
     return { problem: explain(error as Error) };
   }
+}
+
+/**
+ * Whether a link is to a feature of Apollo's, or a version of one, that came after Braid. Teams also name directives of
+ * their own under Apollo's host for `@composeDirective`, and those are told apart by being imported.
+ */
+function isUnknown({ url, imports }: CoreFeature): boolean {
+  const known = [...SUPPORTED_FEATURES, `${APOLLO_SPECS}link/v1.0`, `${COST}/v0.1`];
+  if (!url.identity.startsWith(APOLLO_SPECS) || url.name === 'federation' || known.includes(String(url))) return false;
+  return imports.length === 0 || known.some((each) => each.startsWith(`${url.identity}/`));
 }
 
 /** Rewrites valid GraphQL that Apollo's checks would reject. Each rewrite walks the document, so it runs only if needed. */

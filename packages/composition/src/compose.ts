@@ -1,10 +1,21 @@
 import { composeServices } from '@apollo/composition';
-import { errorCauses } from '@apollo/federation-internals';
-import { coerceDirectiveLists, declareOneOf } from '@braid/supergraph';
-import { GraphQLError, parse, Source } from 'graphql';
+import {
+  defaultPrintOptions,
+  errorCauses,
+  printSchema,
+  shallowOrderPrintedDefinitions,
+} from '@apollo/federation-internals';
+import { coerceDirectiveLists, declareOneOf, markOneOf } from '@braid/supergraph';
+import { GraphQLError, parse, Source, visit } from 'graphql';
 import { hintFor } from './hints.js';
 import { locate, type ParsedSubgraph } from './locate.js';
-import { findOneOfTypes, printWithOneOf } from './one-of.js';
+import {
+  asFederation214,
+  restoreSlicingArguments,
+  takeSlicingArguments,
+  type SlicingArgument,
+} from './newer-federation.js';
+import { findOneOfTypes } from './one-of.js';
 import { CompositionError, type Problem } from './problem.js';
 import { placeIn, type Place, type SubgraphSource } from './subgraph.js';
 
@@ -21,16 +32,19 @@ export type Composition = Composed | { kind: 'failed'; problems: Problem[] };
 export function compose(subgraphs: readonly SubgraphSource[]): Composition {
   const parsed: ParsedSubgraph[] = [];
   const problems: Problem[] = [];
+  const slicingArguments: SlicingArgument[] = [];
   for (const subgraph of subgraphs.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
     try {
-      const document = parse(new Source(subgraph.sdl, subgraph.name));
-      parsed.push({ ...subgraph, typeDefs: declareOneOf(coerceDirectiveLists(document)) });
+      let typeDefs = declareOneOf(coerceDirectiveLists(parse(new Source(subgraph.sdl, subgraph.name))));
+      if (subgraph.sdl.includes('v2.15')) typeDefs = asFederation214(typeDefs);
+      if (subgraph.sdl.includes('slicingArguments')) typeDefs = takeSlicingArguments(typeDefs, slicingArguments);
+      parsed.push({ ...subgraph, typeDefs });
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
       problems.push(problemOf(error, [placeIn(subgraph, error.locations?.[0] ?? { line: 1, column: 1 })]));
     }
   }
-  return problems.length > 0 ? { kind: 'failed', problems } : merge(parsed);
+  return problems.length > 0 ? { kind: 'failed', problems } : merge(parsed, slicingArguments);
 }
 
 /** Like {@link compose}, but throws a `CompositionError` if the subgraphs do not compose. */
@@ -40,7 +54,7 @@ export function composeOrThrow(subgraphs: readonly SubgraphSource[]): Composed {
   return composition;
 }
 
-function merge(subgraphs: ParsedSubgraph[]): Composition {
+function merge(subgraphs: ParsedSubgraph[], slicingArguments: readonly SlicingArgument[]): Composition {
   const fail = (errors: readonly GraphQLError[]): Composition => ({
     kind: 'failed',
     problems: errors.map((error) => problemOf(error, locate(error, subgraphs))),
@@ -50,15 +64,41 @@ function merge(subgraphs: ParsedSubgraph[]): Composition {
     const result = composeServices(subgraphs);
     const oneOf = findOneOfTypes(subgraphs);
     if (result.errors || oneOf.errors.length > 0) return fail([...(result.errors ?? []), ...oneOf.errors]);
-    const supergraph = oneOf.names.length > 0 ? printWithOneOf(result.schema, oneOf.names) : result.supergraphSdl;
-    const warnings = result.hints.filter(({ definition }) => definition.level.name === 'WARN');
-    return { kind: 'composed', supergraph, warnings: warnings.map(({ message }) => message) };
+    if (oneOf.names.length > 0) markOneOf(result.schema, oneOf.names);
+    restoreSlicingArguments(result.schema, slicingArguments);
+    const supergraph =
+      oneOf.names.length + slicingArguments.length > 0
+        ? printSchema(result.schema, shallowOrderPrintedDefinitions(defaultPrintOptions))
+        : result.supergraphSdl;
+    const hints = result.hints.filter(({ definition }) => definition.level.name === 'WARN');
+    const warnings = [
+      ...subgraphs.filter(linksConnectors).map(aboutConnectors),
+      ...hints.map(({ message }) => message),
+    ];
+    return { kind: 'composed', supergraph, warnings };
   } catch (error) {
     // Apollo returns most schema errors, but throws a few.
     const causes = error instanceof Error ? errorCauses(error) : undefined;
     if (!causes) throw error;
     return fail(causes);
   }
+}
+
+function linksConnectors({ sdl, typeDefs }: ParsedSubgraph): boolean {
+  const spec = 'https://specs.apollo.dev/connect/';
+  let isLinked = false;
+  if (!sdl.includes(spec)) return false;
+  visit(typeDefs, {
+    Directive: ({ name, arguments: given = [] }) => {
+      isLinked ||=
+        name.value === 'link' && given.some(({ value }) => 'value' in value && String(value.value).startsWith(spec));
+    },
+  });
+  return isLinked;
+}
+
+function aboutConnectors({ name }: ParsedSubgraph): string {
+  return `The subgraph "${name}" uses Apollo Connectors (@connect), which Braid's gateway cannot serve: it will reject this supergraph. Serve those fields from a GraphQL subgraph.`;
 }
 
 function problemOf({ message, extensions }: GraphQLError, places: Place[]): Problem {

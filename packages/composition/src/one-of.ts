@@ -1,8 +1,5 @@
 // GraphQL has `@oneOf` built in, but Apollo's composer does not know it: it rejects the directive where a subgraph has
 // not declared it, and otherwise leaves it out of the supergraph.
-import { defaultPrintOptions, printSchema, shallowOrderPrintedDefinitions } from '@apollo/federation-internals';
-import type { Schema } from '@apollo/federation-internals';
-import { markOneOf } from '@braid/supergraph';
 import { GraphQLError, Kind } from 'graphql';
 import type { ASTNode, InputObjectTypeDefinitionNode, InputObjectTypeExtensionNode } from 'graphql';
 import type { ParsedSubgraph } from './locate.js';
@@ -24,12 +21,6 @@ export function findOneOfTypes(subgraphs: readonly ParsedSubgraph[]): { names: s
     names: oneOfTypes.map(([name]) => name),
     errors: oneOfTypes.flatMap(([name, bySubgraph]) => errorsOf(name, [...bySubgraph])),
   };
-}
-
-/** Puts `@oneOf` on the named types of a supergraph, and prints it as the composer does. */
-export function printWithOneOf(supergraph: Schema, names: readonly string[]): string {
-  markOneOf(supergraph, names);
-  return printSchema(supergraph, shallowOrderPrintedDefinitions(defaultPrintOptions));
 }
 
 function hasOneOf(nodes: readonly InputNode[]): boolean {

@@ -8,6 +8,8 @@ export interface Problem {
   /** The position of each definition that is involved. */
   places: Place[];
   hint: string;
+  /** A running subgraph could not be reached, which may pass without a change to any file. */
+  isDown?: true;
 }
 
 export class CompositionError extends ConfigError {

@@ -125,6 +125,19 @@ describe('a running subgraph', () => {
     expect(await problemsOf(running((await misbehave(handler)).origin))).toEqual([expect.stringContaining(message)]);
   });
 
+  it("gets its URL's user and password, and is followed on its own origin only", async () => {
+    const { origin } = await misbehave(({ url, headers }, reply) => {
+      if (url === '/graphql') reply.writeHead(307, { location: '/graphql/' }).end();
+      else if (url === '/away') reply.writeHead(307, { location: origin.replace('127.0.0.1', 'localhost') }).end();
+      else reply.end(JSON.stringify({ data: { _service: { sdl: headers.authorization } } }));
+    });
+    const withPassword = origin.replace('//', '//ada:secret@');
+    expect(await read(running(`${withPassword}/graphql`))).toMatchObject([{ sdl: `Basic ${btoa('ada:secret')}` }]);
+    expect(await problemsOf(running(`${withPassword}/away`))).toEqual([
+      `supergraph.yaml:4:7 ${origin}/away answered HTTP 307 without a schema.`,
+    ]);
+  });
+
   it('is given up on when its body stalls', async () => {
     const { origin } = await misbehave((_, reply) => reply.write('{'));
     expect(await problemsOf(running(origin), { timeoutMs: 100 })).toEqual([
@@ -146,6 +159,19 @@ describe('the config', () => {
     expect(await read(CONFIG.replace(': 2', `: ${version}`))).toMatchObject([books]);
   });
 
+  it.each([
+    [/$/, 'operations: {}\n', books.url, '7:1: "operations" is unknown, and is ignored.'],
+    [/$/, '    owner: shop\n', books.url, '7:5: "subgraphs.books.owner" is unknown, and is ignored.'],
+    [books.url, 'none', 'none', '4:5: "routing_url" is not an HTTP URL. A gateway will need subgraphs.books.url'],
+    [books.url, 'unix:///run/books.sock', 'unix:///run/books.sock', '4:5: "routing_url" is not an HTTP URL.'],
+    [books.url, '', '', '4:5: "routing_url" is not an HTTP URL.'],
+  ])('with %s changed to %j composes with a warning', async (from, to, url, warning) => {
+    const warnings: string[] = [];
+    const sources = await read(CONFIG.replace(from, to), { onWarning: (each) => warnings.push(each) });
+    expect(composeOrThrow(sources).supergraph).toContain(`name: "books", url: "${url}"`);
+    expect(warnings).toEqual([expect.stringContaining(`supergraph.yaml:${warning}`)]);
+  });
+
   it('fills in variables and fallbacks, once', async () => {
     const config = CONFIG.replace('book_store:4000/graphql', '${env.HOST}:${env.PORT:-81}/${env.PATH:-x}');
     expect(await read(config, { env: { HOST: 'a', PATH: '${env.HOST}' } })).toMatchObject([
@@ -156,7 +182,6 @@ describe('the config', () => {
   it.each([
     ['book_store', '${env.HOST}', '4:5 The variable HOST is not set.'],
     ['book_store', '${HOST}', '4:5 ${HOST} is not a variable that Braid knows.'],
-    ['http://', '', '4:5 "routing_url" is not an HTTP URL.'],
     ['routing_url', 'routingUrl', '4:5 "subgraphs.books.routingUrl" is unknown.'],
     [/ +routing_url.*\n/, '', '3:3 "books" has no "routing_url".'],
     [/ +schema:[^]*/, '', '3:3 "subgraphs.books.schema" is missing.'],

@@ -37,7 +37,7 @@ function asList(value: ValueNode, depth: number): ValueNode {
  * Gives Federation's name for a directive that the document has imported, renamed or prefixed, and '' for its own. A
  * subgraph links them all as one spec, and a supergraph links a spec for each feature.
  */
-function federationNames(document: DocumentNode): (name: string) => string {
+export function federationNames(document: DocumentNode): (name: string) => string {
   const links = document.definitions
     .flatMap((node) =>
       node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION ? (node.directives ?? []) : [],

@@ -1,9 +1,11 @@
-import { defineCommand, readTextFile } from '@braid/runtime';
+import { buffer } from 'node:stream/consumers';
+import { ConfigError, decodeText, defineCommand, readTextFile } from '@braid/runtime';
+import { printWarning } from '../terminal/text.js';
 import { printCheckResult } from './check-output.js';
 import { callRegistry, REGISTRY_FLAGS } from './connect.js';
 
 const FORCE_FLAG = { help: 'Go ahead even if that breaks operations in use' } as const;
-const SCHEMA_FLAG = { value: 'FILE', help: "The subgraph's SDL", required: true } as const;
+const SCHEMA_FLAG = { value: 'FILE', help: "The subgraph's SDL, or - for standard input", required: true } as const;
 
 export const runCheck = defineCommand(
   {
@@ -16,8 +18,9 @@ export const runCheck = defineCommand(
       ...REGISTRY_FLAGS,
     },
   },
-  async ({ NAME: name, schema: file, url, registry, json }) => {
-    const subgraphs = [{ name, url, sdl: await readTextFile(file) }];
+  async ({ NAME: name, schema, url, registry, json }) => {
+    const { file, sdl } = await readSchema(schema);
+    const subgraphs = [{ name, url, sdl }];
     const report = await callRegistry(registry, (client) => client.check({ subgraphs }));
     await printCheckResult(report, json, [{ name, origin: { kind: 'lines', file } }]);
   },
@@ -35,8 +38,9 @@ export const runPublish = defineCommand(
       ...REGISTRY_FLAGS,
     },
   },
-  async ({ NAME: name, schema: file, url, force, registry, json }) => {
-    const proposal = { subgraphs: [{ name, url, sdl: await readTextFile(file) }], force };
+  async ({ NAME: name, schema, url, force, registry, json }) => {
+    const { file, sdl } = await readSchema(schema);
+    const proposal = { subgraphs: [{ name, url, sdl }], force };
     const report = await callRegistry(registry, (client) => client.publish(proposal));
     await printCheckResult(report, json, [{ name, origin: { kind: 'lines', file } }]);
   },
@@ -51,9 +55,11 @@ export const runPublishAll = defineCommand(
   },
   async ({ SUPERGRAPH_YAML, 'dry-run': dryRun, force, registry, json }) => {
     // Imported on demand, so that the other commands here start without loading Apollo's composition.
-    const { readSupergraphConfig } = await import('@braid/composition');
-    const sources = await readSupergraphConfig(SUPERGRAPH_YAML);
-    const proposal = { subgraphs: sources.map(({ name, url, sdl }) => ({ name, url, sdl })), force };
+    const { isHttpUrl, readSupergraphConfig } = await import('@braid/composition');
+    const sources = await readSupergraphConfig(SUPERGRAPH_YAML, { onWarning: printWarning });
+    // A subgraph with no usable URL keeps the one that the registry has.
+    const subgraphs = sources.map(({ name, url, sdl }) => ({ name, url: isHttpUrl(url) ? url : undefined, sdl }));
+    const proposal = { subgraphs, force };
     const report = await callRegistry(registry, (client) =>
       dryRun ? client.check(proposal) : client.publish(proposal),
     );
@@ -72,3 +78,11 @@ export const runUnpublish = defineCommand(
     await printCheckResult(await callRegistry(registry, (client) => client.publish({ remove: [NAME], force })), json);
   },
 );
+
+/** `file` names the schema in errors. */
+async function readSchema(path: string): Promise<{ file: string; sdl: string }> {
+  if (path !== '-') return { file: path, sdl: await readTextFile(path) };
+  const sdl = decodeText(await buffer(process.stdin), 'Standard input');
+  if (sdl.trim() === '') throw new ConfigError('Standard input is empty. Check the command that prints the schema.');
+  return { file: '<stdin>', sdl };
+}

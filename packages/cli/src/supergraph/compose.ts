@@ -1,6 +1,7 @@
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { composeOrThrow, readSupergraphConfig } from '@braid/composition';
 import { ConfigError, defineCommand } from '@braid/runtime';
+import { printWarning } from '../terminal/text.js';
 
 export const runCompose = defineCommand(
   {
@@ -14,8 +15,8 @@ export const runCompose = defineCommand(
 
 /** Composes a supergraph.yaml into `output`, or onto standard output. Warnings go to standard error. */
 async function composeFile(config: string, output?: string): Promise<void> {
-  const { supergraph, warnings } = composeOrThrow(await readSupergraphConfig(config));
-  for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
+  const { supergraph, warnings } = composeOrThrow(await readSupergraphConfig(config, { onWarning: printWarning }));
+  warnings.forEach(printWarning);
   if (output === undefined) process.stdout.write(`${supergraph}\n`);
   else await replaceFile(output, `${supergraph}\n`);
 }

@@ -18,3 +18,7 @@ export function pluralize(count: number, noun: string): string {
 export function formatTime(iso: string): string {
   return `${iso.slice(0, 10)} ${iso.slice(11, 16)} UTC`;
 }
+
+export function printWarning(warning: string): void {
+  process.stderr.write(`warning: ${escapeControlCharacters(warning)}\n`);
+}

@@ -1,11 +1,25 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { ConfigError, ConfigValueError, expandVariables, readTextFile } from '@braid/runtime';
+import { CompositionError } from '../problem.js';
 import type { SubgraphSource } from '../subgraph.js';
-import { displayUrl, fetchSdl } from './fetch-sdl.js';
+import { displayUrl, fetchSdl, SubgraphDownError } from './fetch-sdl.js';
 import type { SubgraphEntry } from './schema.js';
 import type { YamlFile } from './yaml-file.js';
 
-export interface LoadContext {
+export interface ReadOptions {
+  env?: NodeJS.ProcessEnv;
+  /** How long a running subgraph may take to send its schema. */
+  timeoutMs?: number;
+  signal?: AbortSignal;
+  /** Told of what is ignored, or will need another setting. */
+  onWarning?: (warning: string) => void;
+  /** The undici dispatcher through which a running subgraph is asked. */
+  dispatcherFor?: (subgraph: string) => object;
+  /** Is filled with the schemas of running subgraphs, by URL. When one of them is down, its entry is used. */
+  lastSchemas?: Map<string, string>;
+}
+
+export interface LoadContext extends ReadOptions {
   file: YamlFile;
   env: NodeJS.ProcessEnv;
   timeoutMs: number;
@@ -15,7 +29,7 @@ const ONE_SOURCE = 'Under "schema", give exactly one of "file", "sdl" and "subgr
 
 /** Gets the schema and the routing URL of one entry under `subgraphs`. */
 export async function loadSubgraph(name: string, entry: SubgraphEntry, context: LoadContext): Promise<SubgraphSource> {
-  const { file, env, timeoutMs } = context;
+  const { file, env, timeoutMs, signal, onWarning, dispatcherFor, lastSchemas } = context;
   const { schema } = entry;
   const expand = (text: string): string => expandVariables(text, env).trim();
   const at = <T>(keys: string[], work: () => T | Promise<T>): Promise<T> => file.at(['subgraphs', name, ...keys], work);
@@ -25,13 +39,18 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
   const key =
     entry.routing_url == null && schema.subgraph_url !== undefined ? ['schema', 'subgraph_url'] : ['routing_url'];
   const url = await at(key, () => {
-    const given = entry.routing_url ?? schema.subgraph_url;
-    if (given !== undefined) return checkUrl(expand(given), key.at(-1)!);
+    if (entry.routing_url !== undefined || schema.subgraph_url !== undefined)
+      return expand(entry.routing_url ?? schema.subgraph_url ?? '');
     throw new ConfigValueError(
       `"${name}" has no "routing_url".`,
-      'Add the URL at which the gateway reaches this subgraph.',
+      'Add the URL at which the gateway reaches this subgraph, or "none" to give it in the settings of the gateway.',
     );
   });
+  const usesSubgraphUrl = key.length > 1;
+  if (!usesSubgraphUrl && !isHttpUrl(url)) {
+    const message = `"routing_url" is not an HTTP URL. A gateway will need subgraphs.${name}.url in its settings.`;
+    onWarning?.(file.warning(['subgraphs', name, ...key], message));
+  }
 
   if (schema.sdl !== undefined) {
     return { name, url, sdl: schema.sdl, origin: file.originOf(['subgraphs', name, 'schema', 'sdl']) };
@@ -49,8 +68,17 @@ export async function loadSubgraph(name: string, entry: SubgraphEntry, context: 
     headers[header] = await at(['schema', 'introspection_headers', header], () => expand(value));
   }
   return at(['schema', 'subgraph_url'], async () => {
-    const address = new URL(checkUrl(expand(schema.subgraph_url!), 'subgraph_url'));
-    const sdl = await fetchSdl(address, headers, timeoutMs);
+    const address = parseUrl(expand(schema.subgraph_url!));
+    const options = { timeoutMs, signal, dispatcher: dispatcherFor?.(name) };
+    const sdl = await fetchSdl(address, headers, options).catch((error: unknown) => {
+      if (!(error instanceof SubgraphDownError)) throw error;
+      const last = lastSchemas?.get(address.href);
+      const problem = file.problem(['subgraphs', name, 'schema', 'subgraph_url'], error.message, error.hint);
+      if (last === undefined) throw new CompositionError([{ ...problem, isDown: true }]);
+      onWarning?.(`The subgraph "${name}" is down, so its last schema is used.`);
+      return last;
+    });
+    lastSchemas?.set(address.href, sdl);
     return { name, url, sdl, origin: { kind: 'lines', file: displayUrl(address) } };
   });
 }
@@ -64,11 +92,16 @@ function checkOneSource(name: string, schema: SubgraphEntry['schema']): void {
   if (count !== 1) throw new ConfigValueError(`"${name}" has ${count} sources for its schema.`, ONE_SOURCE);
 }
 
-function checkUrl(text: string, key: string): string {
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
-    throw new ConfigValueError(`"${key}" is not an HTTP URL.`, 'Write it in full, such as http://posts:4000/graphql.');
-  }
-  return text;
+export function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//i.test(text) && URL.canParse(text);
+}
+
+function parseUrl(text: string): URL {
+  if (isHttpUrl(text)) return new URL(text);
+  throw new ConfigValueError(
+    '"subgraph_url" is not an HTTP URL.',
+    'Write it in full, such as http://posts:4000/graphql.',
+  );
 }
 
 function resolveFromConfig(path: string, config: string): string {

@@ -1,21 +1,15 @@
 import { ConfigValueError, expandVariables, readTextFile } from '@braid/runtime';
 import { CompositionError } from '../problem.js';
 import type { SubgraphSource } from '../subgraph.js';
-import { loadSubgraph } from './load-subgraph.js';
+import { loadSubgraph, type ReadOptions } from './load-subgraph.js';
 import { validateConfig } from './schema.js';
 import { YamlFile } from './yaml-file.js';
-
-export interface ReadOptions {
-  env?: NodeJS.ProcessEnv;
-  /** How long a running subgraph may take to send its schema. */
-  timeoutMs?: number;
-}
 
 /** Reads a supergraph.yaml in Rover's format, and every schema that it names. Reports all bad entries at once. */
 export async function readSupergraphConfig(path: string, options: ReadOptions = {}): Promise<SubgraphSource[]> {
   const { env = process.env, timeoutMs = 10_000 } = options;
   const file = new YamlFile(path, await readTextFile(path));
-  const config = validateConfig(file);
+  const config = validateConfig(file, options.onWarning);
   await file.at(['federation_version'], () => checkVersion(expandVariables(config.federation_version ?? '2', env)));
 
   const entries = Object.entries(config.subgraphs);
@@ -24,7 +18,7 @@ export async function readSupergraphConfig(path: string, options: ReadOptions = 
   }
 
   const results = await Promise.allSettled(
-    entries.map(([name, entry]) => loadSubgraph(name, entry, { file, env, timeoutMs })),
+    entries.map(([name, entry]) => loadSubgraph(name, entry, { ...options, file, env, timeoutMs })),
   );
   const problems = results.flatMap((result) => {
     if (result.status === 'fulfilled') return [];

@@ -32,10 +32,31 @@ const LAYOUT_HINTS = [
   'Under "schema", give "file", "sdl", or "subgraph_url" with any "introspection_headers".',
 ];
 
-export function validateConfig(file: YamlFile): SupergraphConfig {
-  const result = supergraphConfig.safeParse(file.value, { reportInput: true });
-  if (!result.success) throw new CompositionError(result.error.issues.flatMap((issue) => explain(issue, file)));
-  return result.data;
+const KNOWN_KEYS = new Set(
+  [supergraphConfig, subgraphEntry, schemaSource].flatMap(({ shape }) => Object.keys(shape).map(lettersOf)),
+);
+
+/** Rover ignores keys that it does not know, and other tools keep theirs in this file. */
+export function validateConfig(file: YamlFile, onWarning?: (warning: string) => void): SupergraphConfig {
+  const issues = supergraphConfig.safeParse(file.value, { reportInput: true }).error?.issues ?? [];
+  const problems = issues.flatMap((issue) => {
+    if (issue.code !== 'unrecognized_keys') return explain(issue, file);
+    // One of Rover's own keys, misspelled or at the wrong depth, was meant to have an effect.
+    const mistaken = issue.keys.filter((key) => KNOWN_KEYS.has(lettersOf(key)));
+    const holder = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)[key], file.value);
+    for (const key of issue.keys.filter((each) => !mistaken.includes(each))) {
+      const path = [...issue.path, key];
+      onWarning?.(file.warning(path, `"${path.join('.')}" is unknown, and is ignored.`));
+      Reflect.deleteProperty(holder as object, key);
+    }
+    return explain({ ...issue, keys: mistaken }, file);
+  });
+  if (problems.length > 0) throw new CompositionError(problems);
+  return supergraphConfig.parse(file.value);
+}
+
+function lettersOf(key: string): string {
+  return key.toLowerCase().replace(/[^a-z]/g, '');
 }
 
 function explain(issue: z.core.$ZodIssue, file: YamlFile): Problem[] {

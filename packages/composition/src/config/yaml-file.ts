@@ -33,6 +33,11 @@ export class YamlFile {
     return configProblem(this.placeOf(keys), message, hint);
   }
 
+  warning(keys: KeyPath, message: string): string {
+    const { file, line, column } = this.placeOf(keys);
+    return `${file}:${line}:${column}: ${message}`;
+  }
+
   /** Runs `work`, and turns a `ConfigValueError` from it into a `CompositionError` at the key's position. */
   async at<T>(keys: KeyPath, work: () => T | Promise<T>): Promise<T> {
     try {
