@@ -5,6 +5,7 @@ import {
   createLogger,
   defineCommand,
   portFrom,
+  readTextFile,
   stopOnSignal,
   UsageError,
   type Logger,
@@ -15,7 +16,7 @@ import { announceReady, superviseWorkers } from './server/workers.js';
 import type { GatewayOptions } from './start.js';
 import { RegistryClient } from './supergraph/registry-client.js';
 import { registrySource } from './supergraph/registry-source.js';
-import { polledSource } from './supergraph/source.js';
+import { polledSource, type SupergraphSource } from './supergraph/source.js';
 
 const MAX_WORKERS = 256;
 
@@ -26,7 +27,7 @@ export const runGatewayCommand = defineCommand(
     about: 'Serves any Apollo Federation supergraph at /graphql. It needs a supergraph or a registry.',
     operands: [],
     flags: {
-      supergraph: { value: 'FILE|URL', help: 'The composed supergraph; a change to it is picked up' },
+      supergraph: { value: 'FILE|URL', help: 'The supergraph, or a supergraph.yaml to compose; changes are picked up' },
       registry: { value: 'URL', help: 'A registry to follow, with the token in BRAID_REGISTRY_TOKEN' },
       port: { value: 'N', help: 'The public port (BRAID_PORT, or 4000)' },
       'admin-port': { value: 'N', help: 'The admin port (BRAID_ADMIN_PORT, or none)' },
@@ -73,11 +74,26 @@ function sourceOf(
   logger: Logger,
 ): Pick<GatewayOptions, 'supergraph' | 'reportUsage'> {
   const { url, token, cacheFile } = config.registry;
-  if (config.supergraph && !flags.registry?.url) return { supergraph: polledSource(config.supergraph, config.pollMs) };
+  if (config.supergraph && !flags.registry?.url) return { supergraph: sourceAt(config.supergraph, config, logger) };
   if (!url) {
     const cause = file ? `, and ${file} sets neither "supergraph" nor "registry.url"` : '';
     throw new UsageError(`The gateway needs a supergraph${cause}. Pass --supergraph FILE|URL or --registry URL.`);
   }
   const client = new RegistryClient(url, token);
   return { supergraph: registrySource(client, cacheFile, logger), reportUsage: (report) => client.report(report) };
+}
+
+/** A YAML or JSON file is a config in Rover's format, unless it holds a composed supergraph under such a name. */
+function sourceAt(location: string, config: GatewayConfig, logger: Logger): SupergraphSource {
+  const polled = polledSource(location, config.pollMs);
+  if (/^https?:\/\//i.test(location) || !/\.(ya?ml|json)$/i.test(location)) return polled;
+
+  async function open(): Promise<SupergraphSource> {
+    if (/^\s*enum join__Graph\b/m.test(await readTextFile(location))) return polled;
+    const { RoverSource } = await import('./supergraph/rover-source.js');
+    const { Network } = await import('./subgraph/network.js');
+    return new RoverSource(location, { pollMs: config.pollMs, logger, connect: (name) => new Network(config, name) });
+  }
+  let opened: SupergraphSource | undefined;
+  return { ...polled, read: async (signal) => (opened ??= await open()).read(signal) };
 }

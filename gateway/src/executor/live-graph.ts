@@ -44,7 +44,11 @@ export class LiveGraph {
 
   static async open(parts: LiveGraphParts): Promise<LiveGraph> {
     const stopped = new AbortController();
-    const { sdl, graph } = await firstVersion(parts, stopped.signal);
+    const { sdl, graph } = await firstVersion(parts, stopped.signal).catch((error: unknown) => {
+      // A source may hold a thread or connections until then.
+      stopped.abort();
+      throw error;
+    });
     const live = new LiveGraph(graph, parts, stopped);
     await parts.source.accepted?.(sdl);
 

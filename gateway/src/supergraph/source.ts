@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeText, readTextFile, ConfigError } from '@braid/runtime';
+import { decodeText, readTextFile, ConfigError, splitCredentials } from '@braid/runtime';
 
 /** Where supergraphs come from. */
 export interface SupergraphSource {
@@ -32,10 +32,16 @@ export function polledSource(location: string, pollMs: number): SupergraphSource
   return { origin: origin + pathname, read: () => download(location, origin + pathname), changed };
 }
 
-async function download(url: string, origin: string): Promise<string> {
+async function download(location: string, origin: string): Promise<string> {
+  const { url, authorization } = splitCredentials(location);
+  const headers: Record<string, string> = authorization ? { authorization } : {};
   let reason: string;
   try {
-    const response = await fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS) });
+    const response = await fetch(url, {
+      headers,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS),
+    });
     const bytes = new Uint8Array(await response.arrayBuffer());
     if (response.ok) return decodeText(bytes, origin);
     reason = `it answered with status ${response.status}`;

@@ -7,6 +7,16 @@ export type { Logger };
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 const SECRETS = ['authorization', 'cookie', 'password', 'accessToken', 'refreshToken'];
 
+const hasLines = (reason: unknown): reason is string => typeof reason === 'string' && reason.includes('\n');
+
+/** One line for each entry, except that a `reason` of several lines, such as a composition error, goes below it. */
+const PRETTY: pretty.PrettyOptions = {
+  singleLine: true,
+  messageFormat: ({ msg = '', reason }) =>
+    hasLines(reason) ? `${msg}\n${reason.replace(/[^\P{Cc}\n]/gu, ' ').replace(/^/gm, '    ')}` : String(msg),
+  customPrettifiers: { reason: (reason: unknown) => (hasLines(reason) ? undefined : reason) as string },
+};
+
 /** Logs to standard error: readable lines in a terminal, and one JSON object a line elsewhere. */
 export function createLogger(name: string, env: NodeJS.ProcessEnv = process.env): Logger {
   const level = env.BRAID_LOG_LEVEL?.toLowerCase() || 'info';
@@ -25,6 +35,6 @@ export function createLogger(name: string, env: NodeJS.ProcessEnv = process.env)
       formatters: { level: (label) => ({ level: label }) },
       timestamp: pino.stdTimeFunctions.isoTime,
     },
-    format === 'json' ? process.stderr : pretty({ destination: process.stderr, singleLine: true }),
+    format === 'json' ? process.stderr : pretty({ ...PRETTY, destination: process.stderr }),
   );
 }
