@@ -7,6 +7,6 @@ const parent = process.ppid;
 setInterval(() => process.ppid === parent || process.kill(process.pid, 'SIGTERM'), 200).unref();
 
 await installIfNeeded();
-await build();
+await build('none');
 console.error('Starting Braid...');
 await import('../../../dist/braid.js');

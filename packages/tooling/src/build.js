@@ -1,17 +1,26 @@
 import { createInterface } from 'node:readline';
-import { assemble, CLI } from './assemble.js';
+import { assemble, CLI, LIBRARY } from './assemble.js';
 import { turbo } from './run.js';
 import { ROOT } from './workspaces.js';
 
 const TASK_STARTS = /^(\S+):(build|types): cache miss/;
 const ROUTINE = /^\s*(•|Tasks:|Cached:|Time:|$)|^\S+: (cache hit|> |$)/;
 
+/** Declarations take most of the time. The package needs the library's, and only editors and checks read the rest. */
+const TYPE_TASKS = { none: [], library: [`${LIBRARY}#types`], all: ['types'] };
+
 /**
  * Builds whatever changed, and lays out dist/.
- * @param {{ types?: boolean }} options Declarations take most of the time, and only editors and checks read them.
+ * @param {keyof typeof TYPE_TASKS} types
  */
-export async function build({ types = false } = {}) {
-  const tasks = types ? ['build', 'types'] : ['build'];
+export async function build(types) {
+  await compile(types);
+  assemble(ROOT);
+}
+
+/** @param {keyof typeof TYPE_TASKS} types */
+export async function compile(types) {
+  const tasks = ['build', ...TYPE_TASKS[types]];
   await turbo(['run', ...tasks, `--filter=${CLI}...`, '--output-logs=new-only', '--log-order=stream'], (output) =>
     createInterface(output).on('line', (line) => {
       const progress = progressLine(line);
@@ -19,7 +28,6 @@ export async function build({ types = false } = {}) {
       if (progress) console.error(progress);
     }),
   );
-  assemble(ROOT);
 }
 
 /**

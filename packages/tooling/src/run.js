@@ -10,12 +10,12 @@ export function turbo(args, stdout = 'inherit') {
   return runScript(createRequire(import.meta.url).resolve('turbo/bin/turbo'), args, stdout);
 }
 
-/** @type {(args: string[]) => Promise<void>} */
-export function npm(args) {
+/** @type {(args: string[], stdout?: Output) => Promise<void>} */
+export function npm(args, stdout = 2) {
   // npm names its own script here, which spares us a shell for npm.cmd on Windows.
   const script = process.env.npm_execpath;
   if (!script) throw new Error('Run this through npm, as in "npm start".');
-  return runScript(script, args, 2);
+  return runScript(script, args, stdout);
 }
 
 /** Runs a Node script at the root. If that fails, this process ends with its status. */

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { parseEnv } from 'node:util';
-import { columns, readTextFile, UsageError } from '@braid/runtime';
+import { columns, readTextFile, runProgram, UsageError } from '@braid/runtime';
 
 interface Command {
   readonly summary: string;
@@ -11,6 +11,17 @@ interface Command {
 
 /** The commands by name, in the order that `--help` lists them. */
 export type Commands = Readonly<Record<string, Command>>;
+
+/** Runs this process as `braid`, with the given commands. */
+export async function runExecutable(commands: Commands): Promise<void> {
+  // A program such as `head` may close the pipe early, which is not an error.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+  // graphql-js reads this as it loads, and without it makes slow checks that are meant for development.
+  process.env.NODE_ENV ??= 'production';
+  await runProgram(() => dispatch(commands, process.argv.slice(2)));
+}
 
 /** Runs the command that the first argument names. */
 export async function dispatch(commands: Commands, [name, ...args]: string[]): Promise<void> {
