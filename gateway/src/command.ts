@@ -33,7 +33,7 @@ export const runGatewayCommand = defineCommand(
       'admin-port': { value: 'N', help: 'The admin port (BRAID_ADMIN_PORT, or none)' },
       host: { value: 'ADDRESS', help: 'The address to listen on (BRAID_HOST, or 127.0.0.1)' },
       workers: { value: 'N', help: 'Processes that share the port (BRAID_WORKERS, or 1)' },
-      config: { value: 'FILE', help: 'Settings in YAML or JSON (BRAID_CONFIG); see docs/configuration.md' },
+      config: { value: 'FILE', help: 'Settings in YAML, JSON or JavaScript (BRAID_CONFIG); see docs/configuration.md' },
     },
   },
   async ({ supergraph, registry, port, 'admin-port': adminPort, host, workers, config: file }) => {
@@ -67,7 +67,7 @@ async function serve(file: string | undefined, flags: GatewayConfigInput): Promi
   announceReady();
 }
 
-function sourceOf(
+export function sourceOf(
   config: GatewayConfig,
   flags: GatewayConfigInput,
   file: string | undefined,

@@ -2,10 +2,12 @@ import type { ApolloServerPlugin } from '@apollo/server';
 import type { Logger } from '@braid/runtime';
 import { startTracer } from '@braid/tracing';
 import { OperationTypeNode } from 'graphql';
+import { mergeHooks } from './config/hooks.js';
 import type { GatewayConfig } from './config/schema.js';
 import { admit, type Executor } from './executor/admit.js';
 import { executeMutation, executeQuery, Execution } from './executor/execute.js';
 import { LiveGraph } from './executor/live-graph.js';
+import { Policies, warnOfMissingPolicies } from './executor/policies.js';
 import { SubscriptionManager } from './executor/subscription-manager.js';
 import { PersistedDocuments } from './operation/persisted.js';
 import { Load } from './request/overload.js';
@@ -14,6 +16,7 @@ import { loadPlugins } from './server/plugins/load.js';
 import type { Pipeline, TransportHooks } from './server/plugins/pipeline.js';
 import { chargeRateLimit, type Buckets } from './server/rate-limit.js';
 import { openSharedState } from './server/shared-state.js';
+import { contextCreator, type ContextCreator } from './server/user-context.js';
 import { SubgraphPool } from './subgraph/pool.js';
 import type { BuildService } from './supergraph/life-cycle.js';
 import type { UsageReport } from './supergraph/registry-client.js';
@@ -26,13 +29,14 @@ interface RequestParts {
   readonly observe: ReturnType<typeof createObserver>;
   readonly load: Load;
   readonly tokens: TokenVerifier | undefined;
+  readonly createContext: ContextCreator | undefined;
   readonly documents: PersistedDocuments;
   /** The operation stages, inside Apollo Server's pipeline if there are plugins. */
   readonly executeOperation: Executor;
 }
 
 /** The first half of the request path. Every transport starts here, and plugins run only after it. */
-function requestStages({ observe, load, tokens, documents, executeOperation }: RequestParts): Executor {
+function requestStages({ observe, load, tokens, createContext, documents, executeOperation }: RequestParts): Executor {
   return async (graph, request, transport, requestContext) => {
     const { client } = requestContext;
     // 1. Start the metrics and the trace.
@@ -42,9 +46,10 @@ function requestStages({ observe, load, tokens, documents, executeOperation }: R
       // 2. Shed load.
       load.take('requests');
       isCounted = true;
-      // 3. Authenticate.
+      // 3. Authenticate, and call the user's `context` function.
       const { authorization } = client.headers;
       if (tokens && authorization) client.identity = await tokens.identify(authorization);
+      if (createContext) requestContext.userContext = await createContext(requestContext);
       // 4. Look up a persisted query.
       const query = documents.textOf(request);
       const resolved = query === request.query ? request : { ...request, query };
@@ -64,6 +69,7 @@ function requestStages({ observe, load, tokens, documents, executeOperation }: R
 interface OperationParts {
   readonly config: GatewayConfig;
   readonly logger: Logger;
+  readonly policies?: Policies | undefined;
   readonly buckets: Buckets | undefined;
   readonly load: Load;
   readonly usage: UsageReporter | undefined;
@@ -71,10 +77,12 @@ interface OperationParts {
 }
 
 /** The second half of the request path. It is what Apollo Server calls as its gateway's executor. */
-function operationStages({ config, logger, buckets, load, usage, subscriptions }: OperationParts): Executor {
+function operationStages({ config, logger, policies, buckets, load, usage, subscriptions }: OperationParts): Executor {
   return async (graph, request, transport, requestContext) => {
     // 5. Parse, validate, coerce variables, authorize, normalize and check the cost.
-    const admitted = admit(graph, request, transport, requestContext, config);
+    const admitted = policies
+      ? await policies.admit(() => admit(graph, request, transport, requestContext, config))
+      : admit(graph, request, transport, requestContext, config);
     const { operation, variant, cost } = admitted;
     const { cache, trace } = requestContext;
     trace.operation = operation;
@@ -140,8 +148,9 @@ export type OnStop = (cleanUp: () => unknown) => void;
 
 export async function assembleEngine(options: EngineOptions, onStop: OnStop): Promise<Engine> {
   const { supergraph, config, logger } = options;
+  const hooks = mergeHooks(config.hooks, options);
   const documents = await PersistedDocuments.open(config.persistedQueries);
-  const extensions = await loadPlugins(config.plugins, options.plugins);
+  const extensions = await loadPlugins(config.plugins, hooks.plugins);
   const tracer = await startTracer('gateway', process.env, config.tracing.endpoint, logger);
   onStop(() => tracer?.stop());
   const { redis, buckets, cache, close } = await openSharedState(config, logger);
@@ -150,8 +159,8 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   onStop(() => subgraphs.close());
   const source = typeof supergraph === 'string' ? fixedSource(supergraph) : supergraph;
   const dataSourcesOf =
-    options.buildService &&
-    (await import('./executor/data-sources.js')).DataSources.builder(options.buildService, {
+    hooks.buildService &&
+    (await import('./executor/data-sources.js')).DataSources.builder(hooks.buildService, {
       pool: subgraphs,
       config,
       logger,
@@ -163,7 +172,10 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
 
   const load = new Load(config.overload);
   const subscriptions = new SubscriptionManager(live, load, config, logger);
-  const executeOperation = operationStages({ config, logger, buckets, load, usage, subscriptions });
+  const policies = hooks.policies && new Policies(hooks.policies, logger);
+  warnOfMissingPolicies(live.current.supergraph, hooks.policies, logger);
+  live.onSwap((graph) => warnOfMissingPolicies(graph.supergraph, hooks.policies, logger));
+  const executeOperation = operationStages({ config, logger, policies, buckets, load, usage, subscriptions });
 
   // With no plugin, Apollo Server's pipeline would change no response and only slow each one; see docs/executor.md.
   let plugins: Pipeline | undefined;
@@ -183,6 +195,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
     observe,
     load,
     tokens,
+    createContext: hooks.context && contextCreator(hooks.context, logger),
     documents,
     executeOperation: plugins?.execute ?? executeOperation,
   });

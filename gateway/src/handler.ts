@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type RequestListener, type ServerRe
 import type { Duplex } from 'node:stream';
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
 import { listen } from '@braid/runtime';
+import { mergeHooks, type Hooks } from './config/hooks.js';
 import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './gateway.js';
 import { explain } from './server/explain.js';
 import { adminRoutes, type GatewayStatus } from './server/http/admin-routes.js';
@@ -11,7 +12,7 @@ import { createService } from './server/service.js';
 import { serveWebSockets } from './server/websocket/upgrade.js';
 import { scraperOf } from './telemetry/worker-metrics.js';
 
-export interface GatewayOptions extends EngineOptions {
+export interface GatewayOptions extends EngineOptions, Pick<Hooks, 'context' | 'formatError' | 'policies'> {
   /** Answers what the gateway's own routes on the admin port do not. */
   readonly adminFallback?: RequestListener;
   /** More for /metrics, in Prometheus's text format, from whatever else runs in this process. */
@@ -51,7 +52,8 @@ export async function openHandler(options: GatewayOptions, host: Host): Promise<
   try {
     const engine = await assembleEngine(options, onStop);
     const admin = await serveAdmin(engine, options, onStop);
-    const service = createService(engine, options.config, options.logger, host.isMounted);
+    const config = { ...options.config, hooks: mergeHooks(options.config.hooks, options) };
+    const service = createService(engine, config, options.logger, host.isMounted);
     const webSockets = serveWebSockets(service);
     let isReady = true;
     onStop(async () => {

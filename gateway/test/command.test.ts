@@ -84,6 +84,37 @@ it('invalidates the memory cache of every worker, after a mutation and from the 
   expect(await once(child, 'close')).toEqual([0, null]);
 });
 
+it('runs the hooks of a config module in every worker', async () => {
+  const sdl = 'type Query { secret: Int @policy(policies: [["never"]]) }';
+  const supergraph = scratchFile('supergraph.graphql', (await startSubgraphs({ a: { sdl } })).sdl);
+  const config = scratchFile(
+    'braid.config.mjs',
+    `let user;
+    export default {
+      port: 0,
+      workers: 2,
+      context: ({ req }) => ({ user: req.headers['x-user'] }),
+      policies: { never: (context) => ((user = context.user), false) },
+      formatError: () => ({ message: user, extensions: { pid: process.pid } }),
+    };`,
+  );
+  const child = start('--supergraph', supergraph, '--config', config);
+  const lines = [];
+  createInterface(child.stderr).on('line', (line) => lines.push(JSON.parse(line)));
+  await vi.waitFor(() => expect(lines.map(({ msg }) => msg)).toEqual(['ready', 'ready']), 50_000);
+
+  const pids = new Set();
+  for (let asked = 0; pids.size < 2 && asked < 100; asked++) {
+    const sent = request(`${lines[0].url}?query={secret}`, { agent: false, headers: { 'x-user': `u${asked}` } }).end();
+    const { errors } = JSON.parse(await text((await once(sent, 'response'))[0]));
+    expect(errors[0].message).toBe(`u${asked}`);
+    pids.add(errors[0].extensions.pid);
+  }
+  expect(pids.size).toBe(2);
+  child.kill('SIGTERM');
+  await once(child, 'close');
+});
+
 it.each([
   [['--port', 'abc'], 2, '--port is "abc"'],
   [['--workers', '257'], 2, '--workers is "257"'],

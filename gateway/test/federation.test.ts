@@ -138,8 +138,8 @@ it('passes a custom directive on to the subgraph', async () => {
 
 it('refuses a supergraph that needs a feature which it lacks, by name', async () => {
   const { sdl } = await startSubgraphs({ a: { sdl: 'type Query { a: Int @policy(policies: [["x"]]) }' } });
-  await expect(serve(sdl)).rejects.toThrow(
-    'It needs https://specs.apollo.dev/policy/v0.1, which Braid does not support',
+  await expect(serve(sdl.replace('specs.apollo.dev/policy', 'specs.example/policy'))).rejects.toThrow(
+    'It needs https://specs.example/policy/v0.1, which Braid does not support',
   );
 });
 

@@ -135,7 +135,7 @@ it.each([
   ['@authenticated', '', true],
   ['@requiresScopes', '(scopes: [["a"]])', true],
   ['@cost', '(weight: 2)', true],
-  ['@policy', '(policies: [["a"]])', false],
+  ['@policy', '(policies: [["a"]])', true],
 ])('agrees with the gateway on whether %s can be served', async (directive, args, isServed) => {
   const subgraph = {
     name: 'extra',

@@ -3,10 +3,12 @@ import { ConfigError, ConfigValueError, expandVariables, readTextFile, yamlHint 
 import { parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
 import { isRecord, type JsonRecord } from '../json.js';
+import { mergeHooks, splitHooks, type Hooks } from './hooks.js';
+import { isModulePath, readConfigModule } from './module.js';
 import { configSchema, type GatewayConfig, type GatewayConfigInput } from './schema.js';
 
 export interface ConfigSources {
-  /** A YAML or JSON file. `BRAID_CONFIG` names one too. */
+  /** A YAML or JSON file, or a JavaScript module. `BRAID_CONFIG` names one too. */
   file?: string;
   env?: NodeJS.ProcessEnv;
   flags?: GatewayConfigInput;
@@ -64,12 +66,7 @@ export async function loadConfig({
   defaults,
 }: ConfigSources = {}): Promise<GatewayConfig> {
   const path = file ?? (env.BRAID_CONFIG || undefined);
-  let settings: unknown = defaults ?? {};
-  const add = (source: string, layer: unknown): void => {
-    settings = overlay(settings, layer);
-    const { error } = configSchema.safeParse(settings);
-    if (error) throw new ConfigError(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
-  };
+  const { add, finish } = layersOver(defaults ?? {});
 
   if (env.BRAID_ADMIN_TOKEN) add('BRAID_ADMIN_TOKEN', { registry: { token: env.BRAID_ADMIN_TOKEN } });
   if (path) add(path, await readConfigFile(path, env));
@@ -77,11 +74,39 @@ export async function loadConfig({
     const text = env[name]?.trim();
     if (text) add(name, read(text, env));
   }
-  add('The command line', flags);
-  return configSchema.parse(settings);
+  add('The command line', flags ?? {});
+  return finish();
 }
 
-async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unknown> {
+/** Checks settings and hooks that were given in code. No file or variable is read. `source` names them in errors. */
+export function configFromCode(source: string, given: JsonRecord, base?: GatewayConfig): GatewayConfig {
+  const { hooks, ...settings } = base ?? {};
+  const { add, finish } = layersOver(settings, hooks);
+  add(source, given);
+  return finish();
+}
+
+/** Each layer is checked as it is added, so that an error names the source of the wrong value. */
+function layersOver(settings: unknown, hooks?: Hooks) {
+  return {
+    add: (source: string, layer: JsonRecord): void => {
+      const split = splitHooks(source, layer);
+      if (Object.keys(split.hooks).length > 0) hooks = mergeHooks(hooks, split.hooks);
+      settings = overlay(settings, split.settings);
+      const { error } = configSchema.safeParse(settings);
+      if (error) throw new ConfigError(error.issues.map((issue) => `${source}: ${explain(issue)}`).join('\n'));
+    },
+    finish: (): GatewayConfig => ({ ...configSchema.parse(settings), ...(hooks && { hooks }) }),
+  };
+}
+
+async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<JsonRecord> {
+  const settings = isModulePath(path) ? await readConfigModule(path) : await readYaml(path, env);
+  retype(settings);
+  return withPathsFrom(path, settings);
+}
+
+async function readYaml(path: string, env: NodeJS.ProcessEnv): Promise<JsonRecord> {
   const text = await readTextFile(path);
   const document = parseDocument(text);
   const [error] = document.errors;
@@ -100,10 +125,11 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
   const settings: unknown = document.toJS();
   if (settings == null) return {};
   if (!isRecord(settings)) throw new ConfigError(`${path} must hold settings by name, such as "port: 4000".`);
+  return settings;
+}
 
-  retype(settings);
-
-  // Relative paths in a config file are resolved against the file's folder.
+/** Relative paths in a config file are resolved against the file's folder. */
+function withPathsFrom(path: string, settings: JsonRecord): JsonRecord {
   const beside = (name: unknown): unknown => {
     if (Array.isArray(name)) return name.map(beside);
     return typeof name === 'string' && !/^https?:/.test(name) ? resolve(dirname(path), name) : name;
@@ -123,7 +149,7 @@ async function readConfigFile(path: string, env: NodeJS.ProcessEnv): Promise<unk
     plugins: beside(plugins),
     persistedQueries: isRecord(persistedQueries) ? { manifests: beside(persistedQueries.manifests) } : undefined,
     registry: isRecord(registry) ? { cacheFile: beside(registry.cacheFile) } : undefined,
-  });
+  }) as JsonRecord;
 }
 
 /** Environment variables are text, so text is converted where the setting is a number or a boolean. */
@@ -134,7 +160,7 @@ function retype(settings: JsonRecord): void {
     const keys = issue.path.map(String);
     const name = keys.pop() as string;
     const holder = keys.reduce((parent, key) => parent[key] as JsonRecord, settings);
-    if (typeof holder[name] === 'string') holder[name] = convert(holder[name]);
+    if (typeof holder[name] === 'string') Reflect.set(holder, name, convert(holder[name]));
   }
 }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Hooks } from './hooks.js';
 
 const count = (fallback: number, description: string) => z.int().positive().default(fallback).describe(description);
 const port = z.int().min(0).max(65_535);
@@ -411,6 +412,9 @@ export const configSchema = z.strictObject({
   subscriptions: subscriptions.prefault({}),
 });
 
-export type GatewayConfig = z.output<typeof configSchema>;
+export type GatewayConfig = z.output<typeof configSchema> & {
+  /** The code that a config module gave. It travels with the settings, so that no way to start can leave it out. */
+  readonly hooks?: Hooks;
+};
 export type GatewayConfigInput = z.input<typeof configSchema>;
 export type Limits = GatewayConfig['limits'];

@@ -60,6 +60,7 @@ export function admit(
   const variant = operation.variantFor({
     variables,
     identity: requestContext.client.identity,
+    grantedPolicies: requestContext.client.grantedPolicies,
     canDefer: transport.canDefer,
     roll: Math.random() * 100,
   });

@@ -117,6 +117,7 @@ function sharingKey(request: GraphQLRequest, { requestContext, graph, variables,
     variables.given,
     requestContext.client.headers.authorization,
     identity && [identity.issuer, identity.subject, ...identity.scopes],
+    requestContext.client.grantedPolicies,
     [...new Set(headers)],
     opening && [opening.url, opening.headers, opening.body],
   ]);

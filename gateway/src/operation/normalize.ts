@@ -60,6 +60,8 @@ export interface NormalizedOperation {
   readonly size: number;
   /** Whether it has a field that not every client may read. */
   readonly isGuarded: boolean;
+  /** The `@policy` names that had a say in which fields it has. */
+  readonly policies: readonly string[];
 }
 
 /** By deferred fragment, and then by type. */
@@ -102,7 +104,7 @@ class Normalizer {
     private readonly limits: Limits,
   ) {
     this.#collector = new FieldCollector(supergraph.api, fragments, ask);
-    this.#authorizer = new Authorizer(supergraph.accessRules, ask);
+    this.#authorizer = new Authorizer(supergraph, ask);
     this.#printer = new CallPrinter(supergraph.api, operation);
   }
 
@@ -128,6 +130,7 @@ class Normalizer {
       projection: projectionIn(projections, undefined, root.name),
       size: this.#size,
       isGuarded: this.#authorizer.isGuarded,
+      policies: [...this.#authorizer.policies],
     };
   }
 

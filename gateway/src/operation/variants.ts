@@ -5,6 +5,7 @@ import type { Variables } from './variables.js';
 export interface Conditions {
   readonly variables: Variables;
   readonly identity: Identity | undefined;
+  readonly grantedPolicies?: readonly string[] | undefined;
   /** Whether the client takes a response in parts. */
   readonly canDefer: boolean;
   /** From 0 up to 100, drawn once a request, for `@override(label: "percent(n)")`. */

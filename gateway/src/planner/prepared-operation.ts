@@ -19,6 +19,8 @@ export interface Variant {
   readonly projection: ObjectProjection;
   /** Whether it has a field that not every client may read. */
   readonly isGuarded: boolean;
+  /** The `@policy` names that had a say in which fields it has. */
+  readonly policies: readonly string[];
   readonly estimateCost: CostEstimator;
   /** What the request that has it planned pays on top, so that nobody can keep the planner to themselves. */
   readonly planningCost: number;
@@ -77,7 +79,7 @@ export class PreparedOperation {
     const { supergraph, config } = this;
     const { joins, costHints, api } = supergraph;
     const operation = normalize(supergraph, this.definition, this.document.fragments, ask, config.limits);
-    const { selections, projection, isGuarded } = operation;
+    const { selections, projection, isGuarded, policies } = operation;
     const labels = chooseOverrideLabels(selections, joins, config.overrideLabels, ask);
     this.grew(
       BYTES_PER_VARIANT + operation.size * BYTES_PER_PROJECTED_FIELD + sizeOf(selections) * BYTES_PER_SELECTION,
@@ -88,6 +90,7 @@ export class PreparedOperation {
     const variant: Variant = {
       projection,
       isGuarded,
+      policies,
       estimateCost: compileCost(operation, costHints, config.limits.listSize, api),
       planningCost: Math.max(0, Math.round(effortOf(selections) - FREE_EFFORT)) * POINTS_PER_EFFORT,
       plans: undefined,

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { GatewayGraphQLRequestContext } from '@apollo/server-gateway-interface';
 import { isRecord, type JsonRecord } from '../json.js';
+import type { ContextArguments } from '../config/hooks.js';
 import type { CachePolicy } from './cache-policy.js';
 import { RequestError } from './errors.js';
 import type { Uploads } from './uploads.js';
@@ -31,6 +32,10 @@ export interface Client {
   headers: IncomingHttpHeaders;
   /** Set once the client's token has been verified. */
   identity: Identity | undefined;
+  /** The `@policy` names that were decided in the client's favour. Any other is denied. */
+  grantedPolicies?: readonly string[] | undefined;
+  /** What the transport received, kept only for the user's `context` function. */
+  received?: Omit<ContextArguments, 'claims'> | undefined;
 }
 
 /** The status and headers that the stages want on the HTTP response. */
@@ -100,6 +105,7 @@ export class RequestContext {
   /** The context for one operation of a batch. It shares the batch's response headers, and is cancelled with it. */
   fork(): RequestContext {
     const fork = new RequestContext(this.requestId, this.client.headers, this.client.address, this.response.headers);
+    fork.client.received = this.client.received;
     fork.userContext = this.userContext;
     this.cancellation.onCancel(() => fork.cancellation.cancel());
     return fork;

@@ -43,7 +43,14 @@ async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanatio
     subject: undefined,
     scopes: new Set([...graph.supergraph.accessRules.values()].flat(2)),
   };
-  const variant = operation.variantFor({ variables: { given, coerced }, identity, canDefer: true, roll: 50 });
+  const grantedPolicies = [...graph.supergraph.policyRules.values()].flat(2);
+  const variant = operation.variantFor({
+    variables: { given, coerced },
+    identity,
+    grantedPolicies,
+    canDefer: true,
+    roll: 50,
+  });
   const plans = await variant.plan();
   return {
     operation: { kind: operation.kind, name: operation.name },

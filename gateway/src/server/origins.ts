@@ -17,7 +17,9 @@ export class OriginPolicy {
   constructor(config: GatewayConfig) {
     this.#listed = new Set(config.cors.origins);
     this.#forwardsCookies = forwardsCookies(config);
-    this.#usesCookies = this.#forwardsCookies || config.auth.token.cookie !== undefined;
+    const { context, buildService } = config.hooks ?? {};
+    // The user's code can read any cookie.
+    this.#usesCookies = this.#forwardsCookies || Boolean(config.auth.token.cookie ?? context ?? buildService);
   }
 
   /** Adds the CORS headers that the request's origin is allowed. `*` never extends to cookies. */

@@ -9,6 +9,7 @@ import type { GraphQLRequest, RequestContext, TransportCapabilities } from '../r
 import { toRequestError, type RequestError } from '../request/errors.js';
 import type { Load } from '../request/overload.js';
 import type { SubgraphClient } from '../subgraph/client.js';
+import { ErrorFormatter } from './format-errors.js';
 import { compressingSender } from './http/compression.js';
 import { sendJsonText, type JsonSender } from './http/json-response.js';
 import { OriginPolicy } from './origins.js';
@@ -50,6 +51,7 @@ export function createService(
   logger: Logger,
   isMounted: boolean,
 ): Service {
+  const formatter = config.hooks?.formatError && new ErrorFormatter(config.hooks.formatError, logger);
   return {
     config,
     logger,
@@ -62,11 +64,14 @@ export function createService(
     sendJsonText: config.compression.enabled ? compressingSender(config.compression) : sendJsonText,
     addressOf: addressReader(config.trustedProxies),
     subgraph: (name) => live.current.subgraphs.get(name),
-    execute: (request, transport, requestContext) => execute(live.current, request, transport, requestContext),
+    execute: (request, transport, requestContext) => {
+      const outcome = execute(live.current, request, transport, requestContext);
+      return formatter ? outcome.then((each) => formatter.outcome(each)) : outcome;
+    },
     reject(error, requestId) {
       const requestError = toRequestError(error, logger, requestId);
       plugins?.didReject(requestError);
-      return requestError;
+      return formatter ? formatter.rejection(requestError, error) : requestError;
     },
   };
 }

@@ -17,6 +17,7 @@ import {
   markOneOf,
   nodeLookupsIn,
   readAccessRules,
+  readPolicyRules,
   type AccessRule,
 } from '@braid/supergraph';
 import { GraphQLError, parse, print, type DocumentNode } from 'graphql';
@@ -44,6 +45,7 @@ export interface SupergraphData {
   readonly subgraphs: readonly { readonly name: string; readonly url: string }[];
   readonly joins: JoinData;
   readonly accessRules: ReadonlyMap<string, AccessRule>;
+  readonly policyRules: ReadonlyMap<string, AccessRule>;
   readonly costHints: CostHints;
   readonly tagFormats: TagFormats;
   readonly nodeLookups: readonly { readonly coordinate: string; readonly prefix: string }[];
@@ -55,8 +57,8 @@ export type ReadResult = { readonly data: SupergraphData } | { readonly problem:
 const APOLLO_SPECS = 'https://specs.apollo.dev/';
 const COST = `${APOLLO_SPECS}cost`;
 const SUPPORTED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
-/** These change what a subgraph must be sent or who may ask, whether or not their link says what it is `for:`. */
-const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source', 'policy'].map((name) => APOLLO_SPECS + name);
+/** These change what a subgraph must be sent, whether or not their link says what it is `for:`. */
+const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source'].map((name) => APOLLO_SPECS + name);
 
 /** Checks a supergraph with Apollo's own rules, and reads it. On a large graph this takes seconds. */
 export function readSupergraph(sdl: string): ReadResult {
@@ -74,6 +76,7 @@ export function readSupergraph(sdl: string): ReadResult {
         subgraphs: supergraph.subgraphsMetadata(),
         joins: readJoins(schema),
         accessRules: readAccessRules(schema),
+        policyRules: readPolicyRules(schema),
         costHints: readCostHints(schema),
         tagFormats: readCacheTags(schema),
         nodeLookups: nodeLookupsIn(schema).map(({ coordinate, arguments: { prefix } }) => ({ coordinate, prefix })),

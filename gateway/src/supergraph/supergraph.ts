@@ -9,7 +9,10 @@ import { readNodeLookups, type NodeLookup } from './node-lookups.js';
 import { readSupergraph, type ReadResult, type SupergraphData } from './read-supergraph.js';
 
 /** One loaded version of the supergraph. Nothing in it changes. */
-export interface Supergraph extends Pick<SupergraphData, 'subgraphs' | 'accessRules' | 'costHints' | 'tagFormats'> {
+export interface Supergraph extends Pick<
+  SupergraphData,
+  'subgraphs' | 'accessRules' | 'policyRules' | 'costHints' | 'tagFormats'
+> {
   /** A hash of the SDL. */
   readonly id: string;
   readonly sdl: string;
@@ -72,6 +75,7 @@ function supergraphOf(sdl: string, data: SupergraphData, api: GraphQLSchema): Su
     joins,
     subgraphs: data.subgraphs,
     accessRules: data.accessRules,
+    policyRules: data.policyRules,
     costHints: data.costHints,
     tagFormats: data.tagFormats,
     nodeLookups: readNodeLookups(data, api, joins),

@@ -17,6 +17,7 @@ const scopes = (...alternatives: string[][]) => `@requiresScopes(scopes: ${JSON.
 describe('a change to who may read a field', () => {
   it.each([
     ['', '@authenticated', 'signed-in callers, and was to anyone'],
+    ['', '@policy(policies: [["p"]])', 'callers who meet the policies [p], and was to callers under no policy'],
     ['', scopes(['x']), 'callers with the scopes [x], and was to anyone'],
     ['@authenticated', scopes(['x']), 'callers with the scopes [x], and was to signed-in callers'],
     [scopes(['x']), scopes(['x', 'y']), 'callers with the scopes [x, y], and was to callers with the scopes [x]'],

@@ -49,6 +49,8 @@ describe('publishing', () => {
   });
 
   it('stores nothing that does not compose, or that no gateway could serve', async () => {
+    const CONNECTOR = `extend schema @link(url: "https://specs.apollo.dev/connect/v0.1", import: ["@connect"])
+      type Query { a: Int @connect(http: { GET: "http://rest/a" }, selection: "$") }`;
     const { admin } = await startRegistry();
     await admin.publish({ subgraphs: [users()] });
 
@@ -56,9 +58,9 @@ describe('publishing', () => {
       verdict: 'invalid',
       problems: [{ code: 'INVALID_FIELD_SHARING', places: [{ file: 'reviews', line: 2 }, { file: 'users' }] }],
     });
-    expect(await admin.publish({ subgraphs: [reviews('stars: Int @policy(policies: [["a"]])')] })).toMatchObject({
+    expect(await admin.publish({ subgraphs: [subgraph('rest', CONNECTOR)] })).toMatchObject({
       verdict: 'invalid',
-      problems: [{ code: 'UNSUPPORTED_FEATURE', message: expect.stringContaining('policy') }],
+      problems: [{ code: 'UNSUPPORTED_FEATURE', message: expect.stringContaining('connect') }],
     });
     expect(await admin.versions(10)).toHaveLength(1);
   });

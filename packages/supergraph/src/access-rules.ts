@@ -3,11 +3,13 @@ import { annotationsOf } from './annotations.js';
 
 const AUTHENTICATED = 'https://specs.apollo.dev/authenticated';
 const REQUIRES_SCOPES = 'https://specs.apollo.dev/requiresScopes';
+const POLICY = 'https://specs.apollo.dev/policy';
 
 /** What Braid's gateway serves beyond what Apollo's does. */
 export const ENFORCED_FEATURES: readonly string[] = [
   `${AUTHENTICATED}/v0.1`,
   `${REQUIRES_SCOPES}/v0.1`,
+  `${POLICY}/v0.1`,
   'https://specs.apollo.dev/context/v0.1',
   'https://specs.apollo.dev/cacheTag/v0.1',
 ];
@@ -25,6 +27,15 @@ export function readAccessRules(schema: Schema): Map<string, AccessRule> {
   return rules;
 }
 
+/** The `@policy` rules on each type and field. They have the same form, with policies in place of scopes. */
+export function readPolicyRules(schema: Schema): Map<string, AccessRule> {
+  const rules = new Map<string, AccessRule>();
+  for (const use of annotationsOf<{ policies: AccessRule }>(schema, POLICY, 'policy')) {
+    rules.set(use.coordinate, bothOf(rules.get(use.coordinate) ?? [[]], use.arguments.policies));
+  }
+  return rules;
+}
+
 /** A field is under its parent's rule, its own and its type's. */
 export function rulesOver(
   rules: ReadonlyMap<string, AccessRule>,
@@ -38,6 +49,11 @@ export function rulesOver(
 /** The rule that a caller meets by meeting two. */
 export function bothOf(first: AccessRule, second: AccessRule): AccessRule {
   return first.flatMap((held) => second.map((more) => held.concat(more)));
+}
+
+/** A policy may be granted to an anonymous caller. */
+export function meetsPolicies(granted: readonly string[], rule: AccessRule): boolean {
+  return rule.some((policies) => policies.every((policy) => granted.includes(policy)));
 }
 
 /** An anonymous caller has no identity, and meets no rule. */

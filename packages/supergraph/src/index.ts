@@ -1,4 +1,13 @@
-export { bothOf, ENFORCED_FEATURES, meets, readAccessRules, rulesOver, type AccessRule } from './access-rules.js';
+export {
+  bothOf,
+  ENFORCED_FEATURES,
+  meets,
+  meetsPolicies,
+  readAccessRules,
+  readPolicyRules,
+  rulesOver,
+  type AccessRule,
+} from './access-rules.js';
 export { annotationsOf, nodeLookupsIn } from './annotations.js';
 export { coerceDirectiveLists, federationNames } from './list-coercion.js';
 export { declareOneOf, markOneOf } from './one-of.js';

@@ -25,6 +25,7 @@ export async function serveGraphQL(
   const headers = service.readToken?.(request.headers) ?? request.headers;
   const accepted = acceptedBy(headers.accept);
   const requestContext = new RequestContext(requestIdOf(headers), headers, service.addressOf(request));
+  if (service.config.hooks?.context) requestContext.client.received = { req: request, res: response };
   if (method === 'GET') requestContext.cache.policy = UNRESTRICTED;
   requestContext.response.headers['x-request-id'] = requestContext.requestId;
   service.origins.addCorsHeaders(headers, requestContext.response.headers);

@@ -46,15 +46,18 @@ const SERVER_HOOKS = ['schemaDidLoadOrUpdate', 'drainServer', 'serverWillStop', 
  */
 export async function loadPlugins(paths: readonly string[], given: readonly unknown[] = []): Promise<Extensions> {
   const extensions: Extensions = { plugins: [], validationRules: [], allowsBatches: true };
-  for (const path of paths) {
-    const module = (await import(pathToFileURL(path).href).catch((error: Error) => {
-      throw new ConfigError(`Cannot load the plugin ${path}: ${error.message}`);
-    })) as { default?: { __esModule?: boolean; default?: unknown } };
-    // A module that was compiled to CommonJS has its default export one level further down.
-    await add(path, module.default?.__esModule ? module.default.default : module.default, extensions);
-  }
-  for (const [at, plugin] of given.entries()) await add(`plugins[${at}]`, plugin, extensions);
+  for (const path of paths) await addModule(path, extensions);
+  for (const [at, plugin] of given.entries())
+    await (typeof plugin === 'string' ? addModule(plugin, extensions) : add(`plugins[${at}]`, plugin, extensions));
   return extensions;
+}
+
+async function addModule(path: string, extensions: Extensions): Promise<void> {
+  const module = (await import(pathToFileURL(path).href).catch((error: Error) => {
+    throw new ConfigError(`Cannot load the plugin ${path}: ${error.message}`);
+  })) as { default?: { __esModule?: boolean; default?: unknown } };
+  // A module that was compiled to CommonJS has its default export one level further down.
+  await add(path, module.default?.__esModule ? module.default.default : module.default, extensions);
 }
 
 async function add(name: string, exported: unknown, extensions: Extensions): Promise<void> {

@@ -13,6 +13,7 @@ import type { Executor } from '../../executor/admit.js';
 import type { Graph, LiveGraph } from '../../executor/live-graph.js';
 import { ERROR_CODES, type ErrorCodeEntry } from '../../request/error-codes.js';
 import type { RequestError } from '../../request/errors.js';
+import { ContextError } from '../user-context.js';
 import type { Extensions } from './load.js';
 import { PluginRequest, type PipelineParts } from './plugin-request.js';
 import { supervise, type Supervisor } from './supervise.js';
@@ -87,7 +88,11 @@ export async function startPipeline(
     didReject(requestError) {
       const hook = seenByPlugins.has(requestError) ? undefined : hookFor(requestError);
       if (!hook) return;
-      const error = new GraphQLError(requestError.message, { extensions: { code: requestError.code } });
+      const { cause } = requestError;
+      const error =
+        cause instanceof Error
+          ? cause
+          : new GraphQLError(requestError.message, { extensions: { code: requestError.code } });
       Promise.all(plugins.map(async (plugin) => await plugin[hook]?.({ error }))).catch((err: unknown) =>
         logger.error({ err, hook }, "a plugin's hook failed"),
       );
@@ -97,7 +102,9 @@ export async function startPipeline(
 }
 
 /** A token that fails verification is reported as Apollo Server reports a `context` function that throws. */
-function hookFor({ code }: RequestError): 'contextCreationDidFail' | 'invalidRequestWasReceived' | undefined {
+function hookFor(requestError: RequestError): 'contextCreationDidFail' | 'invalidRequestWasReceived' | undefined {
+  if (requestError instanceof ContextError) return 'contextCreationDidFail';
+  const { code } = requestError;
   const { status = 0 }: ErrorCodeEntry = ERROR_CODES[code];
   if (status === 401 || code === 'AUTH_UNAVAILABLE') return 'contextCreationDidFail';
   return status >= 400 && status < 500 ? 'invalidRequestWasReceived' : undefined;

@@ -93,11 +93,12 @@ export class PluginRequest {
       body: request,
     };
     const { persistedQuery, ...extensions } = request.extensions ?? {};
-    const contextValue = {
-      requestId: requestContext.requestId,
-      identity: requestContext.client.identity,
-      [REQUEST]: this,
-    };
+    const { requestId, client, userContext = {} } = requestContext;
+    // Apollo Server copies its context in the same way, so that a class keeps its methods.
+    const contextValue = Object.setPrototypeOf(
+      { requestId, identity: client.identity, ...userContext, [REQUEST]: this },
+      Object.getPrototypeOf(userContext) as object | null,
+    ) as BaseContext;
 
     // Plugins are told the cache policy of every response, and not only of those that HTTP caches could store.
     const isHttpCacheable = requestContext.cache.policy !== undefined;
@@ -118,7 +119,9 @@ export class PluginRequest {
   async execute(): Promise<ExecutionResult> {
     const { requestContext, transport } = this;
     const { execute, config, logger, warnOnce } = this.parts;
-    const { request, document, source = '', overallCachePolicy } = this.#context as ApolloRequestContext;
+    const { request, document, source = '', overallCachePolicy, contextValue } = this.#context as ApolloRequestContext;
+    // Policies and data sources see what plugins have added to the context.
+    requestContext.userContext = contextValue;
     if (request.query !== source)
       warnOnce('a plugin changed request.query after requestDidStart, which has no effect, as in Apollo Server');
 

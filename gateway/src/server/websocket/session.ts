@@ -1,11 +1,11 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { requestIdOf } from '@braid/runtime';
 import { CloseCode, MessageType, parseMessage, type Message, type SubscribeMessage } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { EventSink } from '../../executor/outcome.js';
 import { tooSlow } from '../../executor/subscription-errors.js';
 import { markText, reviveMarked, stringifyJson } from '../../json.js';
-import { readRequest, RequestContext, type TransportCapabilities } from '../../request/context.js';
+import { readRequest, RequestContext, type Client, type TransportCapabilities } from '../../request/context.js';
 import { RequestError } from '../../request/errors.js';
 import { checkValueCount } from '../http/read-request.js';
 import type { Service } from '../service.js';
@@ -21,6 +21,7 @@ const TRY_AGAIN_LATER = 1013;
  */
 export class SocketSession {
   readonly #running = new Map<string, RequestContext>();
+  #received: Client['received'] = undefined;
   #isInitialized = false;
   #isDraining = false;
 
@@ -29,6 +30,8 @@ export class SocketSession {
     private readonly socket: WebSocket,
     private headers: IncomingHttpHeaders,
     private readonly address: string,
+    /** Given only if the user's `context` function needs it, since it is kept as long as the connection. */
+    private readonly handshake: IncomingMessage | undefined,
   ) {
     const initWait = setTimeout(() => {
       if (!this.#isInitialized)
@@ -69,6 +72,10 @@ export class SocketSession {
         this.#isInitialized = true;
         this.headers = this.service.readConnectionParams(this.headers, message.payload ?? {});
         this.headers = this.service.readToken?.(this.headers) ?? this.headers;
+        this.#received = this.handshake && {
+          req: Object.create(this.handshake, { headers: { value: this.headers } }) as IncomingMessage,
+          connectionParams: message.payload ?? {},
+        };
         return this.#send('{"type":"connection_ack"}');
       case MessageType.Ping:
         return this.#send('{"type":"pong"}');
@@ -89,6 +96,7 @@ export class SocketSession {
   async #run({ id, payload }: SubscribeMessage): Promise<void> {
     const { config, execute, reject } = this.service;
     const requestContext = new RequestContext(requestIdOf(this.headers), this.headers, this.address);
+    requestContext.client.received = this.#received;
     const sink = this.#sinkFor(id, requestContext);
     this.#running.set(id, requestContext);
     requestContext.cancellation.onCancel(() => {

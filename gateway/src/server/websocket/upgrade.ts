@@ -46,7 +46,13 @@ export function serveWebSockets(service: Service): WebSockets {
       if (socket.protocol !== GRAPHQL_TRANSPORT_WS_PROTOCOL)
         return socket.close(CloseCode.SubprotocolNotAcceptable, 'Subprotocol not acceptable');
       const entry = {
-        session: new SocketSession(service, socket, request.headers, service.addressOf(request)),
+        session: new SocketSession(
+          service,
+          socket,
+          request.headers,
+          service.addressOf(request),
+          config.hooks?.context && request,
+        ),
         unanswered: 0,
       };
       sessions.set(socket, entry);
