@@ -9,6 +9,7 @@ import { DataSources } from './executor/data-sources.js';
 import { executeMutation, executeQuery, Execution } from './executor/execute.js';
 import type { Graph } from './executor/live-graph.js';
 import type { SingleResult } from './executor/outcome.js';
+import { Policies, warnOfMissingPolicies } from './executor/policies.js';
 import { PlanCache } from './planner/plan-cache.js';
 import type { Plan } from './planner/plan.js';
 import { UNRESTRICTED } from './request/cache-policy.js';
@@ -49,6 +50,7 @@ export class BraidGateway extends GatewayLifeCycle {
   readonly #spans: Spans;
   readonly #results: ApolloResults;
   readonly #tokens: TokenVerifier | undefined;
+  readonly #policies: Policies | undefined;
   readonly #readsHeaders: boolean;
   readonly #exposesPlans: boolean;
   #shared: Promise<SharedState> | undefined = undefined;
@@ -67,6 +69,7 @@ export class BraidGateway extends GatewayLifeCycle {
     this.#spans = new Spans(options?.telemetry);
     this.#results = new ApolloResults(this.#spans);
     this.#tokens = config.auth.jwt.length > 0 ? new TokenVerifier(config.auth.jwt, this.#logger) : undefined;
+    this.#policies = config.hooks?.policies && new Policies(config.hooks.policies, this.#logger);
     this.#readsHeaders = this.#tokens !== undefined || forwardedHeaders(config).length > 0;
     this.#exposesPlans = options?.__exposeQueryPlanExperimental ?? process.env.NODE_ENV !== 'production';
 
@@ -118,6 +121,7 @@ export class BraidGateway extends GatewayLifeCycle {
     });
     if (!this.#tokens && supergraph.accessRules.size > 0)
       this.#logger.warn('the supergraph has access rules, which nobody can meet until braid.auth.jwt is set');
+    warnOfMissingPolicies(supergraph, config.hooks?.policies, this.#logger);
     const operations = new PlanCache(supergraph, config);
     this.#graph = { supergraph, operations, subgraphs: dataSources.subgraphs, cache: this.#cache, dataSources };
     return supergraph.api;
@@ -152,7 +156,8 @@ export class BraidGateway extends GatewayLifeCycle {
         documentId: undefined,
         extensions: undefined,
       };
-      const admitted = admit(graph, graphQLRequest, TRANSPORT, requestContext, this.#config);
+      const admitRequest = (): Admitted => admit(graph, graphQLRequest, TRANSPORT, requestContext, this.#config);
+      const admitted = this.#policies ? await this.#policies.admit(admitRequest) : admitRequest();
       const plans = admitted.variant.plans ?? (await admitted.variant.plan());
       const shownPlan = this.#showPlan(admitted, plans, describeOperation);
 

@@ -1,8 +1,9 @@
 import { RemoteGraphQLDataSource } from '@apollo/gateway';
+import { ApolloServer } from '@apollo/server';
 import { GraphQLError } from 'graphql';
 import { meros } from 'meros/browser';
-import { describe, expect, it, vi } from 'vitest';
-import { loadConfig } from '../src/index.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { BraidGateway, loadConfig } from '../src/index.js';
 import { scratchFile } from './support/files.js';
 import { faults, serve, startGraph, startSubgraphs } from './support/graph.js';
 import { startProvider } from './support/provider.js';
@@ -203,6 +204,25 @@ describe('@policy', () => {
       expect([result.data, faults(result)]).toEqual([{ open: 1, either: null }, ['UNAUTHORIZED_FIELD_OR_TYPE either']]);
       expect(JSON.stringify(warnings)).toContain('@policy names');
     }
+  });
+
+  it("is decided from Apollo Server's context in the class", async () => {
+    const { sdl } = await startSubgraphs(guardedShop().definitions);
+    const server = new ApolloServer({
+      gateway: new BraidGateway({ supergraphSdl: sdl, braid: { policies: HOOKS.policies } }),
+    });
+    onTestFinished(() => server.stop());
+    const priceFor = async (user) => {
+      const { body } = await server.executeOperation(
+        { query: '{ product(id: "p1") { price } }' },
+        { contextValue: { user } },
+      );
+      return [body.singleResult.data.product.price, ...faults(body.singleResult)];
+    };
+    expect([await priceFor('ada'), await priceFor('bo')]).toEqual([
+      [10],
+      [null, 'UNAUTHORIZED_FIELD_OR_TYPE product.price'],
+    ]);
   });
 
   it('is not granted by joining the shared subscription of someone who has it', async () => {

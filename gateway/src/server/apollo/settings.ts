@@ -1,4 +1,5 @@
 import { ConfigError } from '@braid/runtime';
+import { splitHooks, type Policy } from '../../config/hooks.js';
 import { configSchema, type GatewayConfig, type GatewayConfigInput, type Limits } from '../../config/schema.js';
 
 const GROUPS = [
@@ -16,7 +17,10 @@ const GROUPS = [
 ] as const satisfies (keyof GatewayConfig)[];
 
 /** The settings that can work inside Apollo Server. The rest are about HTTP and streams, which are its job. */
-export type BraidSettings = Pick<GatewayConfigInput, (typeof GROUPS)[number]>;
+export type BraidSettings = Pick<GatewayConfigInput, (typeof GROUPS)[number]> & {
+  /** Decides each `@policy` name from Apollo Server's context, whose type the gateway cannot know. */
+  policies?: Readonly<Record<string, Policy<never>>>;
+};
 
 /** Settings within those groups that only Braid's own server would read. */
 const OF_THE_SERVER = [
@@ -45,7 +49,10 @@ const FETCH_AS_APOLLO = {
 } satisfies Partial<GatewayConfig['fetch']>;
 
 /** The settings under which Braid behaves as Apollo's gateway does, except for each one that is given. */
-export function configInsideApolloServer(given: BraidSettings = {}, planCacheMiB?: number): GatewayConfig {
+export function configInsideApolloServer(
+  { policies, ...given }: BraidSettings = {},
+  planCacheMiB?: number,
+): GatewayConfig {
   const { data: config, error } = configSchema.safeParse(given);
   if (error) {
     const explained = error.issues.map(
@@ -69,6 +76,7 @@ export function configInsideApolloServer(given: BraidSettings = {}, planCacheMiB
   const limits = { ...noLimits, selections: MAX_SELECTIONS, introspectionSelections: MAX_SELECTIONS };
   return {
     ...config,
+    hooks: splitHooks('The braid option', { policies }).hooks,
     limits: unlessGiven(config.limits, given.limits, { ...limits, listSize: config.limits.listSize }),
     fetch: unlessGiven(config.fetch, given.fetch, FETCH_AS_APOLLO),
     headers: unlessGiven(config.headers, given.headers, { forward: [] }),
