@@ -32,8 +32,9 @@ export class Network {
     // Each call has one deadline of its own, so undici's timers would only be a cost.
     const options = { connections: fetch.connections, keepAliveTimeout: IDLE_MS, headersTimeout: 0, bodyTimeout: 0 };
     const factory = (origin: string | URL): Dispatcher => this.open(origin, options);
-    this.dispatcher = new Agent({ factory });
-    this.slowDispatcher = new Agent({ factory });
+    const agentOptions = this.#secureContext || this.#proxyFor ? { factory } : options;
+    this.dispatcher = new Agent(agentOptions);
+    this.slowDispatcher = new Agent(agentOptions);
   }
 
   /** Connections to one origin that are the caller's own, as a stream needs. The caller destroys them. */
