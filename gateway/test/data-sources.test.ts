@@ -139,6 +139,7 @@ it('keeps a response out of shared HTTP caches once a hook has changed its reque
   };
   expect(await controlWith(() => {})).toMatch(/^public/);
   expect(await controlWith(signIn)).toMatch(/^private/);
+  expect(await controlWith(({ request }) => void (request.http.headers = {}))).toBe('no-store');
 });
 
 it('shares a subscription only between those whose computed headers are equal', async () => {

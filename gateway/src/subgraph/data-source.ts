@@ -156,7 +156,7 @@ export class Exchange {
   /** Whether the hooks left the headers and the URL as the settings made them. */
   get isUnchanged(): boolean {
     const { dataSource, headers, body } = this.fetch;
-    if (!dataSource.hooks || this.isBodyRead) return false;
+    if (!dataSource.hooks || this.isBodyRead || !(this.#options.request.http?.headers instanceof Headers)) return false;
     const outgoing = this.#outgoing(this.#options.request, body);
     return outgoing.url === dataSource.url && outgoing.headers.join('\n') === headers.join('\n');
   }
