@@ -38,7 +38,7 @@ export interface ResultReader {
 }
 
 export interface Run {
-  /** The data source's response, or a rejection with what it threw. */
+  /** The data source's response, or what it threw, which may be thrown at once. */
   response(): Promise<GatewayGraphQLResponse>;
   /** The same for a data source that reads neither responses nor failures, but as Braid's client got it. */
   unread(): Promise<SubgraphResponse | SubgraphError | GatewayGraphQLResponse>;
@@ -137,10 +137,11 @@ export class DataSources {
     const exchange = prepared?.exchange ?? this.#exchange(context, steps, sending.body);
     const willSend = (): void | Promise<void> => prepared?.hook ?? exchange.willSend();
     const run: Run = {
-      async response() {
+      response() {
         if (!exchange.fetch.dataSource.hooks) return exchange.process(sending);
-        await willSend();
-        return exchange.sendAndReceive(sending);
+        const hook = willSend();
+        // Most hooks return nothing, and each promise that is left out saves time on every fetch.
+        return hook ? Promise.resolve(hook).then(() => exchange.sendAndReceive(sending)) : exchange.sendAndReceive(sending);
       },
       async unread() {
         await willSend();

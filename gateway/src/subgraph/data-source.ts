@@ -174,7 +174,7 @@ export class Exchange {
   /** After `willSend`, sends the request and calls the hooks for its response or its failure. */
   async sendAndReceive(sending: Sending): Promise<GatewayGraphQLResponse> {
     const response = await this.#exchange(this.#options.request, sending);
-    const processed = await this.didReceive(response);
+    const processed = this.fetch.dataSource.remote?.didReceiveResponse ? await this.didReceive(response) : response;
     const { incomingRequestContext: incoming } = this.#options;
     if (this.fetch.dataSource.hooks?.honorSubgraphCacheControlHeader) {
       const header = response.http?.headers.get('cache-control') ?? this.#received?.headers['cache-control'];
@@ -238,10 +238,11 @@ export class Exchange {
   #outgoing(request: GatewayGraphQLRequest, unreadBody: string): Outgoing {
     const { url, headers } = request.http as GatewayHTTPRequest;
     const list: string[] = [];
-    const raw = headers instanceof Headers ? Object.entries(headers.raw()) : [...headers];
-    for (const [given, values] of raw) {
+    const raw = (headers instanceof Headers ? headers : new Headers([...headers])).raw();
+    for (const given in raw) {
       const name = given.toLowerCase();
-      const value = typeof values === 'string' ? values : values.join(', ');
+      const values = raw[given] as string[];
+      const value = values.length === 1 ? (values[0] as string) : values.join(', ');
       // The client adds the usual content type itself, as a request with files needs another.
       const isUsualType = name === 'content-type' && value === 'application/json';
       if (!isUsualType && !SET_BY_CLIENT.test(name)) list.push(name, value);
@@ -258,7 +259,7 @@ export class Exchange {
     const { client: usual, dataSource, pool, requestContext } = this.fetch;
     const { url, headers, body } = this.#outgoing(request, sending.body);
     for (const [name, value] of this.fetch.defaultHeaders ?? [])
-      if (!request.http?.headers.has(name)) headers.push(name, value);
+      if (!headers.some((each, at) => at % 2 === 0 && each === name)) headers.push(name, value);
     const client = url === dataSource.url ? usual : pool.at(usual.name, url);
     const outgoing = { body, headers, requestContext, traceparent: sending.traceparent };
     return new Promise((resolve) => {
@@ -290,31 +291,32 @@ export class Exchange {
   }
 }
 
-const LAZY_KEYS = 4;
+const PAYLOAD_KEYS = ['query', 'variables', 'operationName'] as const;
+const LAZY_KEYS = PAYLOAD_KEYS.length + 1;
+const READ = Symbol('read');
+
+type Lazy = { readonly [READ]: () => Payload };
+
+// All requests share these functions. V8 keeps an accessor in its old generation, so a closure made for one request
+// would hold that request's data until a full collection.
+const ACCESSORS = PAYLOAD_KEYS.map((key) => ({
+  key,
+  enumerable: true,
+  configurable: true,
+  get(this: Lazy): unknown {
+    return this[READ]()[key];
+  },
+  set(this: Lazy, value: never): void {
+    this[READ]()[key] = value;
+  },
+}));
 
 /** Most hooks only set headers. Parsing the body for them, and writing it again, would be wasted. */
 function lazyRequest(read: () => Payload, http: GatewayHTTPRequest): GatewayGraphQLRequest {
-  return {
-    get query() {
-      return read().query;
-    },
-    set query(query) {
-      read().query = query;
-    },
-    get variables() {
-      return read().variables;
-    },
-    set variables(variables) {
-      read().variables = variables;
-    },
-    get operationName() {
-      return read().operationName;
-    },
-    set operationName(operationName) {
-      read().operationName = operationName;
-    },
-    http,
-  };
+  const request: GatewayGraphQLRequest = Object.defineProperty({}, READ, { value: read });
+  for (const accessor of ACCESSORS) Object.defineProperty(request, accessor.key, accessor);
+  request.http = http;
+  return request;
 }
 
 function usualResult({ status, headers, body }: SubgraphResponse, parse: Fetch['parse']): JsonRecord | undefined {
