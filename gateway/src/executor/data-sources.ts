@@ -141,7 +141,9 @@ export class DataSources {
         if (!exchange.fetch.dataSource.hooks) return exchange.process(sending);
         const hook = willSend();
         // Most hooks return nothing, and each promise that is left out saves time on every fetch.
-        return hook ? Promise.resolve(hook).then(() => exchange.sendAndReceive(sending)) : exchange.sendAndReceive(sending);
+        return hook
+          ? Promise.resolve(hook).then(() => exchange.sendAndReceive(sending))
+          : exchange.sendAndReceive(sending);
       },
       async unread() {
         await willSend();
