@@ -30,7 +30,11 @@ export async function createGateway<Context extends BaseContext = BaseContext>(
 ): Promise<GatewayHandler> {
   const { supergraph, config: base, logger = createLogger('gateway'), ...settings } = options;
   const isLocation = typeof supergraph === 'string' && !/[\n{]/.test(supergraph);
-  const config = configFromCode('createGateway', { ...settings, supergraph: isLocation ? supergraph : undefined }, base);
+  const config = configFromCode(
+    'createGateway',
+    { ...settings, supergraph: isLocation ? supergraph : undefined },
+    base,
+  );
   if (config.tls || config.workers > 1) {
     const name = config.tls ? 'tls' : 'workers';
     throw new ConfigError(`createGateway opens no public port, so "${name}" would be ignored. Leave that to the app.`);

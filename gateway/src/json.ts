@@ -19,6 +19,17 @@ export function compact(text: string): string {
   return Buffer.from(text).toString();
 }
 
+/** JSON that is ready to send: its UTF-8 bytes, each as one character. A string can be cut and joined without copying. */
+export type EncodedJson = string & { readonly isEncoded: true };
+
+export function encodeJson(text: string): EncodedJson {
+  return (Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString('latin1')) as EncodedJson;
+}
+
+export function decodeJson(bytes: string): string {
+  return Buffer.from(bytes, 'latin1').toString();
+}
+
 // Node 20 can neither read a number's source text nor write raw JSON. So a long number crosses JSON.parse and
 // JSON.stringify as a string with a mark that no peer can guess.
 const MARK = randomBytes(12).toString('base64url');

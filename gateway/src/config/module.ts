@@ -37,6 +37,7 @@ export async function readConfigModule(path: string): Promise<JsonRecord> {
   if (!isRecord(settings))
     throw new ConfigError(`${path} must export its settings as the default, as in "export default { port: 4000 }".`);
   const stray = HOOK_NAMES.find((name) => name in exports && !(name in settings));
-  if (stray) throw new ConfigError(`${path} exports ${stray} by name, so it would never run. Add it to the default export.`);
+  if (stray)
+    throw new ConfigError(`${path} exports ${stray} by name, so it would never run. Add it to the default export.`);
   return { ...settings };
 }

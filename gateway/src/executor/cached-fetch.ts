@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { Cacheable, EntityCache } from '../cache/entity-cache.js';
 import { cacheHintsOf } from '../cache/hints.js';
 import type { Entry } from '../cache/store.js';
-import { parseJson, type JsonRecord } from '../json.js';
+import { parseJson } from '../json.js';
 import type { Plan, Step } from '../planner/plan.js';
 import { stricter } from '../request/cache-policy.js';
 import { schemaTagsOfEntity, schemaTagsOfRoot } from './cache-tags.js';
@@ -14,21 +14,38 @@ import {
   type Result,
   type ResultError,
 } from './fetch.js';
-import { entitiesBody, listKey, rootBody, writeVariables, type EntityList } from './request-body.js';
+import {
+  bodyOf,
+  entitiesBody,
+  listKey,
+  rootBody,
+  writeVariables,
+  type EntityList,
+  type PlannedFetch,
+} from './request-body.js';
 
 const fingerprints = new WeakMap<Step, string>();
 
-/** A root fetch, from the cache if it is there. */
-export async function cachedRoot(cache: EntityCache, context: FetchContext, plan: Plan, step: Step): Promise<Result> {
-  if (context.dataSources && !context.prepared) {
-    const body = rootBody(plan, step, context.variables);
-    return context.dataSources.throughCache(context, [step], body, (own) => cachedRoot(cache, own, plan, step));
-  }
+/** A fetch that asks its subgraph only for what the cache lacks. If that is nothing, the result is unparsed. */
+export async function cachedFetch(
+  cache: EntityCache,
+  context: FetchContext,
+  plan: Plan,
+  fetch: PlannedFetch,
+): Promise<Result> {
+  const { steps, lists } = fetch;
+  const lookUp = (own: FetchContext): Promise<Result> =>
+    lists.length === 0 ? cachedRoot(cache, own, plan, steps[0] as Step) : cachedEntities(cache, own, plan, fetch);
+  return await (context.dataSources?.throughCache(context, steps, bodyOf(plan, fetch, context.variables), lookUp) ??
+    lookUp(context));
+}
+
+async function cachedRoot(cache: EntityCache, context: FetchContext, plan: Plan, step: Step): Promise<Result> {
   const subgraph = subgraphOf(context, step);
   const key = keyStart(context, step);
   const found = await cache.lookUp(subgraph, [key]);
   const entry = found?.entries[0];
-  if (entry) return { data: read(context, entry) as JsonRecord, errors: [] };
+  if (entry) return unparsed(read(context, entry));
 
   const result = await ask(context, [step], rootBody(plan, step, context.variables), found?.stamp);
   if (found && isShareable(result)) {
@@ -40,20 +57,13 @@ export async function cachedRoot(cache: EntityCache, context: FetchContext, plan
   return result;
 }
 
-/** An entity request, for which the subgraph is asked only what the cache lacks. The result is as if it had been asked all. */
-export async function cachedEntities(
+/** The result is as if the subgraph had been asked for every entity. */
+async function cachedEntities(
   cache: EntityCache,
   context: FetchContext,
   plan: Plan,
-  steps: readonly Step[],
-  lists: readonly EntityList[],
+  { steps, lists }: PlannedFetch,
 ): Promise<Result> {
-  if (context.dataSources && !context.prepared) {
-    const all = entitiesBody(plan, lists, context.variables);
-    return context.dataSources.throughCache(context, steps, all, (own) =>
-      cachedEntities(cache, own, plan, steps, lists),
-    );
-  }
   const subgraph = subgraphOf(context, steps[0] as Step);
   const keys = lists.flatMap(({ step, representations, contextValues }) => {
     const start = `${keyStart(context, step)}${contextValues.join()}\n`;
@@ -61,15 +71,14 @@ export async function cachedEntities(
   });
   const found = await cache.lookUp(subgraph, keys);
 
-  const data: Record<string, unknown[]> = {};
   const gaps: Gap[] = [];
   let next = 0;
-  lists.forEach((list, at) => {
+  const texts = lists.map((list, at) => {
     const gap: Gap = { list: { ...list, representations: [] }, key: listKey(at), indexes: [], cacheKeys: [] };
-    const entities: unknown[] = (data[gap.key] = []);
+    const entities: string[] = [];
     for (const [index, representation] of list.representations.entries()) {
       const entry = found?.entries[next];
-      entities.push(entry ? read(context, entry) : null);
+      entities.push(entry ? read(context, entry) : 'null');
       if (!entry) {
         gap.list.representations.push(representation);
         gap.indexes.push(index);
@@ -78,8 +87,11 @@ export async function cachedEntities(
       next++;
     }
     if (gap.indexes.length > 0) gaps.push(gap);
+    return `"${gap.key}":[${entities.join()}]`;
   });
-  if (gaps.length === 0) return { data, errors: [] };
+  const json = `{${texts.join()}}`;
+  if (gaps.length === 0) return unparsed(json);
+  const data = parseJson(json) as Record<string, unknown[]>;
 
   const body = entitiesBody(
     plan,
@@ -147,12 +159,16 @@ function isShareable(result: Result): result is Result & Required<Pick<Result, '
   return result.errors.length === 0 && result.policy?.scope === 'public' && result.policy.maxAge > 0;
 }
 
-function read({ requestContext }: FetchContext, { json, expiresAt }: Entry): unknown {
+function read({ requestContext }: FetchContext, { json, expiresAt }: Entry): string {
   requestContext.cache.policy &&= stricter(requestContext.cache.policy, {
     scope: 'public',
     maxAge: Math.max(0, Math.floor((expiresAt - Date.now()) / 1000)),
   });
-  return parseJson(json);
+  return json;
+}
+
+function unparsed(data: string): Result {
+  return { data: undefined, errors: [], unparsed: `{"data":${data}}` };
 }
 
 /** Who is asking is left out, since only public data is kept. Any other forwarded header may change the answer. */

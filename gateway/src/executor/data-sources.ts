@@ -266,9 +266,9 @@ function isUnusable({ status, body }: SubgraphResponse): boolean {
   return status >= 300 || jsonObjectOf(body) === undefined;
 }
 
-function jsonObjectOf(text: string): JsonRecord | undefined {
+function jsonObjectOf(body: Buffer): JsonRecord | undefined {
   try {
-    const json = parseJson(text);
+    const json = parseJson(body.toString());
     return typeof json === 'object' && json !== null ? (json as JsonRecord) : undefined;
   } catch {
     return undefined;
@@ -287,7 +287,7 @@ function isFromClient(error: unknown): boolean {
 /** `didReceiveResponse` is not called for a failure, so any data in one would go around it. */
 function withoutData(outcome: SubgraphResponse | SubgraphError): SubgraphResponse | SubgraphError {
   if (outcome instanceof SubgraphError) return outcome;
-  return { ...outcome, body: JSON.stringify({ errors: jsonObjectOf(outcome.body)?.errors }) };
+  return { ...outcome, body: Buffer.from(JSON.stringify({ errors: jsonObjectOf(outcome.body)?.errors })) };
 }
 
 /** A `GraphQLError` is meant for the client. Anything else is logged and masked. */

@@ -3,10 +3,10 @@ import type { ContextValue, FetchField, Input, Representation, Step } from '../p
 import type { Joins } from '../supergraph/joins.js';
 import { entitiesIn, type FetchContext, type Result } from './fetch.js';
 import { failMissing, FieldError, isOfType, type Parents } from './fetched-data.js';
-import { mergeEntities, mergeFailure } from './merge-results.js';
-import { listKey, type EntityList, type Targets } from './request-body.js';
+import { mergeEntities, mergeFailure, type TargetedList, type Targets } from './merge-results.js';
+import { listKey } from './request-body.js';
 
-interface IndexedList extends EntityList {
+interface IndexedList extends TargetedList {
   /**
    * The place of each entity, by its representation. Hashing those is slow, so one that is `start`, a plain key and
    * an end goes by its key. No such key holds a quote, and every representation does.
@@ -238,7 +238,7 @@ function appliesTo({ types, key }: Input, object: JsonRecord, type = object.__ty
   return types === undefined || (typeof type === 'string' ? types.has(type) : object[key] !== undefined);
 }
 
-function mergeInputs(inputs: readonly Input[]): readonly Input[] {
+export function mergeInputs(inputs: readonly Input[]): readonly Input[] {
   if (inputs.length < 2) return inputs;
   const merged = new Map<string, Input>();
   for (const input of inputs) {

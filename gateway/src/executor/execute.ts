@@ -1,7 +1,7 @@
 import type { Logger } from '@braid/runtime';
 import { executeSync, Kind, OperationTypeNode, type GraphQLFormattedError } from 'graphql';
 import type { EntityCache } from '../cache/entity-cache.js';
-import type { JsonRecord } from '../json.js';
+import { decodeJson, encodeJson, parseJson, stringifyJson, type EncodedJson, type JsonRecord } from '../json.js';
 import type { FieldProjection, ObjectProjection } from '../operation/projection.js';
 import type { DeferredFragment } from '../operation/selection.js';
 import type { Plan } from '../planner/plan.js';
@@ -12,10 +12,13 @@ import type { Admitted } from './admit.js';
 import type { DataSources } from './data-sources.js';
 import type { FetchContext } from './fetch.js';
 import { FetchedData } from './fetched-data.js';
-import { WrittenOutcome, type Delivery, type ExecutionResult, type Outcome, type PendingFragment } from './outcome.js';
+import type { Handover } from './handover.js';
+import type { Delivery, ExecutionResult, Outcome, PendingFragment } from './outcome.js';
 import { PlanRun } from './plan-run.js';
 import { projectResponse, type Postponed, type Projected, type ProjectionContext } from './project-response.js';
-import { writeResponse } from './write-response.js';
+import { layOut } from './splice/layout.js';
+import type { Layout } from './splice/scanner.js';
+import { SplicedRun } from './splice/spliced-run.js';
 
 /** What fetching and projecting need of one request, or of one event of a subscription. */
 export class Execution implements FetchContext, ProjectionContext {
@@ -41,6 +44,13 @@ export class Execution implements FetchContext, ProjectionContext {
     this.dataSources = admitted.graph.dataSources;
     this.projection = admitted.variant.projection;
     this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
+  }
+
+  /** The response, around the `data` that the fast path wrote. */
+  jsonOf(data: string): EncodedJson {
+    const extensions = this.fetched.extras?.takeExtensions().extensions;
+    const rest = extensions ? `,"extensions":${encodeJson(stringifyJson(extensions))}` : '';
+    return `{"data":${data}${rest}}` as EncodedJson;
   }
 
   /** The first or only payload of the response. */
@@ -74,11 +84,36 @@ export async function executeQuery(
   projection: ObjectProjection,
   wantsText = false,
 ): Promise<Outcome> {
-  const run = plan && new PlanRun(plan, execution);
+  let handover: Handover | undefined;
+  const layout = plan && wantsText && layoutOf(plan, projection);
+  if (layout) {
+    const spliced = await new Promise<string | Handover>(
+      (done, fail) => new SplicedRun(plan, layout, execution, done, fail),
+    );
+    if (typeof spliced === 'string') return new WrittenOutcome(execution.jsonOf(spliced));
+    handover = spliced;
+  }
+  const run = plan && new PlanRun(plan, execution, undefined, handover);
   await run?.fetched();
-  const text = wantsText && !execution.fetched.extras && writeResponse(projection, execution.fetched);
-  if (text) return new WrittenOutcome(text);
   return outcomeOf(execution, run, projectResponse(execution, projection, execution.fetched.data));
+}
+
+const layouts = new WeakMap<Plan, Layout | undefined>();
+
+function layoutOf(plan: Plan, projection: ObjectProjection): Layout | undefined {
+  if (!layouts.has(plan)) layouts.set(plan, layOut(plan, projection));
+  return layouts.get(plan);
+}
+
+/** A result that was written as JSON without being built. */
+class WrittenOutcome {
+  readonly kind = 'result';
+
+  constructor(readonly json: EncodedJson) {}
+
+  get result(): ExecutionResult {
+    return parseJson(decodeJson(this.json)) as ExecutionResult;
+  }
 }
 
 /** Runs the root fields one after another, and stops at a non-null one that fails, as the spec says. */

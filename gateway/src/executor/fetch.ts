@@ -39,6 +39,9 @@ export function subgraphOf({ subgraphs }: FetchContext, step: Step): SubgraphCli
   return subgraphs.get(step.subgraph) as SubgraphClient;
 }
 
+/** Reads a response in place of `JSON.parse`. It gives undefined for one that has errors, or that it cannot read. */
+export type Scan = (json: Buffer) => { readonly extensions: unknown } | undefined;
+
 /** Sends one request to the steps' subgraph. A `SubgraphError` comes back as a result with no data and one error. */
 export function fetchFromSubgraph(
   context: FetchContext,
@@ -46,6 +49,7 @@ export function fetchFromSubgraph(
   body: string,
   done: (result: Result) => void,
   freshness?: Freshness,
+  scan?: Scan,
 ): void {
   const { requestContext, cache } = context;
   const step = steps[0] as Step;
@@ -53,7 +57,7 @@ export function fetchFromSubgraph(
   const watch = requestContext.trace.watchFetch?.(step.subgraph, steps);
 
   const receive = (response: Fetched): void => {
-    let result = 'errors' in response ? response : resultOf(context, subgraph, response);
+    let result = 'errors' in response ? response : resultOf(context, subgraph, response, scan);
     if (result.errors.length > 0 || subgraph.extensionRules)
       result = ResultExtras.admit(context, subgraph, steps, result);
     watch?.end(result);
@@ -99,7 +103,12 @@ function policyOfWhole({ policy = UNCACHEABLE, extensions }: Result): CachePolic
     : policy;
 }
 
-function resultOf(context: FetchContext, subgraph: SubgraphClient, response: SubgraphResponse | SubgraphError): Result {
+function resultOf(
+  context: FetchContext,
+  subgraph: SubgraphClient,
+  response: SubgraphResponse | SubgraphError,
+  scan: Scan | undefined,
+): Result {
   if (response instanceof SubgraphError) {
     const failed = failedResult(context, subgraph.name, response);
     const said = response.response && readResponse(subgraph.name, response.response);
@@ -107,7 +116,10 @@ function resultOf(context: FetchContext, subgraph: SubgraphClient, response: Sub
     return { data: undefined, errors: said.errors, errorCode: response.code };
   }
   subgraph.headerRules.copyReturned(response.headers, context.requestContext.response);
-  const result = readResponse(subgraph.name, response);
+  const scanned = response.status === 200 && scan?.(response.body);
+  const result = scanned
+    ? { data: undefined, errors: NO_ERRORS, extensions: scanned.extensions, unparsed: response.body }
+    : readResponse(subgraph.name, response);
   if (result instanceof SubgraphError) return failedResult(context, subgraph.name, result);
   return context.cache || context.requestContext.cache.policy
     ? { ...result, policy: policyOf(response.headers) }
@@ -132,6 +144,8 @@ export interface Result {
   readonly data: JsonRecord | undefined;
   readonly errors: readonly ResultError[];
   readonly extensions?: unknown;
+  /** Stands in for `data`: the JSON of a response with no errors, which the fast path has no need to parse. */
+  readonly unparsed?: Buffer | string | undefined;
   /** Read only when a cache needs it. */
   readonly policy?: CachePolicy;
   /** Set when the fetch failed. */
@@ -142,15 +156,21 @@ export interface Result {
 
 const NO_ERRORS: readonly ResultError[] = [];
 
+export function parsed(result: Result): Result {
+  if (result.unparsed === undefined) return result;
+  const { data } = parseJson(result.unparsed.toString()) as { data: JsonRecord };
+  return { ...result, data, unparsed: undefined };
+}
+
 export function readResponse(subgraph: string, { status, body }: SubgraphResponse): Result | SubgraphError {
   let result: Result | undefined;
   try {
-    result = readResult(subgraph, parseJson(body), status);
+    result = readResult(subgraph, parseJson(body.toString()), status);
   } catch {
     result = undefined;
   }
   if (result) return result;
-  const detail = `status ${status}, and ${body.length} characters that are not a GraphQL result`;
+  const detail = `status ${status}, and ${body.length} bytes that are not a GraphQL result`;
   const code = status < 300 ? 'SUBGRAPH_INVALID_REPLY' : 'SUBGRAPH_UNAVAILABLE';
   return errorOfStatus(status, detail) ?? new SubgraphError(code, detail);
 }

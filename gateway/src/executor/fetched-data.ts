@@ -142,14 +142,11 @@ const LISTS_DIFFER = FieldError.of([
   },
 ]);
 
-/** Adds the fields of `source` to `target`, which takes over the objects in them. */
-export function mergeInto(target: JsonRecord, source: JsonRecord): void {
-  for (const key in source) {
-    const existing = target[key];
-    const incoming = source[key];
-    if (existing === undefined) target[key] = incoming;
-    else if (existing !== incoming && key !== '__proto__') target[key] = merged(existing, incoming);
-  }
+/** Adds a field to `target`, which takes over the objects in it. */
+export function mergeField(target: JsonRecord, key: string, incoming: unknown): void {
+  const existing = target[key];
+  if (existing === undefined) target[key] = incoming;
+  else if (existing !== incoming && key !== '__proto__') target[key] = merged(existing, incoming);
 }
 
 // A null in place of an object wins, in whichever order the two arrive: it means that a non-null field inside failed.
@@ -158,7 +155,7 @@ function merged(existing: unknown, incoming: unknown): unknown {
   if (existing instanceof FieldError) return typeof incoming === 'object' ? existing : incoming;
   if (existing === null && typeof incoming === 'object') return null;
   if (isRecord(existing) && isRecord(incoming)) {
-    mergeInto(existing, incoming);
+    for (const key in incoming) mergeField(existing, key, incoming[key]);
     return existing;
   }
   if (Array.isArray(existing) && Array.isArray(incoming)) {

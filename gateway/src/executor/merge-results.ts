@@ -6,18 +6,30 @@ import {
   copyOf,
   failMissing,
   FieldError,
-  mergeInto,
+  isOfType,
+  mergeField,
   type FetchedData,
   type FetchError,
 } from './fetched-data.js';
 import type { EntityList } from './request-body.js';
+
+/** The objects that one step adds fields to, and which entity of its list each is. */
+export interface Targets {
+  readonly step: Step;
+  readonly objects: JsonRecord[];
+  readonly entityIndexes: number[];
+}
+
+export interface TargetedList extends EntityList {
+  readonly targets: Targets[];
+}
 
 /** Merges the result of a root fetch into each object that stands for the root. */
 export function mergeRoot(fetched: FetchedData, step: Step, objects: readonly JsonRecord[], result: Result): void {
   const { data, errors } = result;
   if (step.renames.size > 0) undoAliases(step.selectionSet, data);
   objects.forEach((object, index) => {
-    if (data) mergeInto(object, index === objects.length - 1 ? data : copyOf(data));
+    if (data) mergeFields(step, object, index === objects.length - 1 ? data : copyOf(data));
     if (errors.length > 0) mergeErrors(fetched, step, object, errors, data !== undefined);
   });
 }
@@ -25,7 +37,7 @@ export function mergeRoot(fetched: FetchedData, step: Step, objects: readonly Js
 /** `errors` have paths that start with an index into `entities`. */
 export function mergeEntities(
   fetched: FetchedData,
-  list: EntityList,
+  list: TargetedList,
   entities: readonly unknown[],
   errors: readonly ResultError[],
   mustCopy: boolean,
@@ -41,11 +53,17 @@ export function mergeEntities(
       const index = entityIndexes[at] as number;
       const entity = entities[index];
       const wasFound = isRecord(entity);
-      if (wasFound) mergeInto(object, copies ? copyOf(entity) : entity);
+      if (wasFound) mergeFields(step, object, copies ? copyOf(entity) : entity);
       const own = errorsByIndex?.get(index);
       if (own) mergeErrors(fetched, step, object, own, wasFound);
     }
   }
+}
+
+/** Takes only the fields that the step asked for, so that one subgraph cannot replace what another has given. */
+function mergeFields({ selectionSet }: Step, object: JsonRecord, source: JsonRecord): void {
+  for (const { key, types } of selectionSet.fields)
+    if (source[key] !== undefined && isOfType(object, types)) mergeField(object, key, source[key]);
 }
 
 /** Nothing came for these objects, for the given reasons. */

@@ -1,5 +1,5 @@
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
-import { parseJson, type JsonRecord } from '../json.js';
+import type { EncodedJson, JsonRecord } from '../json.js';
 import type { Path } from './fetched-data.js';
 
 export type ExecutionResult = FormattedExecutionResult;
@@ -34,12 +34,12 @@ export interface EventSink {
 export interface SingleResult {
   readonly result: ExecutionResult;
   /** The result as JSON, when it has no errors and has been written already. */
-  readonly text?: string;
+  readonly json?: EncodedJson;
 }
 
 /** Checks for errors without parsing a result that was written straight to JSON. */
 export function hasErrors(answer: SingleResult): boolean {
-  return answer.text === undefined && answer.result.errors !== undefined;
+  return answer.json === undefined && answer.result.errors !== undefined;
 }
 
 /** What executing an operation gives: one result, a result with deferred parts, or a stream of events. */
@@ -55,14 +55,3 @@ export type Outcome =
   | { readonly kind: 'incremental'; readonly result: ExecutionResult; readonly payloads: AsyncIterable<object> }
   /** The events flow from `start` until the sink is ended or the client leaves. */
   | { readonly kind: 'events'; start(sink: EventSink): void };
-
-/** A result that was written as JSON without being built. */
-export class WrittenOutcome {
-  readonly kind = 'result';
-
-  constructor(readonly text: string) {}
-
-  get result(): ExecutionResult {
-    return parseJson(this.text) as ExecutionResult;
-  }
-}

@@ -1,12 +1,13 @@
 import type { JsonRecord } from '../json.js';
 import type { DeferredFragment } from '../operation/selection.js';
 import type { Plan, Step } from '../planner/plan.js';
-import { cachedEntities, cachedRoot } from './cached-fetch.js';
+import { cachedFetch } from './cached-fetch.js';
 import { EntityRequest } from './entity-request.js';
-import { fetchFromSubgraph, type FetchContext, type Result } from './fetch.js';
+import { fetchFromSubgraph, parsed, type FetchContext, type Result } from './fetch.js';
 import { FieldError, objectsAt, type Parents } from './fetched-data.js';
+import type { Handover } from './handover.js';
 import { mergeRoot } from './merge-results.js';
-import { entitiesBody, rootBody } from './request-body.js';
+import { bodyOf, type PlannedFetch } from './request-body.js';
 
 interface Waiter {
   readonly waitsFor: (step: Step) => boolean;
@@ -34,6 +35,7 @@ export class PlanRun {
     private readonly plan: Plan,
     private readonly context: FetchContext,
     event?: Result,
+    private readonly handover?: Handover,
   ) {
     this.#waitingFor = plan.steps.map(({ needs }) => needs.length);
     const first = plan.steps.filter(({ needs }) => needs.length === 0);
@@ -82,27 +84,19 @@ export class PlanRun {
       }
     }
 
-    const cache = context.mustBeFresh ? undefined : context.cache;
-    for (const [step, objects] of roots) {
-      const done = this.#whenFetched([step], (result) => mergeRoot(fetched, step, objects, result));
-      if (cache && step.kind === 'query')
-        cachedRoot(cache, context, plan, step).then(done, (error: unknown) => this.#fail(error));
-      else fetchFromSubgraph(context, [step], rootBody(plan, step, context.variables), done);
-    }
-    for (const request of requests) {
-      const { steps, lists } = request;
-      // Below a context, one entity can get different values under different ancestors, so each needs its own objects.
-      const done = this.#whenFetched(steps, (result) => request.merge(result, plan.usesContext));
-      if (cache) cachedEntities(cache, context, plan, steps, lists).then(done, (error: unknown) => this.#fail(error));
-      else fetchFromSubgraph(context, steps, entitiesBody(plan, lists, context.variables), done);
-    }
+    for (const [step, objects] of roots)
+      this.#send({ steps: [step], lists: [] }, (result) => mergeRoot(fetched, step, objects, result));
+    // Below a context, one entity can get different values under different ancestors, so each needs its own objects.
+    for (const request of requests) this.#send(request, (result) => request.merge(result, plan.usesContext));
   }
 
-  #whenFetched(steps: readonly Step[], merge: (result: Result) => void): (result: Result) => void {
-    return (result) => {
+  #send(fetch: PlannedFetch, merge: (result: Result) => void): void {
+    const { plan, context } = this;
+    const { steps } = fetch;
+    const done = (result: Result): void => {
       // This runs in the HTTP client's callback, perhaps for several requests, so nothing may be thrown into it.
       try {
-        merge(result);
+        merge(parsed(result));
         const ready: Step[] = [];
         for (const step of steps) this.#end(step, ready);
         if (ready.length > 0) this.#start(ready);
@@ -111,6 +105,10 @@ export class PlanRun {
         this.#fail(error);
       }
     };
+    if (this.handover?.take(fetch, done)) return;
+    const cache = context.mustBeFresh || steps[0]?.kind !== 'query' ? undefined : context.cache;
+    if (cache) cachedFetch(cache, context, plan, fetch).then(done, (error: unknown) => this.#fail(error));
+    else fetchFromSubgraph(context, steps, bodyOf(plan, fetch, context.variables), done);
   }
 
   #fail(error: unknown): void {

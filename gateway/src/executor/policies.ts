@@ -40,8 +40,11 @@ export class Policies {
     const decide = this.#byName.get(policy);
     const { requestId, client } = requestContext;
     try {
-      const decision: unknown = await decide?.((requestContext.userContext ??= {}), { claims: client.identity?.claims });
-      if (decision && decision !== true) throw new TypeError(`The policy returned a ${typeof decision}, not a boolean.`);
+      const decision: unknown = await decide?.((requestContext.userContext ??= {}), {
+        claims: client.identity?.claims,
+      });
+      if (decision && decision !== true)
+        throw new TypeError(`The policy returned a ${typeof decision}, not a boolean.`);
       return decision === true;
     } catch (err) {
       this.logger.error({ err, policy, requestId }, 'a policy failed, and is denied');
@@ -50,7 +53,11 @@ export class Policies {
   }
 }
 
-export function warnOfMissingPolicies({ policyRules }: Supergraph, given: Hooks['policies'] = {}, logger: Logger): void {
+export function warnOfMissingPolicies(
+  { policyRules }: Supergraph,
+  given: Hooks['policies'] = {},
+  logger: Logger,
+): void {
   const policies = [...new Set([...policyRules.values()].flat(2))].filter((name) => !Object.hasOwn(given, name));
   if (policies.length > 0)
     logger.warn({ policies }, 'the supergraph uses @policy names that "policies" does not have, so they are denied');

@@ -2,11 +2,10 @@ import { stringifyJson, type JsonRecord } from '../json.js';
 import type { Variable } from '../operation/field-calls.js';
 import type { Plan, Step } from '../planner/plan.js';
 
-/** The objects that one step adds fields to, and which entity of its list each is. */
-export interface Targets {
-  readonly step: Step;
-  readonly objects: JsonRecord[];
-  readonly entityIndexes: number[];
+/** One request to a subgraph: a root step, which has no lists, or the entity steps that are ready together. */
+export interface PlannedFetch {
+  readonly steps: readonly Step[];
+  readonly lists: readonly EntityList[];
 }
 
 /** One `_entities` field of a request. Steps that ask for the same fields with the same context values share it. */
@@ -16,7 +15,6 @@ export interface EntityList {
   readonly representations: string[];
   /** The step's context values, as JSON. */
   readonly contextValues: readonly string[];
-  readonly targets: Targets[];
 }
 
 const MAX_BODIES_KEPT = 32;
@@ -25,6 +23,10 @@ const MAX_LISTS_IN_KEPT_BODY = 32;
 /** The response key of a request's nth list. */
 export function listKey(index: number): string {
   return index === 0 ? '_entities' : `_entities${index}`;
+}
+
+export function bodyOf(plan: Plan, { steps, lists }: PlannedFetch, given: JsonRecord): string {
+  return lists.length === 0 ? rootBody(plan, steps[0] as Step, given) : entitiesBody(plan, lists, given);
 }
 
 export function rootBody(plan: Plan, step: Step, given: JsonRecord): string {

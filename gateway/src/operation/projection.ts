@@ -46,7 +46,7 @@ export type LeafReader = (value: unknown) => unknown;
 export type ProjectionsByType = ReadonlyMap<string, ObjectProjection>;
 
 export type ValueProjection = { readonly nonNull: boolean } & (
-  | { readonly kind: 'leaf'; readonly read: LeafReader }
+  | { readonly kind: 'leaf'; readonly type: GraphQLLeafType; readonly read: LeafReader }
   | { readonly kind: 'list'; readonly item: ValueProjection }
   | { readonly kind: 'object'; readonly projection: ObjectProjection }
   // `common` serves an `@interfaceObject`, whose subgraph does not know the object's type.
@@ -76,7 +76,7 @@ export function valueProjectionOf(type: GraphQLOutputType, byType: ProjectionsBy
   const nonNull = isNonNullType(type);
   const inner = isNonNullType(type) ? type.ofType : type;
   if (isListType(inner)) return { kind: 'list', nonNull, item: valueProjectionOf(inner.ofType, byType) };
-  if (isLeafType(inner)) return { kind: 'leaf', nonNull, read: leafReader(inner) };
+  if (isLeafType(inner)) return { kind: 'leaf', nonNull, type: inner, read: leafReader(inner) };
 
   const projection = byType?.get(inner.name) ?? emptyProjection(inner.name);
   return isObjectType(inner)

@@ -73,7 +73,8 @@ export class ErrorFormatter {
       if (typeof formatted?.message !== 'string')
         throw new TypeError('formatError must return an object with a message, and not a promise.');
       // JSON leaves out the message of a plain `Error`.
-      const result = formatted instanceof Error && !('toJSON' in formatted) ? { message: formatted.message } : formatted;
+      const result =
+        formatted instanceof Error && !('toJSON' in formatted) ? { message: formatted.message } : formatted;
       // What cannot be written must fail here, and not in the middle of a stream that others share.
       stringifyJson(result);
       return result;

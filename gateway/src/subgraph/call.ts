@@ -207,7 +207,7 @@ export class RetryBudget {
 export interface SubgraphResponse {
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
-  readonly body: string;
+  readonly body: Buffer;
 }
 
 const ABANDONED = new Error('The gateway no longer wants the response.');
@@ -265,16 +265,16 @@ export class Attempt implements Dispatcher.DispatchHandler {
       );
     const bytes = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks);
     const encoding = headers['content-encoding'];
-    if (encoding === undefined) return this.#endWith(bytes.toString());
+    if (encoding === undefined) return this.#endWith(bytes);
     void decompress(bytes, encoding, this.maxBytes).then((plain) => {
-      if (!(plain instanceof SubgraphError)) this.#endWith(plain.toString());
+      if (!(plain instanceof SubgraphError)) this.#endWith(plain);
       // An error status says more than a page that cannot be read.
-      else if (status >= 300) this.#endWith('');
+      else if (status >= 300) this.#endWith(Buffer.alloc(0));
       else this.#end(plain);
     });
   }
 
-  #endWith(body: string): void {
+  #endWith(body: Buffer): void {
     const status = this.#status;
     const response = { status, headers: this.#headers, body };
     // A GraphQL server may send its errors with a 4xx or 500. Any other 5xx says that it is unwell, whatever the body.

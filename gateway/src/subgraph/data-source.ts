@@ -322,7 +322,7 @@ function lazyRequest(read: () => Payload, http: GatewayHTTPRequest): GatewayGrap
 function usualResult({ status, headers, body }: SubgraphResponse, parse: Fetch['parse']): JsonRecord | undefined {
   if (status >= 300 || !JSON_TYPE.test(String(headers['content-type']))) return undefined;
   try {
-    const json = parse(body);
+    const json = parse(body.toString());
     return isRecord(json) ? json : undefined;
   } catch {
     return undefined;
@@ -338,7 +338,7 @@ function fetchErrorOf({ code, detail, wasSent }: SubgraphError, url: string): Fe
 }
 
 function responseOf({ status, headers, body }: SubgraphResponse, url: string): Response {
-  const response = new Response(body, { url, status, statusText: STATUS_CODES[status] });
+  const response = new Response(body.toString(), { url, status, statusText: STATUS_CODES[status] });
   response.headers.delete('content-type');
   for (const [name, values] of Object.entries(headers))
     for (const value of [values ?? []].flat()) response.headers.append(name, value);

@@ -22,7 +22,7 @@ export class SubgraphError {
     /** False only when it is certain that the subgraph never got the request. */
     readonly wasSent = true,
     /** The 5xx response behind the failure, which may hold GraphQL errors. */
-    readonly response?: { status: number; headers: IncomingHttpHeaders; body: string },
+    readonly response?: { status: number; headers: IncomingHttpHeaders; body: Buffer },
   ) {}
 
   messageAbout(subgraph: string): string {

@@ -1,7 +1,7 @@
 // One graph, running: its strict subgraphs on a loopback port, and the gateway under test in front of them.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
+import { text as readText } from 'node:stream/consumers';
 import { Client } from 'undici';
 import { Data } from './data.js';
 import { OVERRIDE_LABELS } from './generate/index.js';
@@ -10,6 +10,8 @@ import { StrictSubgraph } from './strict-subgraph.js';
 import { findFault } from './verdict.js';
 
 const TIMEOUT_MS = 60_000;
+/** Most values have a `#`. The subgraphs write it as an escape, which only the fast path passes on as it is. */
+const ESCAPED_HASH = '\\u0023';
 
 /** `braid` has the gateway's `startGateway` and `loadConfig`, and a `logger`. */
 export async function deploy(graph, braid) {
@@ -18,12 +20,16 @@ export async function deploy(graph, braid) {
   let requests = 0;
 
   const server = createServer(async (request, response) => {
-    const body = await json(request).catch(() => undefined);
+    const sent = await readText(request).catch(() => undefined);
     // A fetch may outlive the operation that it was for. The forwarded header tells whose it is.
-    if (!body || request.headers.authorization !== current.id) return response.end('{"data":null}');
+    if (!sent || request.headers.authorization !== current.id) return response.end('{"data":null}');
     const name = request.url.slice(1);
+    const known = current.earlier?.get(name + sent);
+    if (known) return response.setHeader('content-type', 'application/json').end(known);
+    const body = JSON.parse(sent);
     const answer = subgraphs.get(name).answer(body, current.data);
-    const text = JSON.stringify(answer.response);
+    const text = JSON.stringify(answer.response).replaceAll('#', ESCAPED_HASH);
+    current.answers.set(name + sent, text);
     current.fetches.push({ subgraph: name, ...body, response: text });
     current.violations.push(
       ...answer.violations.map(({ kind, message }) => ({ kind, message: `In ${name}, ${message}` })),
@@ -55,7 +61,7 @@ export async function deploy(graph, braid) {
   const { origin, pathname } = new URL(gateway.url);
   const client = new Client(origin, { headersTimeout: TIMEOUT_MS, bodyTimeout: TIMEOUT_MS });
 
-  async function post({ query, variables, defer }, id) {
+  async function post({ query, variables, defer }, id, inBatch = false) {
     const { headers, body } = await client.request({
       path: pathname,
       method: 'POST',
@@ -64,11 +70,22 @@ export async function deploy(graph, braid) {
         accept: defer ? `multipart/mixed;${defer},application/json` : 'application/json',
         authorization: id,
       },
-      body: JSON.stringify({ query, variables }),
+      body: JSON.stringify(inBatch ? [{ query, variables }] : { query, variables }),
     });
     const text = await body.text();
     const isMultipart = headers['content-type'].startsWith('multipart/');
-    return (isMultipart ? text.match(/^\{.*\}/gm) : [text]).map((part) => JSON.parse(part));
+    const parts = (isMultipart ? text.match(/^\{.*\}/gm) : [text]).flatMap((part) => JSON.parse(part));
+    return { parts, isSpliced: text.includes(ESCAPED_HASH) };
+  }
+
+  /** A query in a batch always takes the general path. The subgraphs answer from memory where they can. */
+  async function compareWithGeneralPath(operation, [result], { data, answers }) {
+    const { id } = (current = { id: `Test ${requests++}`, data, fetches: [], violations: [], answers, earlier: answers });
+    const [general] = (await post(operation, id, true)).parts;
+    const [ours, theirs] = [result, general].map(({ data, errors = [] }) =>
+      JSON.stringify([data, errors.map((error) => JSON.stringify(error)).sort()]),
+    );
+    return ours === theirs ? undefined : { kind: 'the two paths differ', message: `The general path gave ${theirs}` };
   }
 
   return {
@@ -78,10 +95,11 @@ export async function deploy(graph, braid) {
     async check(operation) {
       const expected = executeOnSingleSchema(graph, operation);
       const data = new Data(operation);
-      const { id, fetches, violations } = (current = { id: `Test ${requests++}`, data, fetches: [], violations: [] });
-      let parts;
+      const first = (current = { id: `Test ${requests++}`, data, fetches: [], violations: [], answers: new Map() });
+      const { id, fetches, violations } = first;
+      let parts, isSpliced;
       try {
-        parts = await post(operation, id);
+        ({ parts, isSpliced } = await post(operation, id));
       } catch (error) {
         return {
           fault: { kind: 'no response', message: error.message },
@@ -90,8 +108,9 @@ export async function deploy(graph, braid) {
           fetches,
         };
       }
-      const fault = findFault(graph, operation, expected, { parts, violations, mutations: data.mutations });
-      return { fault, expected: expected.result, parts, fetches };
+      let fault = findFault(graph, operation, expected, { parts, violations, mutations: data.mutations });
+      if (operation.kind === 'query' && !operation.defer) fault ??= await compareWithGeneralPath(operation, parts, first);
+      return { fault, expected: expected.result, parts, fetches, isSpliced };
     },
 
     async stop() {

@@ -16,7 +16,7 @@ import { shrinkSubgraphs } from './shrink-subgraphs.js';
  */
 export async function judge({ braid, seed = 1, supergraphs, operations, only, reportsPerKind = 2, ...listeners }) {
   const { onFailure, onPass, onSupergraph } = listeners;
-  const summary = { supergraphs: 0, rejected: 0, operations: {}, fetches: 0, features: {}, failures: [] };
+  const summary = { supergraphs: 0, rejected: 0, operations: {}, fetches: 0, spliced: 0, features: {}, failures: [] };
   const count = (counts, name) => (counts[name] = (counts[name] ?? 0) + 1);
 
   async function fail(id, { kind, message }, makeReport) {
@@ -50,6 +50,7 @@ export async function judge({ braid, seed = 1, supergraphs, operations, only, re
         const outcome = await deployment.check(operation);
         count(summary.operations, operation.defer ?? operation.kind);
         summary.fetches += outcome.fetches.length;
+        if (outcome.isSpliced) summary.spliced++;
         if (outcome.fault)
           await fail(id, outcome.fault, () => shrinkAndDescribe(braid, graph, deployment, operation, outcome));
         else await onPass?.({ id, graph, operation, deployment });

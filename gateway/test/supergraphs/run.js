@@ -81,6 +81,7 @@ console.log(
   `${summary.supergraphs} supergraphs (${summary.rejected} more did not compose), in ${seconds.toFixed(1)} s`,
 );
 console.log(`${total(summary.operations)} operations (${kinds.join(', ')}), ${summary.fetches} subgraph requests`);
+console.log(`At least ${summary.spliced} of the queries were answered on the fast path`);
 if (comparison) console.log(comparison.report());
 console.log(`${summary.failures.length} failures`);
 for (const kind of new Set(summary.failures.map((failure) => failure.kind))) {

@@ -9,4 +9,5 @@ it('answers random operations on random supergraphs as graphql-js does on the si
   const summary = await judge({ braid, seed: 1, supergraphs: 16, operations: 800, reportsPerKind: 0 });
   expect(summary.failures).toEqual([]);
   expect(Object.values(summary.operations).reduce((sum, count) => sum + count)).toBe(800);
+  expect(summary.spliced).toBeGreaterThan(100);
 }, 300_000);

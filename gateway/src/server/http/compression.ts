@@ -37,18 +37,18 @@ const [toBrotli, toGzip] = [promisify(brotliCompress), promisify(gzip)];
 
 // Brotli's default quality is meant for static files, and would take longer than the request.
 const ENCODERS = {
-  br: (text: string) => toBrotli(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }),
-  gzip: (text: string) => toGzip(text),
+  br: (body: Buffer) => toBrotli(body, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }),
+  gzip: (body: Buffer) => toGzip(body),
 };
 
 /** Gives a sender that compresses a response if its client accepts that. Compression runs off the event loop. */
 export function compressingSender({ minBytes }: GatewayConfig['compression']): JsonSender {
-  return (response, status, text, headers = {}, type) => {
-    const encoding = Buffer.byteLength(text) >= minBytes && chooseEncoding(response.req.headers['accept-encoding']);
+  return (response, status, json, headers = {}, type) => {
+    const encoding = json.length >= minBytes && chooseEncoding(response.req.headers['accept-encoding']);
     if (!encoding || String(headers['cache-control']).includes('no-transform'))
-      return sendJsonText(response, status, text, headers, type);
+      return sendJsonText(response, status, json, headers, type);
 
-    ENCODERS[encoding](text)
+    ENCODERS[encoding](Buffer.from(json, 'latin1'))
       .then((body) => {
         addContentHeaders(headers, body.length, type);
         sendEncoded(response, status, body, { ...headers, 'content-encoding': encoding });

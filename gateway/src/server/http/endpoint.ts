@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requestIdOf } from '@braid/runtime';
 import { incrementalOf } from '../../executor/incremental.js';
 import { hasErrors, type ExecutionResult, type Outcome, type SingleResult } from '../../executor/outcome.js';
-import { stringifyJson } from '../../json.js';
+import { encodeJson, stringifyJson } from '../../json.js';
 import { UNCACHEABLE, UNRESTRICTED } from '../../request/cache-policy.js';
 import { readRequest, RequestContext, type ResponseHead, type TransportCapabilities } from '../../request/context.js';
 import { RequestError } from '../../request/errors.js';
@@ -60,7 +60,7 @@ export async function serveGraphQL(
       return service.sendJsonText(
         response,
         requestContext.response.status ?? 200,
-        stringifyJson(results),
+        encodeJson(stringifyJson(results)),
         requestContext.response.headers,
         accepted.json,
       );
@@ -131,17 +131,17 @@ function sendResult(
   requestContext: RequestContext,
 ): void {
   if (accepted.json) {
-    const text = answer.text ?? stringifyJson(answer.result);
+    const json = answer.json ?? encodeJson(stringifyJson(answer.result));
     if (!requestContext.cache.policy)
       return service.sendJsonText(
         response,
         requestContext.response.status ?? 200,
-        text,
+        json,
         requestContext.response.headers,
         accepted.json,
       );
     if (hasErrors(answer)) requestContext.cache.policy = UNCACHEABLE;
-    return sendCacheable(response, text, accepted.json, requestContext, service);
+    return sendCacheable(response, json, accepted.json, requestContext, service);
   }
   const { result } = answer;
   if (!accepted.events) return sendOnePart(response, result, accepted.defer ?? '20220824', requestContext);

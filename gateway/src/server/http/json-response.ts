@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { stringifyJson } from '../../json.js';
+import { encodeJson, stringifyJson, type EncodedJson } from '../../json.js';
 import type { DeferFormat } from '../../request/context.js';
 import { ERROR_CODES, type ErrorCodeEntry } from '../../request/error-codes.js';
 import type { RequestError } from '../../request/errors.js';
@@ -62,7 +62,7 @@ export function sendJson(
   headers?: OutgoingHttpHeaders,
   type?: Accepted['json'],
 ): void {
-  sendJsonText(response, status, stringifyJson(value), headers, type);
+  sendJsonText(response, status, encodeJson(stringifyJson(value)), headers, type);
 }
 
 export type JsonSender = typeof sendJsonText;
@@ -71,14 +71,12 @@ export type JsonSender = typeof sendJsonText;
 export function sendJsonText(
   response: ServerResponse,
   status: number,
-  text: string,
+  json: EncodedJson,
   headers: OutgoingHttpHeaders = {},
   type?: Accepted['json'],
 ): void {
-  const bytes = Buffer.byteLength(text);
-  addContentHeaders(headers, bytes, type);
-  // Plain ASCII is the same in both, and Latin-1 is copied where UTF-8 is encoded.
-  response.writeHead(status, headers).end(text, bytes === text.length ? 'latin1' : 'utf8');
+  addContentHeaders(headers, json.length, type);
+  response.writeHead(status, headers).end(json, 'latin1');
 }
 
 export function addContentHeaders(

@@ -1,0 +1,193 @@
+import { decodeJson, stringifyJson } from '../../json.js';
+import type { Plan, Step } from '../../planner/plan.js';
+import { cachedFetch } from '../cached-fetch.js';
+import { fetchFromSubgraph, type FetchContext, type Result } from '../fetch.js';
+import { Handover, type SentFetch } from '../handover.js';
+import { bodyOf, listKey, type EntityList } from '../request-body.js';
+import { labelPattern, sticky } from './patterns.js';
+import { fill, Scanner, UNEXPECTED, type Join, type Layout, type Row, type Slot, type Template } from './scanner.js';
+
+/** One entity of a response, and the slots that it is read into for one join. */
+interface Reading {
+  readonly index: number;
+  readonly join: Join;
+  readonly slots: Slot[];
+}
+
+interface SplicedList extends EntityList {
+  readonly indexes: Map<string, number>;
+  readonly readings: Reading[];
+}
+
+interface SplicedFetch extends SentFetch {
+  readonly steps: Step[];
+  readonly lists: SplicedList[];
+  /** Set once the scanner has been given the response. */
+  isScanned: boolean;
+}
+
+const [LIST_END, OBJECT_END] = [/\]/y, /\}/y];
+const NO_CONTEXT: readonly string[] = [];
+const listStarts: RegExp[] = [];
+
+/**
+ * The fast path: it runs a plan on the text of the responses. It sends the same requests as `PlanRun` does, so that it
+ * can hand them over as soon as one response is not as expected. docs/executor.md explains it.
+ */
+export class SplicedRun {
+  readonly #scanner = new Scanner();
+  readonly #root: Row;
+  /** For each step, how many of the steps that it needs are still to end. */
+  readonly #waitingFor: number[];
+  readonly #sent: SplicedFetch[] = [];
+  #running = 0;
+  #arrivals = 0;
+  #handover: Handover | undefined = undefined;
+
+  /** `done` gets the UTF-8 bytes of `data` as a Latin-1 string, or else the fetches for the general path to go on from. */
+  constructor(
+    private readonly plan: Plan,
+    layout: Layout,
+    private readonly context: FetchContext,
+    private readonly done: (data: string | Handover) => void,
+    private readonly fail: (error: unknown) => void,
+  ) {
+    this.#root = this.#scanner.addRow(layout, []);
+    this.#waitingFor = plan.steps.map(({ needs }) => needs.length);
+    this.#advance(plan.steps.filter(({ needs }) => needs.length === 0));
+  }
+
+  /** Sends the fetches of the steps that are ready, or writes the response if none is left. */
+  #advance(ready: Step[]): void {
+    let fetches: SplicedFetch[];
+    try {
+      fetches = this.#fetchesFor(ready);
+      if ((this.#running += fetches.length) === 0) return this.done(fill(this.#root.layout.output, this.#root));
+    } catch {
+      return this.#handOver();
+    }
+    // A fetch can fail before it returns, and the handover must then know of them all.
+    this.#sent.push(...fetches);
+    const { context, plan } = this;
+    const cache = context.mustBeFresh ? undefined : context.cache;
+    for (const fetch of fetches) {
+      const receive = (result: Result): void => this.#receive(fetch, result);
+      if (cache) {
+        cachedFetch(cache, context, plan, fetch).then(receive, this.fail);
+      } else {
+        const body = bodyOf(plan, fetch, context.variables);
+        fetchFromSubgraph(context, fetch.steps, body, receive, undefined, (json) => this.#scan(fetch, json));
+      }
+    }
+  }
+
+  #fetchesFor(ready: Step[]): SplicedFetch[] {
+    const fetches: SplicedFetch[] = [];
+    // A step with nothing to fetch ends at once, and the steps that this frees join the loop.
+    for (const step of ready) {
+      const rows = this.#scanner.rowsByStep[step.index];
+      if (!rows) {
+        this.#end(step, ready);
+        continue;
+      }
+      const { representations, subgraph } = step;
+      let fetch = representations && fetches.find(({ steps, lists }) => lists[0] && steps[0]?.subgraph === subgraph);
+      if (!fetch) fetches.push((fetch = { steps: [], lists: [], arrival: undefined, isScanned: false }));
+      fetch.steps.push(step);
+      if (representations) this.#addEntities(fetch.lists, step, rows);
+    }
+    return fetches;
+  }
+
+  /** Adds each distinct entity to the step's list. Rows of one entity share its slots, and so all that is written of it. */
+  #addEntities(lists: SplicedList[], step: Step, rows: readonly Row[]): void {
+    let list = lists.find((each) => each.step.selectionSet === step.selectionSet);
+    if (!list)
+      lists.push((list = { step, representations: [], contextValues: NO_CONTEXT, indexes: new Map(), readings: [] }));
+    const { representations, indexes, readings } = list;
+    const known: Reading[] = [];
+    for (const row of rows) {
+      const join = joinOf(row.layout, step);
+      const representation = fill(join.representation as Template, row);
+      let index = indexes.get(representation);
+      if (index === undefined) {
+        index = representations.push(this.#scanner.isAscii ? representation : decodeJson(representation)) - 1;
+        indexes.set(representation, index);
+      }
+      let reading = known[index];
+      if (reading?.join !== join) readings.push((known[index] = reading = { index, join, slots: [] }));
+      row.slots[join.slot] = reading.slots;
+    }
+  }
+
+  /** Gives the response's `extensions`, or undefined if it must be parsed. */
+  #scan(fetch: SplicedFetch, json: Buffer): { extensions: unknown } | undefined {
+    fetch.isScanned = true;
+    if (this.#handover) return undefined;
+    const scanner = this.#scanner;
+    try {
+      scanner.open(json);
+      if (fetch.lists.length === 0) {
+        const { slot, segments } = joinOf(this.#root.layout, fetch.steps[0] as Step);
+        scanner.readFields(segments, (this.#root.slots[slot] = []));
+      } else {
+        fetch.lists.forEach((list, at) => this.#scanList(list, at));
+        scanner.expect(OBJECT_END);
+      }
+      return { extensions: scanner.close() };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** An entity's first reading comes in the order of the list. One that another join wants too is then read again. */
+  #scanList({ readings }: SplicedList, at: number): void {
+    const scanner = this.#scanner;
+    scanner.expect((listStarts[at] ??= sticky(`${labelPattern(listKey(at), at === 0)}\\[`)));
+    const starts: number[] = [];
+    for (const { index, join, slots } of readings) {
+      const end = scanner.at;
+      const isFirstReading = index === starts.length;
+      if (isFirstReading && index > 0) scanner.expectComma();
+      scanner.at = starts[index] ??= scanner.at;
+      scanner.readFields(join.segments, slots);
+      if (!isFirstReading) scanner.at = end;
+    }
+    scanner.expect(LIST_END);
+  }
+
+  #receive(fetch: SplicedFetch, result: Result): void {
+    fetch.arrival = { result, order: this.#arrivals++ };
+    if (this.#handover) return this.#handover.deliver();
+    if (!(fetch.isScanned ? result.unparsed : this.#scanCached(fetch, result))) return this.#handOver();
+
+    this.#running--;
+    const ready: Step[] = [];
+    for (const step of fetch.steps) this.#end(step, ready);
+    // This runs in the HTTP client's callback, perhaps for several requests, so nothing may be thrown into it.
+    try {
+      this.#advance(ready);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Objects from a data source may not be JSON, so they are left to the projector. */
+  #scanCached(fetch: SplicedFetch, { unparsed, data, errors }: Result): boolean {
+    if (errors.length > 0 || (unparsed === undefined && this.context.dataSources)) return false;
+    return this.#scan(fetch, Buffer.from(unparsed ?? stringifyJson({ data }))) !== undefined;
+  }
+
+  #end(step: Step, ready: Step[]): void {
+    for (const next of step.neededBy) if (--(this.#waitingFor[next.index] as number) === 0) ready.push(next);
+  }
+
+  #handOver(): void {
+    this.done((this.#handover = new Handover(this.#sent, (fetch) => bodyOf(this.plan, fetch, this.context.variables))));
+  }
+}
+
+function joinOf({ joins }: Layout, step: Step): Join {
+  for (const join of joins) if (join.step === step) return join;
+  throw UNEXPECTED;
+}
