@@ -150,7 +150,7 @@ it('answers a damaged response as JSON.parse and the projector do', async () => 
     let sent;
     library.respell = (name, text) => {
       const next = seededRandom(seed);
-      return name === target ? (sent = mutate(marked(text), (count) => Math.floor(next() * count))) : marked(text);
+      return name === target ? (sent = mutate(marked(text), next)) : marked(text);
     };
     const text = await library.spliced();
     // This spells each value in one way, as the general path does.
