@@ -35,7 +35,7 @@ export interface Hooks<Context extends BaseContext = BaseContext> {
   /** Makes each subgraph's data source. */
   readonly buildService?: ApolloGatewayConfig['buildService'];
   /** Apollo Server plugins, or the paths of modules that export them. */
-  readonly plugins?: readonly (ApolloServerPlugin<NoInfer<Context>> | ServerOptions | string)[];
+  readonly plugins?: readonly (ApolloServerPlugin<Context> | ServerOptions | string)[];
   /** Called last for each error that a client is sent. */
   readonly formatError?: (formattedError: GraphQLFormattedError, error: unknown) => GraphQLFormattedError;
   /** Decides each name that `@policy` uses. A name that is not here is denied. */

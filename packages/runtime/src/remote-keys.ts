@@ -1,4 +1,6 @@
-import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
+import { createLocalJWKSet, errors } from 'jose';
+// jose has no CommonJS types, and the package's declarations are also read as CommonJS.
+import type { JSONWebKeySet, JWTVerifyGetKey } from 'jose' with { 'resolution-mode': 'import' };
 import type { Logger } from './logger.js';
 
 /** Past this age the keys are read again in the background, so that steady traffic never waits for them. */
