@@ -42,9 +42,13 @@ it.each([
   expect(await (await post(path)).json()).toEqual(COUNT);
   expect(await (await fetch(`${url}?query={reviewCount}`)).json()).toEqual(COUNT);
   const deferred = JSON.stringify({ query: '{ product(id: "p1") { id ... @defer { stars } } }' });
-  expect(await (await post(path, deferred, { accept: 'multipart/mixed' })).text()).toMatch(/"hasNext":true[^]*"stars":1/);
+  expect(await (await post(path, deferred, { accept: 'multipart/mixed' })).text()).toMatch(
+    /"hasNext":true[^]*"stars":1/,
+  );
 
-  const subscribers = ['graphql-ws', 'graphql-sse'].map((client) => subscribe(url, 'subscription { renamed { stars } }', { client }));
+  const subscribers = ['graphql-ws', 'graphql-sse'].map((client) =>
+    subscribe(url, 'subscription { renamed { stars } }', { client }),
+  );
   await vi.waitFor(() => {
     events.emit('renamed', product('p2'));
     expect(subscribers.map(({ received }) => received[0])).toEqual(Array(2).fill({ data: { renamed: { stars: 2 } } }));
@@ -59,7 +63,7 @@ describe('behind a body parser', () => {
   const limits = { bodyBytes: 200 };
   const LARGE = JSON.stringify({ query: '{ reviewCount }'.padEnd(200) });
 
-  it('takes what each of Express\'s has read, within its own limits', async () => {
+  it("takes what each of Express's has read, within its own limits", async () => {
     const appOf = (handler) =>
       express()
         .use('/parsed', express.json(), express.urlencoded({ extended: true }), handler)
@@ -74,14 +78,18 @@ describe('behind a body parser', () => {
       expect(await send(gzipSync(BODY), { 'content-encoding': 'gzip' })).toEqual(COUNT);
       expect(await send('{ reviewCount }', as('graphql'))).toEqual(COUNT);
       expect(await send('query={reviewCount}', as('x-www-form-urlencoded'))).toEqual(COUNT);
-      expect(faults(await send('query=mutation{mustFail}', as('x-www-form-urlencoded')))).toEqual(['METHOD_NOT_ALLOWED']);
+      expect(faults(await send('query=mutation{mustFail}', as('x-www-form-urlencoded')))).toEqual([
+        'METHOD_NOT_ALLOWED',
+      ]);
       expect(faults(await send(LARGE))).toEqual(['BODY_TOO_LARGE']);
       expect(faults(await send(''))).toEqual(['BAD_REQUEST']);
     }
   });
 
   it('answers, and does not wait, when the body was read and not kept', async () => {
-    const { post } = await mount((handler) => (request, response) => request.resume().on('end', () => handler(request, response)));
+    const { post } = await mount(
+      (handler) => (request, response) => request.resume().on('end', () => handler(request, response)),
+    );
     expect((await post('/graphql')).status).toBe(500);
     const upload = { 'content-type': 'multipart/form-data; boundary=x', 'apollo-require-preflight': 'true' };
     expect((await post('/graphql', '--x--', upload)).status).toBe(500);
@@ -95,7 +103,10 @@ it("leaves other paths to the app, and keeps what the app's middleware set", asy
     next();
   };
   const context = vi.fn(({ req }) => ({ user: req.user }));
-  const appOf = (handler) => express().use(signIn, handler).get('/about', (_, response) => response.send('About'));
+  const appOf = (handler) =>
+    express()
+      .use(signIn, handler)
+      .get('/about', (_, response) => response.send('About'));
   const { origin } = await mount(appOf, { context });
   expect(await (await fetch(`${origin}/about`)).text()).toBe('About');
   const { headers } = await fetch(`${origin}/graphql?query={reviewCount}`);
@@ -130,5 +141,7 @@ it('takes a loaded config, and rejects options that it would ignore', async () =
 
   await expect(createGateway({})).rejects.toThrow('createGateway needs "supergraph"');
   await expect(createGateway({ supergraph, contxt() {} })).rejects.toThrow('there is no setting named "contxt"');
-  await expect(createGateway({ supergraph, tls: { certFile: 'a', keyFile: 'b' } })).rejects.toThrow('"tls" would be ignored');
+  await expect(createGateway({ supergraph, tls: { certFile: 'a', keyFile: 'b' } })).rejects.toThrow(
+    '"tls" would be ignored',
+  );
 });

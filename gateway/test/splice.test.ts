@@ -72,7 +72,11 @@ describe('a valid spelling of a response', () => {
     ['compact', true, (text) => text],
     ['with a final line feed', true, (text) => `${text}\n`],
     ['with a space after commas and colons', true, (text) => text.replace(/(?<="):|,(?=["{n])/g, '$& ')],
-    ['in ASCII', true, (text) => text.replace(/[/\x80-\uffff]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, 0)}`)],
+    [
+      'in ASCII',
+      true,
+      (text) => text.replace(/[/\x80-\uffff]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, 0)}`),
+    ],
     ['with other numerals', true, (text) => text.replace('9.5', '0.95E+1')],
     ['with extensions', true, (text) => `${text.slice(0, -1)},"extensions":{"é":[1]}}`],
     ['indented', false, (text) => JSON.stringify(JSON.parse(text), null, 2)],
@@ -84,7 +88,11 @@ describe('a valid spelling of a response', () => {
   ])('gives the same result %s, from one request to each subgraph', async (_name, isFast, respell) => {
     const library = await startLibrary();
     const expected = await library.projected();
-    expect(expected.data.shelf[0]).toMatchObject({ heading: BOOK.title, postage: 4.75, author: { name: 'Author é/1' } });
+    expect(expected.data.shelf[0]).toMatchObject({
+      heading: BOOK.title,
+      postage: 4.75,
+      author: { name: 'Author é/1' },
+    });
     library.requestCounts();
 
     library.respell = (_subgraph, text) => marked(respell(text));
@@ -119,7 +127,8 @@ it("does not let a subgraph add a field, or replace another's", async () => {
 
 it('passes chosen extensions up', async () => {
   const library = await startLibrary({ extensions: { return: ['note'] } });
-  library.respell = (name, text) => (name === 'books' ? `${marked(text).slice(0, -1)},"extensions":{"note":"é"}}` : text);
+  library.respell = (name, text) =>
+    name === 'books' ? `${marked(text).slice(0, -1)},"extensions":{"note":"é"}}` : text;
   const text = await library.spliced();
   expect([wasSpliced(text), JSON.parse(text).extensions]).toEqual([true, { note: 'é' }]);
 });

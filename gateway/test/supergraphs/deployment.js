@@ -80,7 +80,14 @@ export async function deploy(graph, braid) {
 
   /** A query in a batch always takes the general path. The subgraphs answer from memory where they can. */
   async function compareWithGeneralPath(operation, [result], { data, answers }) {
-    const { id } = (current = { id: `Test ${requests++}`, data, fetches: [], violations: [], answers, earlier: answers });
+    const { id } = (current = {
+      id: `Test ${requests++}`,
+      data,
+      fetches: [],
+      violations: [],
+      answers,
+      earlier: answers,
+    });
     const [general] = (await post(operation, id, true)).parts;
     const [ours, theirs] = [result, general].map(({ data, errors = [] }) =>
       JSON.stringify([data, errors.map((error) => JSON.stringify(error)).sort()]),
@@ -109,7 +116,8 @@ export async function deploy(graph, braid) {
         };
       }
       let fault = findFault(graph, operation, expected, { parts, violations, mutations: data.mutations });
-      if (operation.kind === 'query' && !operation.defer) fault ??= await compareWithGeneralPath(operation, parts, first);
+      if (operation.kind === 'query' && !operation.defer)
+        fault ??= await compareWithGeneralPath(operation, parts, first);
       return { fault, expected: expected.result, parts, fetches, isSpliced };
     },
 
