@@ -99,7 +99,7 @@ it('shows nested fragments on each item of a list as their subgraphs answer', as
 it("shows a fragment that selects more of an object which the first part has too, on Braid's own schemas", async () => {
   const resolvers = {
     users: { User: { name: () => 'Ada', username: () => 'ada' } },
-    posts: { Query: { posts: () => ({ nodes: [{ id: 'post_1', author: { id: 'user_1' } }] }) } },
+    posts: { Query: { posts: () => ({ nodes: [{ id: 'post_1', slug: 'one', author: { id: 'user_1' } }] }) } },
     comments: { Post: { commentCount: () => 4 } },
   };
   const definitions = {};

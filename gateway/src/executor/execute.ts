@@ -46,11 +46,16 @@ export class Execution implements FetchContext, ProjectionContext {
     this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
   }
 
-  /** The response, around the `data` that the fast path wrote. */
-  jsonOf(data: string): EncodedJson {
-    const extensions = this.fetched.extras?.takeExtensions().extensions;
+  /** The response, around the `data` that the fast path wrote. A response with errors is never kept as text. */
+  outcomeOfText(data: string): Outcome {
+    const { extras } = this.fetched;
+    if (extras?.errorsWith(undefined, true)) {
+      const projected = { data: parseJson(decodeJson(data)) as JsonRecord, errors: undefined, postponed: [] };
+      return { kind: 'result', result: this.resultOf(projected) };
+    }
+    const extensions = extras?.takeExtensions().extensions;
     const rest = extensions ? `,"extensions":${encodeJson(stringifyJson(extensions))}` : '';
-    return `{"data":${data}${rest}}` as EncodedJson;
+    return new WrittenOutcome(`{"data":${data}${rest}}` as EncodedJson);
   }
 
   /** The first or only payload of the response. */
@@ -90,7 +95,7 @@ export async function executeQuery(
     const spliced = await new Promise<string | Handover>(
       (done, fail) => new SplicedRun(plan, layout, execution, done, fail),
     );
-    if (typeof spliced === 'string') return new WrittenOutcome(execution.jsonOf(spliced));
+    if (typeof spliced === 'string') return execution.outcomeOfText(spliced);
     handover = spliced;
   }
   const run = plan && new PlanRun(plan, execution, undefined, handover);
