@@ -1,12 +1,12 @@
 import { expect, it } from 'vitest';
-import { assess } from '../src/assess/assess.js';
+import { checkGraph } from '../src/checks/check-graph.js';
 import { subgraph } from './schemas.js';
 
 async function changes(before: string, after: string) {
   const subgraphs = (directive) => [subgraph('a', `type Query { user(by: By): ID } input By ${directive} { id: ID }`)];
-  const { graph } = await assess({ before: undefined, after: subgraphs(before) });
-  const assessment = await assess({ before: graph, after: subgraphs(after) });
-  return assessment.changes.map(({ severity, coordinate, breaks }) => ({ severity, coordinate, breaks }));
+  const { graph } = await checkGraph({ before: undefined, after: subgraphs(before) });
+  const checked = await checkGraph({ before: graph, after: subgraphs(after) });
+  return checked.changes.map(({ severity, coordinate, breaks }) => ({ severity, coordinate, breaks }));
 }
 
 it('calls adding @oneOf breaking for the operations that use the type', async () => {
