@@ -14,6 +14,7 @@ import { shop } from './support/shop.js';
 
 const JOIN = '{ product(id: "p1") { title stars maker { name } } }';
 const JOINED = { data: { product: { title: 'Lamp', stars: 1, maker: { name: 'Ada' } } } };
+const APOLLO_SPECS = 'https://specs.apollo.dev';
 const logger = { debug() {}, info() {}, warn() {}, error() {} };
 
 async function serve(options, { Gateway = BraidGateway, plugins = [] } = {}) {
@@ -34,6 +35,10 @@ async function startShop() {
   const { sdl, subgraphs } = await startSubgraphs(definitions);
   const list = Object.values(subgraphs).map(({ name, url, typeDefs }) => ({ name, url, typeDefs }));
   return { ...subgraphs, definitions, sdl, list };
+}
+
+function withLink(sdl, linkArguments) {
+  return sdl.replace('@link(', `@link(${linkArguments}) @link(`);
 }
 
 describe("Apollo's options", () => {
@@ -195,6 +200,15 @@ describe.each([ApolloGateway, BraidGateway])('%o', (Gateway) => {
     expect(metrics.nonFtv1ErrorPaths).toEqual([{ subgraph: 'reviews', path: ['reviewCount'] }]);
   });
 
+  it('ignores a link to an unknown feature, unless it is for security or execution', async () => {
+    const { sdl } = await startShop();
+    const linking = (purpose) => ({ supergraphSdl: withLink(sdl, `url: "${APOLLO_SPECS}/novel/v0.1" ${purpose}`) });
+    const { query } = await serve(linking(''), { Gateway });
+    expect(await query(JOIN)).toEqual(JOINED);
+    for (const purpose of ['for: SECURITY', 'for: EXECUTION'])
+      await expect(new Gateway({ logger, ...linking(purpose) }).load()).rejects.toThrow('novel/v0.1');
+  });
+
   it('lets a running mutation end after it is stopped', async () => {
     const { sdl, reviews } = await startShop();
     const { gateway, query } = await serve({ supergraphSdl: sdl }, { Gateway });
@@ -205,6 +219,11 @@ describe.each([ApolloGateway, BraidGateway])('%o', (Gateway) => {
     held.release();
     expect(await running).toEqual({ data: { star: { title: 'Lamp' } } });
   });
+});
+
+it.each(['connect/v0.1', 'authenticated/v0.9'])('refuses a link to %s even with no purpose', async (feature) => {
+  const supergraphSdl = withLink((await startShop()).sdl, `url: "${APOLLO_SPECS}/${feature}"`);
+  await expect(new BraidGateway({ logger, supergraphSdl }).load()).rejects.toThrow(feature);
 });
 
 it('takes HTTPS_PROXY for an http: subgraph as Apollo does, unless NO_PROXY or the settings say not to', async () => {

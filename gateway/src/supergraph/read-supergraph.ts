@@ -54,6 +54,11 @@ export interface SupergraphData {
 /** The data, or the sentences that say why the supergraph cannot be served. */
 export type ReadResult = { readonly data: SupergraphData } | { readonly problem: string };
 
+export interface ReadOptions {
+  /** Passes over a feature that Braid has never heard of, unless its link is `for: SECURITY` or `for: EXECUTION`. */
+  readonly ignoresNewFeatures?: boolean;
+}
+
 const APOLLO_SPECS = 'https://specs.apollo.dev/';
 const COST = `${APOLLO_SPECS}cost`;
 const SUPPORTED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
@@ -61,12 +66,14 @@ const SUPPORTED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ..
 const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source'].map((name) => APOLLO_SPECS + name);
 
 /** Checks a supergraph with Apollo's own rules, and reads it. On a large graph this takes seconds. */
-export function readSupergraph(sdl: string): ReadResult {
+export function readSupergraph(sdl: string, options: ReadOptions = {}): ReadResult {
   try {
     const supergraph = Supergraph.build(parseSupergraph(sdl), { supportedFeatures: SUPPORTED_FEATURES });
     const { schema } = supergraph;
     const unsupported = [...(schema.coreFeatures?.allFeatures() ?? [])]
-      .filter((feature) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(feature.url.identity) || isUnknown(feature))
+      .filter(
+        (feature) => FEATURES_THAT_CANNOT_BE_IGNORED.includes(feature.url.identity) || isUnknown(feature, options),
+      )
       .map(({ url }) => String(url));
     if (unsupported.length > 0) return { problem: explainUnsupported(unsupported) };
 
@@ -91,10 +98,11 @@ export function readSupergraph(sdl: string): ReadResult {
  * Whether a link is to a feature of Apollo's, or a version of one, that came after Braid. Teams also name directives of
  * their own under Apollo's host for `@composeDirective`, and those are told apart by being imported.
  */
-function isUnknown({ url, imports }: CoreFeature): boolean {
+function isUnknown({ url, imports }: CoreFeature, { ignoresNewFeatures }: ReadOptions): boolean {
   const known = [...SUPPORTED_FEATURES, `${APOLLO_SPECS}link/v1.0`, `${COST}/v0.1`];
   if (!url.identity.startsWith(APOLLO_SPECS) || url.name === 'federation' || known.includes(String(url))) return false;
-  return imports.length === 0 || known.some((each) => each.startsWith(`${url.identity}/`));
+  const isNewVersion = known.some((each) => each.startsWith(`${url.identity}/`));
+  return isNewVersion || (imports.length === 0 && !ignoresNewFeatures);
 }
 
 /** Rewrites valid GraphQL that Apollo's checks would reject. Each rewrite walks the document, so it runs only if needed. */

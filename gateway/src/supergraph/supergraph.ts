@@ -45,7 +45,8 @@ export async function loadSupergraph(sdl: string, origin: string, options: LoadO
 /** The same in one turn, since Apollo's `update` throws if it fails, and with no `@defer`, which Apollo Server cannot send. */
 export function loadSupergraphForApolloServer(sdl: string, origin: string): Supergraph {
   try {
-    const data = dataOf(readSupergraph(sdl));
+    // Apollo's gateway loads a supergraph that links an unknown feature with no `for:`, so the class must too.
+    const data = dataOf(readSupergraph(sdl, { ignoresNewFeatures: true }));
     const texts = data.apiDefinitions.filter((text) => !/^directive @defer\b/m.test(text));
     return supergraphOf(
       sdl,
