@@ -62,7 +62,9 @@ export function possibleErrorCodesOf(clone: Clone): string[] {
     const folder = dirname(clone.resolve(name));
     return readdirSync(folder, { recursive: true, encoding: 'utf8' })
       .filter((file) => file.endsWith('.js'))
-      .flatMap((file) => [...readFileSync(join(folder, file), 'utf8').matchAll(/'([A-Z_]{4,})'|^ +([A-Z_]{4,}):/gm)])
+      .flatMap((file) => [
+        ...readFileSync(join(folder, file), 'utf8').matchAll(/['"]([A-Z_]{4,})['"]|^ +([A-Z_]{4,}):/gm),
+      ])
       .map(([, quoted, key]) => `${name} ${quoted ?? key}`);
   });
 }
