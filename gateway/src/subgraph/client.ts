@@ -39,6 +39,7 @@ export interface ExtensionRules {
 
 const ACCEPT = 'application/graphql-response+json, application/json';
 const JSON_BODY = ['content-type', 'application/json'];
+const MIN_CALLS_PER_MAP = 16;
 const PROBE = JSON.stringify({ query: '{__typename}' });
 
 /** The HTTP client for one subgraph: its replicas, header rules and de-duplication. */
@@ -57,7 +58,8 @@ export class SubgraphClient implements CallTarget {
   readonly #uploadHeaders: readonly string[];
   readonly #jsonHeaders: readonly string[];
   readonly #shares: boolean;
-  readonly #inFlight = new Map<string, Call>();
+  #inFlight = new Map<string, Call>();
+  #endedSinceRenewal = 0;
   #turn = 0;
 
   constructor(
@@ -118,7 +120,7 @@ export class SubgraphClient implements CallTarget {
     const call: Call =
       running ??
       new Call(this, withOwnHeaders(headers, request, this.#jsonHeaders), body, false, this.#keyOf(request), () => {
-        if (key !== undefined && this.#inFlight.get(key) === call) this.#inFlight.delete(key);
+        if (key !== undefined && this.#inFlight.get(key) === call) this.#forget(key);
       });
 
     call.join(this.headerRules.returnsAny ? (outcome) => listener(this.#keptFromCaches(outcome)) : listener);
@@ -179,6 +181,18 @@ export class SubgraphClient implements CallTarget {
   /** Keeps later queries from joining those that are in flight. */
   stopSharing(): void {
     this.#inFlight.clear();
+  }
+
+  /**
+   * When V8 tidies a map, the old table keeps its entries and points to the new one. Once a table is in the old
+   * generation, all that follow it survive minor collections, with every request that they held. That halved the
+   * gateway's speed, so the map is replaced before it has made a long chain.
+   */
+  #forget(key: string): void {
+    this.#inFlight.delete(key);
+    if (++this.#endedSinceRenewal < Math.max(MIN_CALLS_PER_MAP, this.#inFlight.size)) return;
+    this.#endedSinceRenewal = 0;
+    this.#inFlight = new Map(this.#inFlight);
   }
 
   /** A response with a header that is passed up belongs to one client, whatever its `Cache-Control` allows. */
