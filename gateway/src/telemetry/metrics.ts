@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Gauge, Registry, type Metric } from 'prom-client';
 import type { EntityCache } from '../cache/entity-cache.js';
 import type { SharedRedis } from '../cache/redis.js';
 import type { LiveGraph } from '../executor/live-graph.js';
@@ -13,7 +13,7 @@ export interface MetricSources {
   readonly redis: SharedRedis | undefined;
 }
 
-const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, Infinity];
 const MAX_OPERATION_NAMES = 200;
 const MAX_OPERATION_NAME_LENGTH = 100;
 
@@ -24,7 +24,8 @@ export class Metrics {
   readonly #operations;
   readonly #operationSeconds;
   readonly #rejections;
-  readonly #fetches;
+  /** By subgraph and outcome, since the last scrape. */
+  readonly #newFetches = new Map<string, Map<string, number>>();
   readonly #fetchSeconds;
 
   constructor(sources: MetricSources) {
@@ -35,32 +36,35 @@ export class Metrics {
       help: 'Operations run, by whether the response had errors.',
       labelNames: ['kind', 'name', 'outcome'],
     });
-    this.#operationSeconds = new Histogram({
-      registers,
-      name: 'braid_operation_duration_seconds',
-      help: 'Time to the first result.',
-      labelNames: ['kind'],
-      buckets: SECONDS,
-    });
+    this.#operationSeconds = new Durations(
+      this.registry,
+      'braid_operation_duration_seconds',
+      'Time to the first result.',
+      'kind',
+    );
     this.#rejections = new Counter({
       registers,
       name: 'braid_rejections_total',
       help: 'Operations rejected, by error code.',
       labelNames: ['code'],
     });
-    this.#fetches = new Counter({
+    const fetches: Counter = new Counter({
       registers,
       name: 'braid_subgraph_requests_total',
       help: 'Fetches from subgraphs, shared ones included: ok, errors, or the error code.',
       labelNames: ['subgraph', 'outcome'],
+      collect: () => {
+        for (const [subgraph, counts] of this.#newFetches)
+          for (const [outcome, count] of counts) fetches.inc({ subgraph, outcome }, count);
+        this.#newFetches.clear();
+      },
     });
-    this.#fetchSeconds = new Histogram({
-      registers,
-      name: 'braid_subgraph_request_duration_seconds',
-      help: 'Time of a fetch, with its retries.',
-      labelNames: ['subgraph'],
-      buckets: SECONDS,
-    });
+    this.#fetchSeconds = new Durations(
+      this.registry,
+      'braid_subgraph_request_duration_seconds',
+      'Time of a fetch, with its retries.',
+      'subgraph',
+    );
     registerReadings(this.registry, sources);
     collectDefaultMetrics({ register: this.registry });
   }
@@ -72,7 +76,7 @@ export class Metrics {
       name: this.#names.has(name) ? name : '(other)',
       outcome: hasErrors ? 'errors' : 'ok',
     });
-    this.#operationSeconds.observe({ kind }, ms / 1000);
+    this.#operationSeconds.observe(kind, ms / 1000);
   }
 
   rejection(code: string): void {
@@ -80,8 +84,51 @@ export class Metrics {
   }
 
   fetch(subgraph: string, outcome: string, ms: number): void {
-    this.#fetches.inc({ subgraph, outcome });
-    this.#fetchSeconds.observe({ subgraph }, ms / 1000);
+    let counts = this.#newFetches.get(subgraph);
+    if (!counts) this.#newFetches.set(subgraph, (counts = new Map()));
+    counts.set(outcome, (counts.get(outcome) ?? 0) + 1);
+    this.#fetchSeconds.observe(subgraph, ms / 1000);
+  }
+}
+
+/** A histogram with one label. prom-client's own checks and hashes the labels each time, at 2% of a small request. */
+class Durations {
+  readonly #series = new Map<string, { sum: number; readonly counts: number[] }>();
+
+  constructor(
+    registry: Registry,
+    readonly name: string,
+    private readonly help: string,
+    private readonly label: string,
+  ) {
+    registry.registerMetric(this as unknown as Metric);
+  }
+
+  observe(value: string, seconds: number): void {
+    let series = this.#series.get(value);
+    if (!series) this.#series.set(value, (series = { sum: 0, counts: SECONDS.map(() => 0) }));
+    series.sum += seconds;
+    (series.counts[SECONDS.findIndex((bound) => seconds <= bound)] as number)++;
+  }
+
+  /** The registry calls this at each scrape. */
+  get(): object {
+    const { name, help } = this;
+    const values = [...this.#series].flatMap(([value, { sum, counts }]) => {
+      const labels = { [this.label]: value };
+      let total = 0;
+      const buckets = SECONDS.map((bound, at) => ({
+        metricName: `${name}_bucket`,
+        labels: { le: bound === Infinity ? '+Inf' : bound, ...labels },
+        value: (total += counts[at] as number),
+      }));
+      return [
+        ...buckets,
+        { metricName: `${name}_sum`, labels, value: sum },
+        { metricName: `${name}_count`, labels, value: total },
+      ];
+    });
+    return { name, help, type: 'histogram', aggregator: 'sum', values };
   }
 }
 
