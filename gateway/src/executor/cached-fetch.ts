@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { Cacheable, EntityCache } from '../cache/entity-cache.js';
 import { cacheHintsOf } from '../cache/hints.js';
 import type { Entry } from '../cache/store.js';
-import { parseJson } from '../json.js';
+import { encodeJson, parseJson } from '../json.js';
 import type { Plan, Step } from '../planner/plan.js';
 import { stricter } from '../request/cache-policy.js';
 import { schemaTagsOfEntity, schemaTagsOfRoot } from './cache-tags.js';
@@ -168,7 +168,7 @@ function read({ requestContext }: FetchContext, { json, expiresAt }: Entry): str
 }
 
 function unparsed(data: string): Result {
-  return { data: undefined, errors: [], unparsed: `{"data":${data}}` };
+  return { data: undefined, errors: [], unparsed: encodeJson(`{"data":${data}}`) };
 }
 
 /** Who is asking is left out, since only public data is kept. Any other forwarded header may change the answer. */

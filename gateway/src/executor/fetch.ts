@@ -1,7 +1,7 @@
 import type { Logger } from '@braid/runtime';
 import type { EntityCache } from '../cache/entity-cache.js';
 import { cacheHintsOf } from '../cache/hints.js';
-import { isRecord, parseJson, type JsonRecord } from '../json.js';
+import { decodeJson, isRecord, parseJson, type EncodedJson, type JsonRecord } from '../json.js';
 import type { ObjectProjection } from '../operation/projection.js';
 import type { Step } from '../planner/plan.js';
 import { policyOf, stricter, UNCACHEABLE, type CachePolicy } from '../request/cache-policy.js';
@@ -40,7 +40,7 @@ export function subgraphOf({ subgraphs }: FetchContext, step: Step): SubgraphCli
 }
 
 /** Reads a response in place of `JSON.parse`. It gives undefined for one that has errors, or that it cannot read. */
-export type Scan = (json: Buffer) => { readonly extensions: unknown } | undefined;
+export type Scan = (json: Buffer) => Pick<Result, 'extensions' | 'unparsed'> | undefined;
 
 /** Sends one request to the steps' subgraph. A `SubgraphError` comes back as a result with no data and one error. */
 export function fetchFromSubgraph(
@@ -118,7 +118,7 @@ function resultOf(
   subgraph.headerRules.copyReturned(response.headers, context.requestContext.response);
   const scanned = response.status === 200 && scan?.(response.body);
   const result = scanned
-    ? { data: undefined, errors: NO_ERRORS, extensions: scanned.extensions, unparsed: response.body }
+    ? { data: undefined, errors: NO_ERRORS, extensions: scanned.extensions, unparsed: scanned.unparsed }
     : readResponse(subgraph.name, response);
   if (result instanceof SubgraphError) return failedResult(context, subgraph.name, result);
   return context.cache || context.requestContext.cache.policy
@@ -145,7 +145,7 @@ export interface Result {
   readonly errors: readonly ResultError[];
   readonly extensions?: unknown;
   /** Stands in for `data`: the JSON of a response with no errors, which the fast path has no need to parse. */
-  readonly unparsed?: Buffer | string | undefined;
+  readonly unparsed?: EncodedJson | undefined;
   /** Read only when a cache needs it. */
   readonly policy?: CachePolicy;
   /** Set when the fetch failed. */
@@ -158,7 +158,7 @@ const NO_ERRORS: readonly ResultError[] = [];
 
 export function parsed(result: Result): Result {
   if (result.unparsed === undefined) return result;
-  const { data } = parseJson(result.unparsed.toString()) as { data: JsonRecord };
+  const { data } = parseJson(decodeJson(result.unparsed)) as { data: JsonRecord };
   return { ...result, data, unparsed: undefined };
 }
 

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { decodeJson, parseJson, type JsonRecord } from '../../json.js';
+import { decodeJson, parseJson, type EncodedJson, type JsonRecord } from '../../json.js';
 import type { Step } from '../../planner/plan.js';
 import { PRIMITIVE } from './patterns.js';
 
@@ -76,6 +76,7 @@ const LETTER_N = 'n'.charCodeAt(0);
 const DATA = /\{"data": ?/y;
 const TYPENAME = /\{"__typename": ?"(\w+)"/y;
 const PRIMITIVE_VALUE = new RegExp(PRIMITIVE, 'y');
+const ANYTHING = /^/;
 const END = /\}\s{0,2}$/y;
 const EXTENSIONS = /, ?"extensions":/y;
 
@@ -89,8 +90,8 @@ export class Scanner {
   #text = '';
   readonly #stubs: (Map<string, Row> | undefined)[] = [];
 
-  /** Starts on a response, and moves to its `data`. */
-  open(body: Buffer): void {
+  /** Starts on a response, and moves to its `data`. It gives the text, which the slots keep alive in any case. */
+  open(body: Buffer): EncodedJson {
     if (!isAscii(body)) {
       if (!isUtf8(body)) throw UNEXPECTED;
       this.isAscii = false;
@@ -98,6 +99,7 @@ export class Scanner {
     this.#text = body.toString('latin1');
     this.at = 0;
     this.expect(DATA);
+    return this.#text as EncodedJson;
   }
 
   /** Checks that nothing but `extensions` follows `data`, and gives those. */
@@ -219,19 +221,26 @@ export class Scanner {
 
 export function fill({ gaps, end }: Template, row: Row): string {
   let text = '';
-  for (const { before, join, slot } of gaps) {
-    const slots = join === undefined ? row.slots : (row.slots[join] as Slot[] | undefined);
-    let value = slots?.[slot];
-    if (value === undefined) throw UNEXPECTED;
-    if (typeof value !== 'string') (slots as Slot[])[slot] = value = textOf(value);
-    text += before + value;
+  for (const gap of gaps) {
+    text += gap.before + textIn(gap, row);
   }
   return text + end;
 }
 
+export function textIn({ join, slot }: Gap, row: Row): string {
+  const value = (join === undefined ? row.slots : (row.slots[join] as Slot[] | undefined))?.[slot];
+  if (value === undefined) throw UNEXPECTED;
+  return textOf(value);
+}
+
 function textOf(value: Slot): string {
   if (typeof value === 'string') return value;
-  if (value instanceof Row) return (value.text ??= fill(value.layout.output, value));
+  if (value instanceof Row) {
+    if (value.text === undefined) return (value.text = fill(value.layout.output, value));
+    // V8 keeps joined text as a tree of its pieces, and would walk that at each use. A search makes it one piece.
+    ANYTHING.test(value.text);
+    return value.text;
+  }
   let text = '';
   for (const item of value) text += (text === '' ? '[' : ',') + textOf(item);
   return `${text}]`;

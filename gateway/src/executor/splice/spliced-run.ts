@@ -1,11 +1,21 @@
 import { decodeJson, stringifyJson } from '../../json.js';
 import type { Plan, Step } from '../../planner/plan.js';
 import { cachedFetch } from '../cached-fetch.js';
-import { fetchFromSubgraph, type FetchContext, type Result } from '../fetch.js';
+import { fetchFromSubgraph, type FetchContext, type Result, type Scan } from '../fetch.js';
 import { Handover, type SentFetch } from '../handover.js';
 import { bodyOf, listKey, type EntityList } from '../request-body.js';
 import { labelPattern, sticky } from './patterns.js';
-import { fill, Scanner, UNEXPECTED, type Join, type Layout, type Row, type Slot, type Template } from './scanner.js';
+import {
+  fill,
+  Scanner,
+  textIn,
+  UNEXPECTED,
+  type Join,
+  type Layout,
+  type Row,
+  type Slot,
+  type Template,
+} from './scanner.js';
 
 /** One entity of a response, and the slots that it is read into for one join. */
 interface Reading {
@@ -15,7 +25,8 @@ interface Reading {
 }
 
 interface SplicedList extends EntityList {
-  readonly indexes: Map<string, number>;
+  /** The place of each representation, by the text before its only value and by that value, or else by its whole text. */
+  readonly indexesByStart: Map<string, Map<string, number>>;
   readonly readings: Reading[];
 }
 
@@ -27,6 +38,7 @@ interface SplicedFetch extends SentFetch {
 }
 
 const [LIST_END, OBJECT_END] = [/\]/y, /\}/y];
+const NOT_ASCII = /[\x80-\xff]/;
 const NO_CONTEXT: readonly string[] = [];
 const listStarts: RegExp[] = [];
 
@@ -103,16 +115,24 @@ export class SplicedRun {
   #addEntities(lists: SplicedList[], step: Step, rows: readonly Row[]): void {
     let list = lists.find((each) => each.step.selectionSet === step.selectionSet);
     if (!list)
-      lists.push((list = { step, representations: [], contextValues: NO_CONTEXT, indexes: new Map(), readings: [] }));
-    const { representations, indexes, readings } = list;
+      lists.push(
+        (list = { step, representations: [], contextValues: NO_CONTEXT, indexesByStart: new Map(), readings: [] }),
+      );
+    const { representations, indexesByStart, readings } = list;
     const known: Reading[] = [];
     for (const row of rows) {
       const join = joinOf(row.layout, step);
-      const representation = fill(join.representation as Template, row);
-      let index = indexes.get(representation);
+      const template = join.representation as Template;
+      // Most representations have one value. It tells them apart, and is quicker to look up than the whole text.
+      const only = template.gaps.length === 1 ? template.gaps[0] : undefined;
+      const start = only?.before ?? '';
+      let indexes = indexesByStart.get(start);
+      if (!indexes) indexesByStart.set(start, (indexes = new Map()));
+      const key = only ? textIn(only, row) : fill(template, row);
+      let index = indexes.get(key);
       if (index === undefined) {
-        index = representations.push(this.#scanner.isAscii ? representation : decodeJson(representation)) - 1;
-        indexes.set(representation, index);
+        const text = this.#scanner.isAscii || !NOT_ASCII.test(key) ? key : decodeJson(key);
+        indexes.set(key, (index = representations.push(only ? start + text + template.end : text) - 1));
       }
       let reading = known[index];
       if (reading?.join !== join) readings.push((known[index] = reading = { index, join, slots: [] }));
@@ -120,13 +140,13 @@ export class SplicedRun {
     }
   }
 
-  /** Gives the response's `extensions`, or undefined if it must be parsed. */
-  #scan(fetch: SplicedFetch, json: Buffer): { extensions: unknown } | undefined {
+  /** Gives undefined if the response must be parsed. */
+  #scan(fetch: SplicedFetch, json: Buffer): ReturnType<Scan> {
     fetch.isScanned = true;
     if (this.#handover) return undefined;
     const scanner = this.#scanner;
     try {
-      scanner.open(json);
+      const unparsed = scanner.open(json);
       if (fetch.lists.length === 0) {
         const { slot, segments } = joinOf(this.#root.layout, fetch.steps[0] as Step);
         scanner.readFields(segments, (this.#root.slots[slot] = []));
@@ -134,7 +154,7 @@ export class SplicedRun {
         fetch.lists.forEach((list, at) => this.#scanList(list, at));
         scanner.expect(OBJECT_END);
       }
-      return { extensions: scanner.close() };
+      return { extensions: scanner.close(), unparsed };
     } catch {
       return undefined;
     }
@@ -175,7 +195,8 @@ export class SplicedRun {
   /** Objects from a data source may not be JSON, so they are left to the projector. */
   #scanCached(fetch: SplicedFetch, { unparsed, data, errors }: Result): boolean {
     if (errors.length > 0 || (unparsed === undefined && this.context.dataSources)) return false;
-    return this.#scan(fetch, Buffer.from(unparsed ?? stringifyJson({ data }))) !== undefined;
+    const json = unparsed === undefined ? Buffer.from(stringifyJson({ data })) : Buffer.from(unparsed, 'latin1');
+    return this.#scan(fetch, json) !== undefined;
   }
 
   #end(step: Step, ready: Step[]): void {
