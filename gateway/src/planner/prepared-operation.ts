@@ -36,10 +36,11 @@ const POINTS_PER_EFFORT = 10;
 const SLICE_MS = 8;
 
 // Rough heap sizes, which keep the cache's bound close to real bytes.
-const BYTES_PER_VARIANT = 4000;
+const BYTES_PER_VARIANT = 6000;
 const BYTES_PER_PROJECTED_FIELD = 450;
 const BYTES_PER_SELECTION = 500;
-const BYTES_PER_STEP = 1500;
+/** With its share of the layout that the fast path makes of a plan. */
+const BYTES_PER_STEP = 2500;
 const BYTES_PER_FETCHED_CHARACTER = 20;
 
 /** One operation of a valid document, with the variants of it that have been needed. */
