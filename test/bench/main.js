@@ -11,6 +11,7 @@ const BENCHMARKS = {
   import: () => import('./import/index.js'),
   limits: () => import('./limits/index.js'),
   planning: () => import('./planning/index.js'),
+  responses: () => import('./responses/index.js'),
   scale: () => import('./scale/index.js'),
   stack: () => import('./stack/index.js'),
   subscriptions: () => import('./subscriptions/index.js'),
