@@ -20,7 +20,7 @@ import { ApolloResults, rejection } from './server/apollo/results.js';
 import { configInsideApolloServer, proxyVariablesAsApollo, type BraidSettings } from './server/apollo/settings.js';
 import { Spans } from './server/apollo/spans.js';
 import { TokenVerifier } from './server/authenticate.js';
-import { textToRun } from './server/plugins/request-edits.js';
+import { textToRun } from './server/plugins/document-edits.js';
 import { restrictOverall } from './server/plugins/response-edits.js';
 import { openSharedState, type SharedState } from './server/shared-state.js';
 import { forwardedHeaders } from './subgraph/header-rules.js';

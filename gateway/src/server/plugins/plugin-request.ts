@@ -27,7 +27,8 @@ import {
   type TransportCapabilities,
 } from '../../request/context.js';
 import { codedError, toRequestError, type RequestError } from '../../request/errors.js';
-import { editedHeaders, headerMapOf, textToRun } from './request-edits.js';
+import { textToRun } from './document-edits.js';
+import { editedHeaders, headerMapOf } from './request-edits.js';
 import {
   addResponseHeaders,
   checkedStatus,
