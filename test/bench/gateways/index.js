@@ -13,8 +13,8 @@ const ALL = { ...WORKLOADS, ...VARIATIONS };
 /** The least that Braid should serve, as a multiple of Grafbase's requests. */
 const LEAD_OVER_GRAFBASE = { lookup: 1, feed: 1.15, deep: 1.15, shop: 1.15, repeated: 1, wide: 1 };
 
-/** Races the gateways. Options: --rounds=3 --seconds=5 --warm-up=3000 --workloads=lookup,feed --only=grafbase,braid */
-export async function run({ rounds = 3, seconds = 5, 'warm-up': warmUp = 3000, workloads, only }) {
+/** Races the gateways. Options: --rounds=5 --seconds=4 --warm-up=3000 --workloads=lookup,feed --only=grafbase,braid */
+export async function run({ rounds = 5, seconds = 4, 'warm-up': warmUp = 3000, workloads, only }) {
   const subgraphs = await startSubgraphs();
   const contestants = Object.entries(await contestantsFor(subgraphs)).filter(
     ([id]) => only?.split(',').includes(id) ?? true,
