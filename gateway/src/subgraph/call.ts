@@ -26,7 +26,7 @@ export interface CallTarget {
   readonly budget: RetryBudget;
   /** The next replica whose breaker admits a request; `avoid`, which has just failed, only if there is no other. */
   choose(keyOf: () => RequestKey, avoid?: Replica): Replica | undefined;
-  replicasToTry(): Replica[];
+  replicasToTry(): [Replica, ...Replica[]];
 }
 
 export type Listener = (outcome: SubgraphResponse | SubgraphError) => void;

@@ -1,7 +1,9 @@
 import { splitCredentials } from '@braid/runtime';
 import type { GatewayConfig } from '../config/schema.js';
 import type { RequestContext } from '../request/context.js';
-import type { SubgraphClient } from './client.js';
+import type { CallTarget } from './call.js';
+import type { HeaderRules } from './header-rules.js';
+import type { Network } from './network.js';
 import { describeRedirect, isRedirect, MAX_REDIRECTS, redirectedPath } from './redirect.js';
 import { openOverSse } from './subscribe-sse.js';
 import { openOverWebSocket } from './subscribe-ws.js';
@@ -22,6 +24,13 @@ const OPENERS: Record<Transport, OpenUpstream> = { ws: openOverWebSocket, sse: o
 /** With these a server turns down the form of a request, whatever its body says. */
 const WRONG_FORM = new Set([404, 405, 406, 415]);
 
+/** What a subscriber needs of its subgraph. */
+interface SubscriptionTarget extends Pick<CallTarget, 'settings' | 'replicasToTry'> {
+  readonly name: string;
+  readonly network: Network;
+  readonly headerRules: HeaderRules;
+}
+
 /** Opens the subscriptions to one subgraph, and finds out which transport it speaks. */
 export class Subscriber {
   readonly #transports: readonly Transport[];
@@ -29,7 +38,7 @@ export class Subscriber {
   #proven: Transport | undefined = undefined;
 
   constructor(
-    private readonly subgraph: SubgraphClient,
+    private readonly subgraph: SubscriptionTarget,
     private readonly config: GatewayConfig,
   ) {
     const transport = config.subgraphs[subgraph.name]?.subscriptions?.transport ?? config.subscriptions.transport;

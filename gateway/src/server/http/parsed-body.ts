@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Limits } from '../../config/schema.js';
 import { RequestError } from '../../request/errors.js';
-import type { BodyFormat } from './read-request.js';
+
+export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
 
 /**
  * The body of a request that the app's body parser has already read, and decompressed. It is turned back into bytes,

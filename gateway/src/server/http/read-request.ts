@@ -6,7 +6,7 @@ import { parseJson } from '../../json.js';
 import { RequestError } from '../../request/errors.js';
 import type { Load } from '../../request/overload.js';
 import { decompress } from './compression.js';
-import { bodyFromParser } from './parsed-body.js';
+import { bodyFromParser, type BodyFormat } from './parsed-body.js';
 
 /** Only what a body has beyond this counts as load, so that a few large ones cannot shut out all the small. */
 const ORDINARY_BYTES = 64 * 1024;
@@ -36,8 +36,6 @@ export function readGraphQLBody(
   const reading = readRequestBody(request, limits, load);
   return encoding === undefined ? reading : reading.then((body) => decompress(body, encoding, limits));
 }
-
-export type BodyFormat = 'json' | 'graphql' | 'form' | 'multipart';
 
 const FORMATS = new Map<string, BodyFormat>([
   ['application/json', 'json'],
