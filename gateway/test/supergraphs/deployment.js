@@ -89,8 +89,11 @@ export async function deploy(graph, braid) {
       earlier: answers,
     });
     const [general] = (await post(operation, id, true)).parts;
+    // Under a progressive override, each request draws anew which subgraph resolves a field.
+    const isDrawn = /percent\((?!0\)|100\))/.test(graph.supergraph);
+    const textOf = (error) => JSON.stringify(error, (key, value) => (isDrawn && key === 'serviceName' ? '' : value));
     const [ours, theirs] = [result, general].map(({ data, errors = [] }) =>
-      JSON.stringify([data, errors.map((error) => JSON.stringify(error)).sort()]),
+      JSON.stringify([data, errors.map(textOf).sort()]),
     );
     return ours === theirs ? undefined : { kind: 'the two paths differ', message: `The general path gave ${theirs}` };
   }
