@@ -86,6 +86,22 @@ describe('joins', () => {
     expect(await query('{ q { ... on C { rank } } }')).toEqual({ data: { q: [{ rank: 1 }, {}] } });
   });
 
+  it("reports the error of an @interfaceObject's field only for the types that it was selected on", async () => {
+    const rank = ({ id }) => (id === 'C' ? 1 : new Error('No rank.'));
+    const { query } = await startGraph({
+      a: {
+        sdl: `type Query { q: [I] } type I @interfaceObject ${KEY} { id: ID!, rank: Int }`,
+        resolvers: { Query: { q: () => [{ id: 'C' }, { id: 'E' }] }, I: { rank } },
+      },
+      b: {
+        sdl: `interface I ${KEY} { id: ID! } type C implements I ${KEY} { id: ID! } type E implements I ${KEY} { id: ID! }`,
+        resolvers: { I: { __resolveReference: ({ id }) => ({ id }), __resolveType: ({ id }) => id } },
+      },
+    });
+    expect(await query('{ q { ... on C { rank } } }')).toEqual({ data: { q: [{ rank: 1 }, {}] } });
+    expect((await query('{ q { ... on E { rank } } }')).errors).toMatchObject([{ path: ['q', 1, 'rank'] }]);
+  });
+
   it("does not rely on one type's @provides for another type", async () => {
     const types = (fields) =>
       `type C implements I ${KEY} { id: ID!, ${fields.C ?? ''} } type D implements I ${KEY} { id: ID!, ${fields.D ?? ''} }`;

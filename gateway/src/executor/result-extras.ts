@@ -1,9 +1,10 @@
 import type { GraphQLFormattedError } from 'graphql';
 import { isRecord, type JsonRecord } from '../json.js';
-import type { Step } from '../planner/plan.js';
+import { ENTITY_TYPE, type FetchSelectionSet, type Step } from '../planner/plan.js';
 import type { SubgraphClient } from '../subgraph/client.js';
+import type { Joins } from '../supergraph/joins.js';
 import type { FetchContext, Result, ResultError } from './fetch.js';
-import type { FetchError } from './fetched-data.js';
+import type { FetchError, Path } from './fetched-data.js';
 
 const MAX_MASKED_LOGGED = 10;
 
@@ -21,7 +22,10 @@ export class ResultExtras {
     if (result.errors.length === 0) return result;
 
     const errors = result.isOwnError ? result.errors : shownErrors(context, subgraph, steps, result.errors);
-    for (const { error } of errors) extras.#unreported.set(error.extensions, error);
+    for (const { error, path } of errors) {
+      if (!steps.some((step) => mayBeUnwanted(context.supergraph.joins, step, path)))
+        extras.#unreported.set(error.extensions, error);
+    }
     return { ...result, errors };
   }
 
@@ -54,6 +58,23 @@ export class ResultExtras {
       this.#extensions.set(name, merge === 'append' ? [...(earlier ?? []), value] : value);
     }
   }
+}
+
+/**
+ * Whether a path leads through a field of an `@interfaceObject`. Such a field may be fetched for types on which the client
+ * did not select it, so an error there counts only if it finds a place in the response.
+ */
+function mayBeUnwanted(joins: Joins, { subgraph, selectionSet, representations }: Step, path: Path): boolean {
+  let sets: FetchSelectionSet[] = [selectionSet];
+  for (const key of path.slice(representations ? 1 : 0)) {
+    if (typeof key === 'number') continue;
+    const selecting = sets.filter(({ fields }) => fields.some(({ alias }) => alias === key));
+    if (selecting.some(({ type }) => type !== ENTITY_TYPE && joins.isInterfaceObjectIn(subgraph, type))) return true;
+    const below = selecting.flatMap(({ fields }) => fields.filter(({ alias }) => alias === key));
+    sets = [...new Set(below.flatMap((field) => field.selectionSet ?? []))];
+    if (sets.length === 0) break;
+  }
+  return false;
 }
 
 /** A subgraph's errors in the client's own terms, and masked if the settings say so. */
