@@ -30,7 +30,7 @@ export interface ProjectionContext {
   introspect(field: FieldProjection): unknown;
 }
 
-/** Builds the client's response for the object at `path` in one pass, as the spec's CompleteValue would. */
+/** Builds the client's response for the object at `path` in one pass, and bubbles nulls as the spec says. */
 export function projectResponse(
   context: ProjectionContext,
   projection: ObjectProjection,
