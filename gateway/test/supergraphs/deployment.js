@@ -89,11 +89,10 @@ export async function deploy(graph, braid) {
       earlier: answers,
     });
     const [general] = (await post(operation, id, true)).parts;
-    // Under a progressive override, each request draws anew which subgraph resolves a field.
+    // Under a progressive override each request draws its own plan, and another subgraph's errors may come back.
     const isDrawn = /percent\((?!0\)|100\))/.test(graph.supergraph);
-    const textOf = (error) => JSON.stringify(error, (key, value) => (isDrawn && key === 'serviceName' ? '' : value));
     const [ours, theirs] = [result, general].map(({ data, errors = [] }) =>
-      JSON.stringify([data, errors.map(textOf).sort()]),
+      JSON.stringify([data, isDrawn ? [] : errors.map((error) => JSON.stringify(error)).sort()]),
     );
     return ours === theirs ? undefined : { kind: 'the two paths differ', message: `The general path gave ${theirs}` };
   }
