@@ -102,6 +102,22 @@ describe('joins', () => {
     expect((await query('{ q { ... on E { rank } } }')).errors).toMatchObject([{ path: ['q', 1, 'rank'] }]);
   });
 
+  it('drops the errors of a field that was resolved from a failed input', async () => {
+    const { query } = await startGraph({
+      a: {
+        sdl: `type Query { q: P } type P ${KEY} { id: ID!, weight: Int }`,
+        resolvers: { Query: { q: () => ({ id: '1' }) }, P: { weight: () => new Error('No scales.') } },
+      },
+      b: {
+        sdl: `type P ${KEY} { id: ID!, weight: Int @external, days: Int, postage: Int @requires(fields: "weight") }`,
+        resolvers: { P: { days: () => 2, postage: () => new Error('No weight.') } },
+      },
+    });
+    const { data, errors } = await query('{ q { days postage } }');
+    expect(data).toEqual({ q: { days: 2, postage: null } });
+    expect(errors).toMatchObject([{ message: 'No scales.', path: ['q', 'postage'] }]);
+  });
+
   it("does not rely on one type's @provides for another type", async () => {
     const types = (fields) =>
       `type C implements I ${KEY} { id: ID!, ${fields.C ?? ''} } type D implements I ${KEY} { id: ID!, ${fields.D ?? ''} }`;

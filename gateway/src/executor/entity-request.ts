@@ -92,7 +92,10 @@ export class EntityRequest {
       }
     });
 
-    for (const { object, key, error } of this.#spoiled ?? []) object[key] = error;
+    for (const { object, key, error } of this.#spoiled ?? []) {
+      fetched.extras?.dismiss(object[key]);
+      object[key] = error;
+    }
   }
 
   /** The list for a step's selection set and context values. Its last targets are the step's. */

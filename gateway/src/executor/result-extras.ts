@@ -4,7 +4,7 @@ import { ENTITY_TYPE, type FetchSelectionSet, type Step } from '../planner/plan.
 import type { SubgraphClient } from '../subgraph/client.js';
 import type { Joins } from '../supergraph/joins.js';
 import type { FetchContext, Result, ResultError } from './fetch.js';
-import type { FetchError, Path } from './fetched-data.js';
+import { FieldError, type FetchError, type Path } from './fetched-data.js';
 
 const MAX_MASKED_LOGGED = 10;
 
@@ -39,6 +39,12 @@ export class ResultExtras {
   ): readonly GraphQLFormattedError[] | undefined {
     for (const { extensions } of errors ?? []) this.#unreported.delete(extensions);
     return isLast && this.#unreported.size > 0 ? [...(errors ?? []), ...this.#unreported.values()] : errors;
+  }
+
+  /** Forgets the errors in a value that the gateway throws away. */
+  dismiss(value: unknown): void {
+    if (value instanceof FieldError) for (const { error } of value.errors) this.#unreported.delete(error.extensions);
+    else if (Array.isArray(value) || isRecord(value)) for (const inner of Object.values(value)) this.dismiss(inner);
   }
 
   /** The extensions that have come since the last payload. */
