@@ -70,7 +70,8 @@ export class ResultExtras {
  * Whether a path leads through a field of an `@interfaceObject`. Such a field may be fetched for types on which the client
  * did not select it, so an error there counts only if it finds a place in the response.
  */
-function mayBeUnwanted(joins: Joins, { subgraph, selectionSet, representations }: Step, path: Path): boolean {
+function mayBeUnwanted(joins: Joins, { subgraph, place, selectionSet, representations }: Step, path: Path): boolean {
+  if (place.isBelowUntyped) return path.length > 0;
   let sets: FetchSelectionSet[] = [selectionSet];
   for (const key of path.slice(representations ? 1 : 0)) {
     if (typeof key === 'number') continue;

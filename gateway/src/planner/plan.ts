@@ -54,6 +54,9 @@ export interface Place {
   readonly types: ReadonlySet<string>;
   /** The one type that its objects have. Where there is none, they carry their `__typename`. */
   readonly onlyType: string | undefined;
+  /** Whether its objects, or those above them, may come from an `@interfaceObject`, and so without their type. */
+  readonly isUntyped: boolean;
+  readonly isBelowUntyped: boolean;
 }
 
 export interface PlaceParent {

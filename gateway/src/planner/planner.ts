@@ -253,6 +253,8 @@ class Planner {
       parents,
       types: position.types,
       onlyType: position.isAbstract ? undefined : [...position.types][0],
+      isUntyped: position.untypedAs !== undefined,
+      isBelowUntyped: parents.some(({ place }) => place.isUntyped || place.isBelowUntyped),
     };
     this.#places.set(position, place);
     return place;
