@@ -1,9 +1,22 @@
+import type { CheckDetail, CheckSummary } from './api/check-history.js';
 import type { Proposal, CheckResult, Usage } from './api/checks.js';
+import type { Contract, ContractDefinition, SavedContract } from './api/contracts.js';
 import type { Field, SubgraphStatus } from './api/graph.js';
+import type {
+  GraphInsights,
+  OperationInsights,
+  OperationQuery,
+  OperationTable,
+  Range,
+  SubgraphInsights,
+} from './api/insights.js';
 import type { ExplainRequest, Explanation } from './api/plans.js';
-import type { Version, VersionDetail } from './api/versions.js';
+import type { RolledBack, Version, VersionDetail } from './api/versions.js';
 
-export type Grant = { readonly role: 'team'; readonly subgraph: string } | { readonly role: 'gateway' };
+export type Grant =
+  | { readonly role: 'team'; readonly subgraph: string }
+  /** With `contract`, the token reads only that contract's supergraph. */
+  | { readonly role: 'gateway'; readonly contract?: string };
 
 /** The holder of a token. `name` appears as the author in the version history. */
 export type Bearer = (Grant | { readonly role: 'admin' }) & { readonly name: string };
@@ -47,7 +60,7 @@ export class RegistryClient {
   }
 
   /** Without `to`, undoes the latest publish that has not been rolled back. */
-  rollback(to?: number): Promise<Version> {
+  rollback(to?: number): Promise<RolledBack> {
     return this.#request('POST', 'rollback', { to });
   }
 
@@ -85,6 +98,50 @@ export class RegistryClient {
     return this.#request('POST', 'plan', request);
   }
 
+  insights(range: Range): Promise<GraphInsights> {
+    return this.#get('insights', { range });
+  }
+
+  operations(query: OperationQuery): Promise<OperationTable> {
+    return this.#get('insights/operations', { ...query });
+  }
+
+  operationInsights(id: string, range: Range): Promise<OperationInsights> {
+    return this.#get('insights/operation', { id, range });
+  }
+
+  subgraphInsights(subgraph: string, range: Range): Promise<SubgraphInsights> {
+    return this.#get('insights/subgraph', { subgraph, range });
+  }
+
+  /** Lists the kept checks, newest first. */
+  checks(limit: number, before?: number): Promise<CheckSummary[]> {
+    return this.#get('checks', { limit, before });
+  }
+
+  checkDetail(id: number): Promise<CheckDetail> {
+    return this.#get('check', { id });
+  }
+
+  contracts(): Promise<Contract[]> {
+    return this.#request('GET', 'contracts');
+  }
+
+  /** Creates a contract, or changes its tags. `force` accepts a change that breaks the contract's operations. */
+  saveContract(contract: ContractDefinition & { readonly force?: boolean }): Promise<SavedContract> {
+    return this.#request('POST', 'contracts', contract);
+  }
+
+  /** Also revokes the tokens that were issued for it. */
+  removeContract(name: string): Promise<Contract> {
+    return this.#request('DELETE', `contracts?name=${encodeURIComponent(name)}`);
+  }
+
+  /** A contract's supergraph, and the API schema that its clients see. */
+  contractSchemas(name: string): Promise<{ supergraph: string; api: string }> {
+    return this.#get('contract', { name });
+  }
+
   tokens(): Promise<IssuedToken[]> {
     return this.#request('GET', 'tokens');
   }
@@ -95,6 +152,12 @@ export class RegistryClient {
 
   revokeToken(name: string): Promise<IssuedToken> {
     return this.#request('DELETE', `tokens?name=${encodeURIComponent(name)}`);
+  }
+
+  #get<Result>(path: string, parameters: Record<string, string | number | undefined>): Promise<Result> {
+    const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
+    const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+    return this.#request('GET', `${path}?${query}`);
   }
 
   async #request<Result>(method: string, path: string, body?: object): Promise<Result> {

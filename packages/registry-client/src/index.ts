@@ -1,5 +1,10 @@
+export type * from './api/check-history.js';
 export type * from './api/checks.js';
+export type * from './api/contracts.js';
 export type * from './api/graph.js';
+export * from './api/insights.js';
+export type * from './api/plan-checks.js';
 export type * from './api/plans.js';
+export * from './api/reports.js';
 export * from './api/versions.js';
 export * from './client.js';

@@ -1,4 +1,5 @@
 import type { OperationUse } from './graph.js';
+import type { PlanCheck } from './plan-checks.js';
 
 export interface ProposedSubgraph {
   readonly name: string;
@@ -14,6 +15,16 @@ export interface Proposal {
   readonly remove?: readonly string[];
   /** Accepts a breaking change even if recent operations use what it breaks. */
   readonly force?: boolean;
+  /** Kept with the check. A registry of release 0.1.0 rejects it, so leave it out when it is empty. */
+  readonly context?: CheckContext;
+}
+
+/** Where a proposal comes from. */
+export interface CheckContext {
+  readonly author?: string;
+  readonly commit?: string;
+  /** An http or https URL, such as that of a pull request. */
+  readonly link?: string;
 }
 
 export type Severity = 'breaking' | 'dangerous' | 'safe';
@@ -59,4 +70,19 @@ export interface CheckResult {
   /** What the proposal does that only the admin token may. */
   readonly needsAdmin: readonly string[];
   readonly warnings: readonly string[];
+  /** The number under which the registry keeps this check. */
+  readonly id?: number;
+  /** Absent if nothing was compared: nothing changed or composed, or the registry has no planner. */
+  readonly plans?: PlanCheck;
+  /** One for each contract, if the full graph composes. A contract's problems are also in `problems`. */
+  readonly contracts?: readonly ContractCheck[];
+}
+
+/** What a change does to one contract. */
+export interface ContractCheck {
+  readonly name: string;
+  /** The changes to its API, each with the usage that its own gateways reported. */
+  readonly changes: readonly Change[];
+  /** Why it does not compose. */
+  readonly problems: readonly Problem[];
 }

@@ -1,4 +1,4 @@
-import type { Change } from './checks.js';
+import type { Change, ContractCheck } from './checks.js';
 
 export type Action =
   | { readonly kind: 'publish'; readonly published: readonly string[]; readonly removed: readonly string[] }
@@ -12,6 +12,11 @@ export interface Version {
   readonly action: Action;
   /** From the version before, with the usage as it stood then. */
   readonly changes: readonly Change[];
+}
+
+export interface RolledBack extends Version {
+  /** What the rollback did to each contract. */
+  readonly contracts?: readonly ContractCheck[];
 }
 
 export interface SchemaPair {
