@@ -10,6 +10,8 @@ export type Progress = 'done' | 'more';
 
 export interface EventHandler<Tables> {
   readonly type: string;
+  /** Its events go ahead of those that are waiting, such as the thousands that a large delete leaves. */
+  readonly isUrgent?: boolean;
   run(event: Envelope, tx: Transaction<Tables>, emit: Emit): Promise<Progress>;
 }
 
@@ -40,9 +42,9 @@ const DEFAULT_RETRY = { attempts: 12, firstMs: 500, mostMs: 300_000 };
 
 /** Stores the events that have a handler, then works through them. Retries live here, so they are the same on any bus. */
 export function startInbox<Tables>(options: InboxOptions<Tables>): Inbox {
-  const { name, db, outbox, bus, logger, retry = DEFAULT_RETRY, pollMs } = options;
-  const handlers = new Map(options.handlers.map((handler) => [handler.type, handler]));
-  const types = [...handlers.keys()];
+  const { name, handlers, db, outbox, bus, logger, retry = DEFAULT_RETRY, pollMs } = options;
+  const types = [...new Set(handlers.map(({ type }) => type))];
+  const handlersOf = (event: Envelope) => handlers.filter(({ type }) => type === event.type);
   if (types.length === 0) return { stop: bus.consume(name, async () => {}) };
 
   async function handleNext(): Promise<boolean> {
@@ -57,8 +59,9 @@ export function startInbox<Tables>(options: InboxOptions<Tables>): Inbox {
         if (!taken) return false;
 
         const { event } = taken;
-        const progress = await handlers.get(event.type)?.run(event, tx, emit);
-        if (progress === 'more')
+        const progress: Progress[] = [];
+        for (const handler of handlersOf(event)) progress.push(await handler.run(event, tx, emit));
+        if (progress.includes('more'))
           await sql`update inbox set due_at = now(), attempts = 0 where id = ${event.id}`.execute(tx);
         else await sql`delete from inbox where id = ${event.id}`.execute(tx);
         return true;
@@ -83,9 +86,10 @@ export function startInbox<Tables>(options: InboxOptions<Tables>): Inbox {
 
   const worker = startWorker({ task: 'handle events', logger, pollMs, round: handleNext });
   const detach = bus.consume(name, async (event) => {
-    if (!handlers.has(event.type)) return;
+    if (!types.includes(event.type)) return;
+    const dueAt = handlersOf(event).some(({ isUrgent }) => isUrgent) ? sql`'epoch'` : sql`now()`;
     await sql`
-      insert into inbox (id, event) values (${event.id}, ${JSON.stringify(event)}::text::jsonb)
+      insert into inbox (id, event, due_at) values (${event.id}, ${JSON.stringify(event)}::text::jsonb, ${dueAt})
       on conflict do nothing`.execute(db);
     worker.wake();
   });

@@ -3,7 +3,7 @@ import { GraphQLError } from 'graphql';
 import { createLocalJWKSet, errors, jwtVerify, type JSONWebKeySet } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
-import { serviceUnavailable, unauthenticated } from './errors.js';
+import { forbidden, serviceUnavailable, unauthenticated } from './errors.js';
 import { idKind } from './ids.js';
 
 export const ROLES = ['MEMBER', 'MODERATOR', 'ADMIN'] as const;
@@ -14,11 +14,27 @@ export interface Viewer {
   readonly id: string;
   readonly role: Role;
   readonly sessionId: string;
+  /** A suspended account can read, but not write. */
+  readonly isSuspended?: boolean;
+  /** The version of the standing that `role` and `isSuspended` come from. Absent, it is 0. */
+  readonly standingVersion?: number;
 }
 
 export function requireViewer(viewer: Viewer | null): Viewer {
   if (viewer) return viewer;
   throw unauthenticated('Sign in first, and send the access token as "Authorization: Bearer <accessToken>".');
+}
+
+/** As `requireViewer`, and throws for a suspended account. */
+export function requireWriter(viewer: Viewer | null): Viewer {
+  const writer = requireViewer(viewer);
+  if (writer.isSuspended) throw forbidden('This account is suspended, so it can read but not write. Ask a moderator.');
+  return writer;
+}
+
+/** Whether the viewer has this role or a higher one. */
+export function hasRole({ role }: Viewer, least: Role): boolean {
+  return ROLES.indexOf(role) >= ROLES.indexOf(least);
 }
 
 export function isModerator({ role }: Viewer): boolean {
@@ -43,11 +59,18 @@ const claimsSchema = z.object({
   sid: z.string(),
   role: z.enum(ROLES),
   exp: z.number(),
+  ver: z.number().optional(),
+  suspended: z.boolean().optional(),
 });
 
 /** The claims of an access token, apart from its times. */
-export function claimsOf({ id, role, sessionId }: Viewer): Record<string, string> {
-  return { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope: SCOPES[role] };
+export function claimsOf({ id, role, sessionId, isSuspended, standingVersion }: Viewer): Record<string, string> {
+  const claims = { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope: SCOPES[role] };
+  return Object.assign(
+    claims,
+    standingVersion ? { ver: standingVersion } : {},
+    isSuspended ? { suspended: true, scope: '' } : {},
+  );
 }
 
 /** The keys that verify tokens, from a given JWKS or from its URL. */
@@ -94,8 +117,11 @@ export function createTokenVerifier(keys: KeySet): TokenVerifier {
 async function verify(token: string, keys: KeySet): Promise<VerifiedToken> {
   try {
     const expected = { issuer: TOKEN_ISSUER, audience: TOKEN_AUDIENCE, algorithms: [TOKEN_ALGORITHM] };
-    const { sub, sid, role, exp } = claimsSchema.parse((await jwtVerify(token, keys, expected)).payload);
-    return { viewer: { id: sub, role, sessionId: sid }, expiresAt: exp * 1_000 };
+    const { sub, sid, role, exp, ver, suspended } = claimsSchema.parse(
+      (await jwtVerify(token, keys, expected)).payload,
+    );
+    const viewer = { id: sub, role, sessionId: sid, isSuspended: suspended, standingVersion: ver };
+    return { viewer, expiresAt: exp * 1_000 };
   } catch (error) {
     if (error instanceof GraphQLError) throw error;
     throw error instanceof errors.JWTExpired ? tokenExpired() : unauthenticated('The access token is not valid.');

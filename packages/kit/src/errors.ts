@@ -11,6 +11,10 @@ export function unauthenticated(message: string): GraphQLError {
   return coded('UNAUTHENTICATED', message);
 }
 
+export function forbidden(message: string): GraphQLError {
+  return coded('FORBIDDEN', message);
+}
+
 /** The same request may succeed later. `cause` is logged, and never sent. */
 export function serviceUnavailable(message: string, cause?: unknown): GraphQLError {
   return coded('SERVICE_UNAVAILABLE', message, cause);

@@ -34,6 +34,8 @@ export interface ServiceParts<Tables> {
   readonly outbox: Outbox<Tables>;
   readonly live: LiveEvents;
   readonly logger: Logger;
+  /** Where the service's own settings are read from. */
+  readonly env: NodeJS.ProcessEnv;
   /** False under `BRAID_RATE_LIMIT=off`. */
   readonly isRateLimited: boolean;
   peer(name: string): Peer;
@@ -55,8 +57,11 @@ export interface Assembly<Tables> {
   readonly routes?: Readonly<Record<string, Route>>;
   /**
    * The keys that verify tokens. Only the service that signs tokens sets them; the others fetch them from `jwksUrl`.
+   * That service owns the accounts, so the kit leaves it to check their roles and suspensions itself.
    */
   readonly publicKeys?: JSONWebKeySet;
+  /** Stops the service's own background work. It is called after the last request, and before the outbox stops. */
+  stop?(): Promise<void>;
 }
 
 /** @deprecated Use `maxFiles` and `maxBytes`. */

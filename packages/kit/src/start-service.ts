@@ -19,6 +19,7 @@ import { startServer } from './server/start-server.js';
 import type { UploadLimits } from './server/uploads.js';
 import type { Assemble, Assembly, RunningService, ServiceDefinition, StartOptions } from './service.js';
 import { readSettings, readSwitches } from './settings.js';
+import { rejectSuspendedWriters, standingHandler, standingReader } from './standing.js';
 import { enableBatchedReads } from './store/loaders.js';
 import { kitMigrations } from './store/migrations.js';
 import { metricsRoute, ServiceMetrics } from './telemetry/metrics.js';
@@ -82,10 +83,14 @@ async function start<Tables>(
     if (url) return new Peer(peerName, url, tracing);
     throw new ConfigError(`The ${name} service needs the URL of the ${peerName} service.`);
   };
-  const assembly = await assemble({ db, outbox, live, logger, peer, isRateLimited });
+  const assembly = await assemble({ db, outbox, live, logger, env, peer, isRateLimited });
+  onStop(() => assembly.stop?.());
   const verify = createTokenVerifier(keySourceOf(name, assembly.publicKeys ?? options.jwksUrl, logger));
   const schema = buildSubgraphSchema([{ typeDefs: parse(service.sdl), resolvers: assembly.resolvers as Resolvers }]);
-  onStop(startInbox({ name, handlers: assembly.handlers ?? [], db, outbox, bus, logger }).stop);
+  const readStanding = assembly.publicKeys ? undefined : standingReader(db);
+  if (readStanding) rejectSuspendedWriters(schema);
+  const handlers = [...(readStanding ? [standingHandler<Tables>()] : []), ...(assembly.handlers ?? [])];
+  onStop(startInbox({ name, handlers, db, outbox, bus, logger }).stop);
 
   const metrics = new ServiceMetrics(name, { backlog: () => readBacklog(db), subscriptions: () => live.size });
   const routes: Record<string, Route> = {
@@ -106,7 +111,7 @@ async function start<Tables>(
   }
 
   const listener = await startServer(
-    { schema, authenticate: createAuthenticator(verify, assembly.context), logger },
+    { schema, authenticate: createAuthenticator(verify, readStanding, assembly.context), logger },
     {
       host,
       port,

@@ -1,6 +1,7 @@
 import { execute, subscribe, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import { tokenExpired } from '../auth.js';
-import type { Credentials } from '../request-context.js';
+import { unauthenticated } from '../errors.js';
+import type { Authenticated, Credentials } from '../request-context.js';
 import type { Endpoint } from './endpoint.js';
 import { maskError, maskResultError } from './mask-error.js';
 
@@ -12,6 +13,7 @@ interface StreamExecutors {
 }
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
+const ROLE_CHECK_MS = 1_000;
 
 /**
  * `execute` and `subscribe` for the streaming transports, which pass credentials as the context. Each operation is
@@ -39,9 +41,9 @@ export function streamExecutors({ authenticate, logger }: Endpoint): StreamExecu
     async subscribe(args) {
       const { credentials, masked, failed } = maskersFor(args);
       try {
-        const { context, expiresAt } = await authenticate(credentials);
-        const started = await subscribe({ ...args, contextValue: context });
-        return Symbol.asyncIterator in started ? guard(started, expiresAt, masked, failed) : masked(started);
+        const authenticated = await authenticate(credentials);
+        const started = await subscribe({ ...args, contextValue: authenticated.context });
+        return Symbol.asyncIterator in started ? guard(started, authenticated, masked, failed) : masked(started);
       } catch (error) {
         return failed(error);
       }
@@ -49,26 +51,35 @@ export function streamExecutors({ authenticate, logger }: Endpoint): StreamExecu
   };
 }
 
-/** Masks each result. When the source fails or the token expires, the stream ends with one result that says why. */
+/**
+ * Masks each result. When the source fails, the token expires or the viewer is demoted, the stream ends with one result
+ * that says why.
+ */
 function guard(
   source: AsyncGenerator<ExecutionResult, void, void>,
-  expiresAt: number | undefined,
+  { expiresAt, wasDemoted }: Authenticated,
   masked: (result: ExecutionResult) => ExecutionResult,
   failed: (error: unknown) => ExecutionResult,
 ): Results {
   const done = { done: true, value: undefined } as const;
-  let expired = false;
+  let interruption: unknown;
   let ended = false;
 
-  const expire = () => {
-    expired = true;
+  const interrupt = (reason: unknown) => {
+    interruption ??= reason;
     void source.return();
   };
+  const expire = () => interrupt(tokenExpired());
+  const checkRole = async () => {
+    if (await wasDemoted?.()) throw unauthenticated("This account's role has changed. Subscribe again.");
+  };
+  const roleTimer = wasDemoted && setInterval(() => void checkRole().catch(interrupt), ROLE_CHECK_MS).unref();
   const timer = expiresAt && setTimeout(expire, Math.min(expiresAt - Date.now(), MAX_TIMER_MS)).unref();
 
   async function end(): Promise<typeof done> {
     ended = true;
     clearTimeout(timer);
+    clearInterval(roleTimer);
     await source.return();
     return done;
   }
@@ -78,7 +89,7 @@ function guard(
       if (ended) return done;
       try {
         const step = await source.next();
-        if (expired) throw tokenExpired();
+        if (interruption) throw interruption;
         return step.done ? await end() : { done: false, value: masked(step.value) };
       } catch (error) {
         await end();

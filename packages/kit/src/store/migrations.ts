@@ -27,4 +27,15 @@ export const kitMigrations: readonly Migration[] = [
       );
     `,
   },
+  {
+    name: 'kit/002-standings',
+    sql: `
+      create table standings (
+        id text collate "C" primary key,
+        role text not null,
+        is_suspended boolean not null,
+        version bigint not null
+      );
+    `,
+  },
 ];
