@@ -17,3 +17,8 @@ export const userIds = idKind('user_');
 export const postIds = idKind('post_');
 export const userDeleted = defineEvent('user.deleted', 1, z.object({ userId: id }));
 export const postDeleted = defineEvent('post.deleted', 1, z.object({ postId: id }));
+export const postStatusChanged = defineEvent(
+  'post.status_changed',
+  1,
+  z.object({ postId: id, isPublished: z.boolean(), statusVersion: z.int32() }),
+);

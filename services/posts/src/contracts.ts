@@ -9,9 +9,15 @@ export const postIds = idKind('post_');
 
 export const postPublished = defineEvent('post.published', 1, z.object({ postId: id, tags: z.array(z.string()) }));
 export const postDeleted = defineEvent('post.deleted', 1, z.object({ postId: id }));
+/** A post was published or unpublished. Of two such events, the one with the higher `statusVersion` is the later. */
+export const postStatusChanged = defineEvent(
+  'post.status_changed',
+  1,
+  z.object({ postId: id, isPublished: z.boolean(), statusVersion: z.int32() }),
+);
 
 /** The events that this service publishes. A test checks other services' declarations against them. */
-export const published = [postPublished, postDeleted];
+export const published = [postPublished, postStatusChanged, postDeleted];
 
 // Owned by other services. An event here needs only the fields that this service reads.
 export const userIds = idKind('user_');

@@ -60,4 +60,21 @@ export const migrations: readonly Migration[] = [
       ${createCounter('like_counts', { rows: 'likes', per: 'post_id' })}
     `,
   },
+  {
+    name: '002-slugs-and-unpublishing',
+    sql: `
+      alter table posts
+        add column is_slug_chosen boolean not null default false,
+        add column status_version integer not null default 0,
+        add column first_published_at timestamptz(3),
+        add column excerpt_version integer not null default 0;
+      create index posts_stale_excerpts on posts (id) where excerpt_version <> version;
+
+      create table earlier_slugs (
+        slug text collate "C" primary key,
+        post_id text collate "C" not null references posts on delete cascade
+      );
+      create index earlier_slugs_of_post on earlier_slugs (post_id);
+    `,
+  },
 ];
