@@ -5,7 +5,7 @@ export { handle, startInbox, type EventHandler, type Inbox, type Progress } from
 export { eventMigrations } from './migrations.js';
 export { readNatsSettings, type NatsCredentials, type NatsSettings } from './nats-settings.js';
 export { openBus, type BusOptions } from './open-bus.js';
-export { startOutbox, type Emit, type Outbox } from './outbox.js';
+export { startOutbox, transactWithEvents, type Emit, type Outbox } from './outbox.js';
 export { backoffMs, startWorker, type Worker } from './worker.js';
 
 export * from './deprecated.js';

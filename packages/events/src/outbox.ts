@@ -25,25 +25,35 @@ export function startOutbox<Tables>({ db, bus, logger, pollMs }: OutboxOptions<T
   const relay = startWorker({ task: 'publish events', logger, pollMs, round: () => relayBatch(db, bus) });
 
   return {
-    async transact(change) {
-      const events: Envelope[] = [];
-      const emit: Emit = ({ type, version, schema }, data) => {
-        const occurredAt = new Date().toISOString();
-        events.push({ id: randomUUID(), type, version, occurredAt, data: schema.parse(data) });
-      };
-      const result = await db.transaction().execute(async (tx) => {
-        const outcome = await change(tx, emit);
-        if (events.length > 0) {
-          const list = sql`${JSON.stringify(events)}::text::jsonb`;
-          await sql`insert into outbox (event) select jsonb_array_elements(${list})`.execute(tx);
-        }
-        return outcome;
-      });
-      if (events.length > 0) relay.wake();
-      return result;
-    },
+    transact: (change) => transactWithEvents(db, change, relay.wake),
     stop: () => relay.stop(),
   };
+}
+
+/**
+ * `Outbox.transact` for a program that has no bus. The events wait in the outbox until the service next looks.
+ * `didStore` is called after the commit, if there were any.
+ */
+export async function transactWithEvents<Tables, Result>(
+  db: Kysely<Tables>,
+  change: (tx: Transaction<Tables>, emit: Emit) => Promise<Result>,
+  didStore?: () => void,
+): Promise<Result> {
+  const events: Envelope[] = [];
+  const emit: Emit = ({ type, version, schema }, data) => {
+    const occurredAt = new Date().toISOString();
+    events.push({ id: randomUUID(), type, version, occurredAt, data: schema.parse(data) });
+  };
+  const result = await db.transaction().execute(async (tx) => {
+    const outcome = await change(tx, emit);
+    if (events.length > 0) {
+      const list = sql`${JSON.stringify(events)}::text::jsonb`;
+      await sql`insert into outbox (event) select jsonb_array_elements(${list})`.execute(tx);
+    }
+    return outcome;
+  });
+  if (events.length > 0) didStore?.();
+  return result;
 }
 
 const BATCH_SIZE = 100;
