@@ -51,5 +51,5 @@ export const usersTransfer: Transfer<z.infer<typeof rules>> = {
   deletion: { event: userDeleted, field: 'userId' },
   // With the signing key, whoever read a backup could make an admin's token; a restored service makes a new one.
   // Sessions and tokens that were ended after the export must not come back with it.
-  notExported: ['signing_keys', 'sessions', 'refresh_tokens', 'password_tokens', 'password_attempts'],
+  notExported: ['signing_keys', 'sessions', 'refresh_tokens', 'password_tokens', 'password_attempts', 'mailed_tokens', 'mail_outbox'],
 };
