@@ -1,3 +1,3 @@
-export { grantRole } from './grant-role.js';
+export { grantRole, issueInvitation } from './operator.js';
 export { AVATARS_PATH } from './rules/avatars.js';
 export { JWKS_PATH, usersService } from './service.js';

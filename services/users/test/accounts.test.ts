@@ -96,5 +96,9 @@ it('deletes an account with its sessions and follows, and says so on the bus', a
     followers: { totalCount: 0 },
     following: { totalCount: 0 },
   });
-  await eventually(() => expect(users.events).toMatchObject([{ type: 'user.deleted', data: { userId: leaver.id } }]));
+  await eventually(() =>
+    expect(users.events.filter(({ type }) => type === 'user.deleted')).toMatchObject([
+      { type: 'user.deleted', data: { userId: leaver.id } },
+    ]),
+  );
 });

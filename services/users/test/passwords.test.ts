@@ -2,6 +2,8 @@ import { failedWith } from '@braid/kit/testing';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { userIds } from '../src/contracts.js';
 import { grantRole, usersService } from '../src/index.js';
+import { Mailer } from '../src/rules/mailer.js';
+import { PasswordResets } from '../src/rules/password-resets.js';
 import { openUsersBed, PASSWORD, SESSION } from './users-bed.js';
 
 let users, db;
@@ -61,6 +63,16 @@ describe('guessing', () => {
     const lifted = await users.start(usersService, { env: { BRAID_RATE_LIMIT: 'off' } });
     expect(await tried(lifted, 11, signIn('anybody', 'wrong'))).toBe(11);
   });
+});
+
+it('takes a reset request without looking at the accounts, so its time cannot tell who has one', async () => {
+  // This service has no mail relay, whose statements would be recorded too.
+  const resets = new PasswordResets(db, undefined, new Mailer(true, true));
+  const sqlOf = async (email) => (await users.statementsOf(() => resets.request(email))).map(({ sql }) => sql);
+  const known = await sqlOf((await users.signUp()).email);
+  expect(known).toEqual([expect.stringMatching(/^insert into "password_attempts"/)]);
+  expect(await sqlOf('unknown@example.com')).toEqual(known);
+  expect(await db.selectFrom('mailOutbox').select('userId').execute()).toEqual([{ userId: null }, { userId: null }]);
 });
 
 describe('a password token', () => {

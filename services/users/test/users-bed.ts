@@ -1,13 +1,13 @@
 import { openTestBed } from '@braid/kit/testing';
-import { usersService } from '../src/index.js';
+import { grantRole, usersService } from '../src/index.js';
 
 export const PASSWORD = 'correct horse';
 export const SESSION = 'token: accessToken refreshToken user { id email } userErrors { code field }';
 
 /** The running service, and the calls that most tests need. */
-export async function openUsersBed() {
+export async function openUsersBed(settings = {}) {
   const bed = await openTestBed();
-  const users = await bed.start(usersService);
+  const users = await bed.start(usersService, { env: { BRAID_STATEMENT_TIMEOUT_MS: '60000', ...settings } });
   let count = 0;
 
   function trySignUp(changes = {}) {
@@ -16,11 +16,19 @@ export async function openUsersBed() {
     return users.ask(null, `mutation ($input: SignUpInput!) { signUp(input: $input) { ${SESSION} } }`, { input });
   }
 
+  const signUp = (changes = {}) => trySignUp(changes).then((session) => ({ ...session, ...session.user }));
+
   return {
     ...bed,
     ...users,
     trySignUp,
-    signUp: (changes = {}) => trySignUp(changes).then((session) => ({ ...session, ...session.user })),
+    signUp,
+    async signUpAs(role) {
+      const username = `${role}${++count}`;
+      const user = await signUp({ username });
+      await grantRole(bed.database, username, role);
+      return user;
+    },
     signIn: (login, password = PASSWORD) =>
       users.ask(null, `mutation ($input: SignInInput!) { signIn(input: $input) { ${SESSION} } }`, {
         input: { login, password },

@@ -1,22 +1,30 @@
 import { violatedUniqueIndex } from '@braid/database';
 import type { Outbox } from '@braid/events';
-import { checkInput, lockIds, requireViewer, userError } from '@braid/kit';
-import type { Invalidate, Role, ServiceParts, UserErrorPayload, Viewer } from '@braid/kit';
+import { checkInput, lockIds, requireViewer, requireWriter, userError } from '@braid/kit';
+import type { Invalidate, ServiceParts, UserErrorPayload, Viewer } from '@braid/kit';
 import { userDeleted, userIds } from '../contracts.js';
 import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js';
 import { hashPassword } from '../secrets/hashing.js';
+import { cancelMailedTokens } from '../store/mailed-tokens.js';
 import { deletePasswordTokenOf } from '../store/password-tokens.js';
 import { deleteOtherSessions, extendSession } from '../store/sessions.js';
 import type { Db, Tables } from '../store/tables.js';
-import { deleteUser, findLogin, insertUser, lockLogin, lockUsers, updateUser, type Login } from '../store/users.js';
+import { deleteUser, insertUser, lockLogin, updateUser } from '../store/users.js';
 import { FOLLOWS, SEARCHES, tagsOfAddOrRemove, userTag } from './cache-tags.js';
-import { NO_SUCH_USER, sessionEnded, type UserResult } from './errors.js';
+import { emailTaken, sessionEnded, wrongPassword, type UserResult } from './errors.js';
 import { newPasswordRules, profileRules, signUpRules } from './input.js';
-import { signedInAccount, type PasswordCheck } from './password-check.js';
+import { INVALID_INVITATION, type Invitations } from './invitations.js';
+import type { Mailer } from './mailer.js';
+import type { PasswordCheck } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 
-const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may set roles.');
-const wrongPassword = (field: string) => userError('BAD_CREDENTIALS', field, 'The password is wrong.');
+/** The rules that an account's life passes through. */
+interface Collaborators {
+  readonly sessions: Sessions;
+  readonly passwords: PasswordCheck;
+  readonly invitations: Invitations;
+  readonly mailer: Mailer;
+}
 
 /** Makes, changes and deletes accounts. */
 export class Accounts {
@@ -24,43 +32,54 @@ export class Accounts {
   readonly #outbox: Outbox<Tables>;
   readonly #sessions: Sessions;
   readonly #passwords: PasswordCheck;
+  readonly #invitations: Invitations;
+  readonly #mailer: Mailer;
   readonly #invalidate: Invalidate;
 
   constructor(
     { db, outbox }: ServiceParts<Tables>,
-    sessions: Sessions,
-    passwords: PasswordCheck,
+    { sessions, passwords, invitations, mailer }: Collaborators,
     invalidate: Invalidate,
   ) {
     this.#db = db;
     this.#outbox = outbox;
     this.#sessions = sessions;
     this.#passwords = passwords;
+    this.#invitations = invitations;
+    this.#mailer = mailer;
     this.#invalidate = invalidate;
   }
 
   async signUp(input: SignUpInput): Promise<SessionResult> {
     const checked = checkInput(signUpRules, input);
     if ('userErrors' in checked) return checked;
-
     const { password, ...profile } = checked.valid;
-    const values = { ...profile, id: userIds.create(), passwordHash: await hashPassword(password) };
+    const admitted = await this.#invitations.admit(profile.email, input.invitation);
+    if ('userErrors' in admitted) return admitted;
+
+    const { invitation } = admitted;
+    const invited = invitation && { role: invitation.role, emailVerifiedAt: new Date() };
+    const values = { ...profile, ...invited, id: userIds.create(), passwordHash: await hashPassword(password) };
     try {
       return await this.#db.transaction().execute(async (tx) => {
+        if (invitation && !(await this.#invitations.spend(tx, invitation))) return INVALID_INVITATION;
         const user = await insertUser(tx, values);
+        if (!invitation) {
+          await this.#mailer.sendIfPossible(tx, { kind: 'verification', address: user.email, userId: user.id });
+        }
         await this.#invalidate(tx, tagsOfAddOrRemove(user));
         return this.#sessions.start(tx, user);
       });
     } catch (error) {
       const index = violatedUniqueIndex(error);
       if (index === 'users_username') return userError('TAKEN', 'username', 'This username is taken.');
-      if (index === 'users_email') return userError('TAKEN', 'email', 'This email address already has an account.');
+      if (index === 'users_email') return emailTaken('email');
       throw error;
     }
   }
 
   async updateProfile(viewer: Viewer | null, input: UpdateProfileInput): Promise<UserResult> {
-    const { id } = requireViewer(viewer);
+    const { id } = requireWriter(viewer);
     const checked = checkInput(profileRules, input);
     if ('userErrors' in checked) return checked;
 
@@ -76,7 +95,7 @@ export class Accounts {
     const self = requireViewer(viewer);
     const checked = checkInput(newPasswordRules, passwords);
     if ('userErrors' in checked) return checked;
-    const login = await this.#confirm(self, passwords.current);
+    const login = await this.#passwords.confirms(self.id, passwords.current);
     if (!login) return wrongPassword('current');
 
     const passwordHash = await hashPassword(checked.valid.new);
@@ -87,23 +106,8 @@ export class Accounts {
       await updateUser(tx, self.id, { passwordHash });
       await deleteOtherSessions(tx, self);
       await deletePasswordTokenOf(tx, self.id);
+      await cancelMailedTokens(tx, self.id, ['password reset', 'email change']);
       return this.#sessions.issueTokens(tx, user, self.sessionId);
-    });
-  }
-
-  async setRole(viewer: Viewer | null, id: string, role: Role): Promise<UserResult> {
-    const admin = requireViewer(viewer);
-    if (admin.role !== 'ADMIN') return ADMINS_ONLY;
-    if (!userIds.matches(id)) return NO_SUCH_USER;
-
-    return this.#db.transaction().execute(async (tx) => {
-      // Checked again under a lock, or two admins could demote each other at once.
-      const locked = await lockUsers(tx, [admin.id, id]);
-      if (locked.find((user) => user.id === admin.id)?.role !== 'ADMIN') return ADMINS_ONLY;
-      const user = await updateUser(tx, id, { role });
-      if (!user) return NO_SUCH_USER;
-      await this.#invalidate(tx, [userTag(id)]);
-      return { user, userErrors: [] };
     });
   }
 
@@ -111,7 +115,7 @@ export class Accounts {
     viewer: Viewer | null,
     password: string,
   ): Promise<{ deletedId: string; userErrors: [] } | UserErrorPayload> {
-    const login = await this.#confirm(requireViewer(viewer), password);
+    const login = await this.#passwords.confirms(requireWriter(viewer).id, password);
     if (!login) return wrongPassword('password');
 
     return this.#outbox.transact(async (tx, emit) => {
@@ -124,9 +128,5 @@ export class Accounts {
       emit(userDeleted, { userId: login.id });
       return { deletedId: login.id, userErrors: [] };
     });
-  }
-
-  async #confirm({ id }: Viewer, password: string): Promise<Login | undefined> {
-    return this.#passwords.passes(signedInAccount(id), await findLogin(this.#db, 'id', id), password);
   }
 }

@@ -1,4 +1,4 @@
-import { readUpload, requireViewer, userError, type Invalidate, type Upload, type Viewer } from '@braid/kit';
+import { readUpload, requireWriter, userError, type Invalidate, type Upload, type Viewer } from '@braid/kit';
 import { deleteAvatar, replaceAvatar } from '../store/avatars.js';
 import type { Db, ImageType } from '../store/tables.js';
 import { lockUsers } from '../store/users.js';
@@ -23,7 +23,7 @@ export class Avatars {
   }
 
   async set(viewer: Viewer | null, file: Upload): Promise<UserResult> {
-    const { id } = requireViewer(viewer);
+    const { id } = requireWriter(viewer);
     const content = await readUpload(file);
     if (!content) return userError('INVALID', 'file', `"file" must be at most 2 MB (${MAX_AVATAR_BYTES} bytes).`);
     const mediaType = imageTypeOf(content);
@@ -32,7 +32,7 @@ export class Avatars {
   }
 
   remove(viewer: Viewer | null): Promise<UserResult> {
-    const { id } = requireViewer(viewer);
+    const { id } = requireWriter(viewer);
     return this.#change(id, (tx) => deleteAvatar(tx, id));
   }
 

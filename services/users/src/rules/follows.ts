@@ -1,4 +1,4 @@
-import { requireViewer, userError, type Invalidate, type Viewer } from '@braid/kit';
+import { requireWriter, userError, type Invalidate, type Viewer } from '@braid/kit';
 import { userIds } from '../contracts.js';
 import { countFollowedExcept, deleteFollow, insertFollow } from '../store/follows.js';
 import type { Db } from '../store/tables.js';
@@ -19,7 +19,7 @@ export class Follows {
   }
 
   async follow(viewer: Viewer | null, id: string): Promise<UserResult> {
-    const followerId = requireViewer(viewer).id;
+    const followerId = requireWriter(viewer).id;
     if (!userIds.matches(id)) return NO_SUCH_USER;
     if (id === followerId) return userError('INVALID', 'id', 'You cannot follow yourself.');
 
@@ -38,7 +38,7 @@ export class Follows {
   }
 
   async unfollow(viewer: Viewer | null, id: string): Promise<UserResult> {
-    const followerId = requireViewer(viewer).id;
+    const followerId = requireWriter(viewer).id;
     const [user] = userIds.matches(id) ? await findUsers(this.#db, [id]) : [];
     if (!user) return NO_SUCH_USER;
     await this.#db.transaction().execute(async (tx) => {

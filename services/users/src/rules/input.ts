@@ -1,4 +1,4 @@
-import { lineRule, wellFormedRule } from '@braid/kit';
+import { lineRule, textRule, wellFormedRule } from '@braid/kit';
 import { z } from 'zod';
 
 // ASCII only, so that no username can pass for another and letter case means the same in every locale.
@@ -21,6 +21,10 @@ export const signUpRules = z.object({
 });
 
 export const profileRules = z.object({ name: name.optional(), bio: wellFormedRule(1_000).nullish() });
+
+export const addressRules = z.object({ email: emailRule });
+
+export const suspensionRules = z.object({ reason: textRule(1_000).nullish() });
 
 export const newPasswordRules = z.object({ new: password });
 

@@ -2,7 +2,7 @@ import { rateLimited } from '@braid/kit';
 import { passwordMatches } from '../secrets/hashing.js';
 import { countAttempt, forgetAttempts, pruneAttempts } from '../store/password-attempts.js';
 import type { Db } from '../store/tables.js';
-import type { Login } from '../store/users.js';
+import { findLogin, type Login } from '../store/users.js';
 
 const MAX_ATTEMPTS = 10;
 const WINDOW_SECONDS = 300;
@@ -34,6 +34,11 @@ export class PasswordCheck {
     if (!(await passwordMatches(password, login?.passwordHash))) return undefined;
     if (this.#isThrottled) await forgetAttempts(this.#db, account);
     return login;
+  }
+
+  /** As `passes`, for a signed-in user who is asked for their password again. */
+  async confirms(userId: string, password: string): Promise<Login | undefined> {
+    return this.passes(signedInAccount(userId), await findLogin(this.#db, 'id', userId), password);
   }
 
   // Counted before the password is tried. Counting failures afterwards would let any number through at once.

@@ -1,27 +1,42 @@
-import { checkInput, requireViewer, userError, type UserErrorPayload, type Viewer } from '@braid/kit';
+import { checkInput, requireWriter, userError, type UserErrorPayload, type Viewer } from '@braid/kit';
 import { userIds } from '../contracts.js';
 import { createRandomToken, hashPassword, hashRandomToken } from '../secrets/hashing.js';
+import { cancelMailedTokens, findMailedToken, spendMailedToken } from '../store/mailed-tokens.js';
 import { forgetAttempts } from '../store/password-attempts.js';
-import { findUserIdOfPasswordToken, replacePasswordToken, spendPasswordToken } from '../store/password-tokens.js';
+import { deletePasswordTokenOf, findUserIdOfPasswordToken } from '../store/password-tokens.js';
+import { replacePasswordToken, spendPasswordToken } from '../store/password-tokens.js';
 import { deleteSessionsOf } from '../store/sessions.js';
 import type { Db } from '../store/tables.js';
 import { lockUsers, updateUser } from '../store/users.js';
-import { NO_SUCH_USER } from './errors.js';
-import { resetPasswordRules } from './input.js';
+import { INVALID_TOKEN, NO_SUCH_USER } from './errors.js';
+import { emailRule, resetPasswordRules } from './input.js';
+import type { Mailer } from './mailer.js';
 import { signedInAccount } from './password-check.js';
 import type { SessionResult, Sessions } from './sessions.js';
 
 const ADMINS_ONLY = userError('FORBIDDEN', null, 'Only an admin may issue a password token.');
-const INVALID_TOKEN = userError('BAD_CREDENTIALS', 'token', 'This token is not valid. Ask an admin for a new one.');
 
 /** Sets a password by a token, for a user who has forgotten theirs or was imported without one. */
 export class PasswordResets {
   readonly #db: Db;
   readonly #sessions: Sessions;
+  readonly #mailer: Mailer;
 
-  constructor(db: Db, sessions: Sessions) {
+  constructor(db: Db, sessions: Sessions, mailer: Mailer) {
     this.#db = db;
     this.#sessions = sessions;
+    this.#mailer = mailer;
+  }
+
+  /**
+   * Runs the same statements for every address, so neither the answer nor its time tells which have an account. The
+   * mail relay looks the address up later.
+   */
+  async request(email: string): Promise<boolean> {
+    const address = emailRule.safeParse(email).data;
+    if (!address) return false;
+    await this.#db.transaction().execute((tx) => this.#mailer.send(tx, { kind: 'password reset', address }));
+    return true;
   }
 
   /** The password and the sessions stay as they are until the token is spent. */
@@ -29,7 +44,7 @@ export class PasswordResets {
     viewer: Viewer | null,
     id: string,
   ): Promise<{ token: string; expiresAt: Date; userErrors: [] } | UserErrorPayload> {
-    const admin = requireViewer(viewer);
+    const admin = requireWriter(viewer);
     if (admin.role !== 'ADMIN') return ADMINS_ONLY;
     if (!userIds.matches(id)) return NO_SUCH_USER;
 
@@ -47,18 +62,24 @@ export class PasswordResets {
     const checked = checkInput(resetPasswordRules, input);
     if ('userErrors' in checked) return checked;
     const hash = hashRandomToken(input.token);
-    const id = await findUserIdOfPasswordToken(this.#db, hash);
+    const mailed = await findMailedToken(this.#db, 'password reset', hash);
+    const id = mailed?.userId ?? (await findUserIdOfPasswordToken(this.#db, hash));
     if (!id) return INVALID_TOKEN;
 
     const passwordHash = await hashPassword(checked.valid.password);
     return this.#db.transaction().execute(async (tx) => {
       const [user] = await lockUsers(tx, [id]);
-      if (!user || !(await spendPasswordToken(tx, hash))) return INVALID_TOKEN;
-      await updateUser(tx, id, { passwordHash });
+      if (!user || !(await (mailed ? spendMailedToken : spendPasswordToken)(tx, hash))) return INVALID_TOKEN;
+      // A token that came by mail also proves the address.
+      const emailVerifiedAt = user.emailVerifiedAt ?? (mailed ? new Date() : null);
+      await updateUser(tx, id, { passwordHash, emailVerifiedAt });
+      await deletePasswordTokenOf(tx, id);
+      await cancelMailedTokens(tx, id, ['password reset', 'email change']);
+      await this.#mailer.forget(tx, 'password reset', user.email);
       // Whoever knew the old password may still be signed in, and may have used up the account's attempts.
       await deleteSessionsOf(tx, id);
       for (const account of [id, signedInAccount(id)]) await forgetAttempts(tx, account);
-      return this.#sessions.start(tx, user);
+      return this.#sessions.start(tx, { ...user, emailVerifiedAt });
     });
   }
 }

@@ -7,6 +7,7 @@ import type { Db, UserRow } from '../store/tables.js';
 import { findLogin, findUsers, lockLogin, type Login } from '../store/users.js';
 import { emailRule, USERNAME } from './input.js';
 import type { PasswordCheck } from './password-check.js';
+import { standingVersionOf } from './standings.js';
 import * as store from '../store/sessions.js';
 
 export type SessionResult =
@@ -76,7 +77,13 @@ export class Sessions {
   async issueTokens(tx: Db, user: UserRow, sessionId: string): Promise<SessionResult> {
     const refreshToken = createRandomToken();
     await store.replaceToken(tx, sessionId, hashRandomToken(refreshToken));
-    const accessToken = await this.#signer.sign({ id: user.id, role: user.role, sessionId });
+    const accessToken = await this.#signer.sign({
+      id: user.id,
+      role: user.role,
+      sessionId,
+      isSuspended: user.suspendedAt !== null,
+      standingVersion: standingVersionOf(user),
+    });
     return { accessToken, refreshToken, user: { ...user, isSessionOwner: true }, userErrors: [] };
   }
 

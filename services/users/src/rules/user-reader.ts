@@ -1,15 +1,18 @@
-import { batchedRead, batchLoader, Pager, searchText, type Load, type PageArgs, type Viewer } from '@braid/kit';
+import { batchedRead, batchLoader, forbidden, isModerator, Pager, requireViewer, searchText } from '@braid/kit';
+import type { Load, PageArgs, Viewer } from '@braid/kit';
 import { userIds } from '../contracts.js';
 import type { UserConnectionModel, UserModel } from '../models.js';
 import { findAvatarDigests } from '../store/avatars.js';
 import { findFollowedAmong, findFollowedIds } from '../store/follows.js';
-import { allUsers, followListing } from '../store/listings.js';
+import { allUsers, followListing, suspendedUsers } from '../store/listings.js';
 import type { Db, Tables, UserRow } from '../store/tables.js';
 import { findUsers, findUsersByUsername } from '../store/users.js';
 import { avatarUrlOf } from './avatars.js';
 import { USERNAME } from './input.js';
 
 const usernames = { matches: (key: unknown): key is string => typeof key === 'string' && USERNAME.test(key) };
+
+const moderates = (viewer: Viewer) => isModerator(viewer) && !viewer.isSuspended;
 
 /** Users as one viewer may see them. */
 export class UserReader {
@@ -50,10 +53,20 @@ export class UserReader {
     return this.#pager.connection(allUsers(this.#db, searchText(search)), page);
   }
 
-  async emailOf(user: UserModel): Promise<string | null> {
-    if (user.isSessionOwner) return user.email;
-    const viewer = await this.#viewer();
-    return viewer?.id === user.id || viewer?.role === 'ADMIN' ? user.email : null;
+  async suspended(page: PageArgs): Promise<UserConnectionModel> {
+    if (!moderates(requireViewer(await this.#viewer())))
+      throw forbidden('Only a moderator or an admin may list suspended users.');
+    return this.#pager.connection(suspendedUsers(this.#db), page);
+  }
+
+  async addressOf(user: UserModel): Promise<{ email: string; isVerified: boolean } | null> {
+    if (!(await this.#isSelfOr(user, ({ role }) => role === 'ADMIN'))) return null;
+    return { email: user.email, isVerified: user.emailVerifiedAt !== null };
+  }
+
+  async suspensionOf(user: UserModel): Promise<{ isSuspended: boolean; reason: string | null } | null> {
+    if (!(await this.#isSelfOr(user, moderates))) return null;
+    return { isSuspended: user.suspendedAt !== null, reason: user.suspensionReason };
   }
 
   async avatarUrlOf(id: string): Promise<string | null> {
@@ -75,5 +88,11 @@ export class UserReader {
 
   async idsFollowedBy(id: string): Promise<string[] | null> {
     return (await this.#viewer())?.id === id ? findFollowedIds(this.#db, id) : null;
+  }
+
+  async #isSelfOr(user: UserModel, mayRead: (viewer: Viewer) => boolean): Promise<boolean> {
+    if (user.isSessionOwner) return true;
+    const viewer = await this.#viewer();
+    return viewer !== null && (viewer.id === user.id || mayRead(viewer));
   }
 }

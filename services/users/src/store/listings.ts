@@ -16,6 +16,19 @@ export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
   };
 }
 
+export function suspendedUsers(db: Db): Listing<UserRow> {
+  return {
+    key: 'suspended',
+    ids: userIds,
+    order: 'newest first',
+    rows: () =>
+      db
+        .selectFrom('users')
+        .select([...USER_COLUMNS, sql<Date>`suspended_at`.as('listedAt')])
+        .where('suspendedAt', 'is not', null),
+  };
+}
+
 export function followListing(db: Db, side: 'followers' | 'following'): Listing<UserRow> {
   const [listed, owning] =
     side === 'followers' ? (['followerId', 'followeeId'] as const) : (['followeeId', 'followerId'] as const);

@@ -81,4 +81,41 @@ export const migrations: readonly Migration[] = [
       );
     `,
   },
+  {
+    name: '002-mail-and-suspensions',
+    sql: `
+      alter table users
+        add email_verified_at timestamptz(3),
+        add suspended_at timestamptz(3),
+        add suspension_reason text,
+        add standing_changed_at timestamptz(3);
+      create index users_suspended on users (suspended_at, id) where suspended_at is not null;
+
+      create table mailed_tokens (
+        hash text collate "C" primary key,
+        purpose text not null,
+        address text collate "C" not null,
+        user_id text collate "C" references users on delete cascade,
+        role text not null default 'MEMBER' check (role in ('MEMBER', 'MODERATOR', 'ADMIN')),
+        expires_at timestamptz not null
+      );
+      create index mailed_tokens_by_user on mailed_tokens (user_id);
+      create index mailed_tokens_by_address on mailed_tokens (lower(address));
+      create index mailed_tokens_by_expiry on mailed_tokens (expires_at);
+
+      create table mail_outbox (
+        id bigint generated always as identity primary key,
+        kind text not null,
+        address text collate "C" not null,
+        user_id text collate "C" references users on delete cascade,
+        username text,
+        new_address text,
+        attempts integer not null default 0,
+        due_at timestamptz not null default now(),
+        last_error text
+      );
+      create index mail_outbox_due on mail_outbox (due_at, id);
+      create index mail_outbox_by_user on mail_outbox (user_id);
+    `,
+  },
 ];

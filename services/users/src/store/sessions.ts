@@ -6,17 +6,17 @@ const IDLE_LIFETIME = sql`interval '30 days'`;
 const NOW = sql<Date>`now()`;
 const NEW_EXPIRY = sql<Date>`now() + ${IDLE_LIFETIME}`;
 
-/** The viewer with their present role, or null if their session has ended. */
+/** The viewer with their present standing, or null if their session has ended. */
 export async function findViewer(db: Db, { id, sessionId }: Viewer): Promise<Viewer | null> {
   const row = await db
     .selectFrom('sessions')
     .innerJoin('users', 'users.id', 'sessions.userId')
-    .select('role')
+    .select(['role', 'suspendedAt'])
     .where('sessions.id', '=', sessionId)
     .where('userId', '=', id)
     .where('expiresAt', '>', NOW)
     .executeTakeFirst();
-  return row ? { id, sessionId, role: row.role } : null;
+  return row ? { id, sessionId, role: row.role, isSuspended: row.suspendedAt !== null } : null;
 }
 
 export async function insertSession(db: Db, id: string, userId: string): Promise<void> {

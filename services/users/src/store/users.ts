@@ -46,6 +46,15 @@ export function lockUsers(tx: Db, ids: string[]): Promise<UserRow[]> {
   return tx.selectFrom('users').select(USER_COLUMNS).where('id', 'in', ids).orderBy('id').forNoKeyUpdate().execute();
 }
 
+export function lockUserByEmail(tx: Db, email: string): Promise<UserRow[]> {
+  return tx
+    .selectFrom('users')
+    .select(USER_COLUMNS)
+    .where(sql`lower(email)`, '=', email.toLowerCase())
+    .forNoKeyUpdate()
+    .execute();
+}
+
 export function insertUser(db: Db, user: Insertable<Tables['users']>): Promise<UserRow> {
   return db.insertInto('users').values(user).returning(USER_COLUMNS).executeTakeFirstOrThrow();
 }
