@@ -30,7 +30,7 @@ export interface RunningBraid extends RunningServer {
 }
 
 // A developer's own settings must not point a test at their data.
-const SETTINGS = /^(BRAID_|NATS_|REDIS_URL$|npm_)|DATABASE_URL$/;
+const SETTINGS = /^(BRAID_|NATS_|REDIS_URL$|SMTP_URL$|npm_)|DATABASE_URL$/;
 
 export function environmentWithoutSettings(): NodeJS.ProcessEnv {
   return Object.fromEntries(

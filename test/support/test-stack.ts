@@ -14,7 +14,12 @@ export interface TestStack {
 }
 
 /** A `braid up` of its own: on TEST_DATABASE_URL's and TEST_NATS_URL's servers if they are set, else embedded. */
-export async function startTestStack(...args: string[]): Promise<TestStack> {
+export function startTestStack(...args: string[]): Promise<TestStack> {
+  return startTestStackWith({}, ...args);
+}
+
+/** As `startTestStack`, with further variables. */
+export async function startTestStackWith(settings: NodeJS.ProcessEnv, ...args: string[]): Promise<TestStack> {
   const folder = await scratchFolder();
   const serverUrl = testServerUrl('TEST_DATABASE_URL');
   const database = serverUrl ? await createScratchDatabase(serverUrl) : undefined;
@@ -22,6 +27,7 @@ export async function startTestStack(...args: string[]): Promise<TestStack> {
     DATABASE_URL: database?.url,
     NATS_URL: testServerUrl('TEST_NATS_URL'),
     NATS_NAMESPACE: `story-${randomBytes(6).toString('hex')}`,
+    ...settings,
   };
   const place = { cwd: folder.path, env };
   const { url, adminUrl, stop } = await braidUp(args, place);

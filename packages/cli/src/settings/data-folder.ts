@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { access, constants, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ConfigError } from '@braid/runtime';
 
@@ -6,6 +6,19 @@ export const DATA_FLAG = { value: 'DIR', help: 'The folder of the embedded datab
 
 export function dataDirFrom(flag: string | undefined, env: NodeJS.ProcessEnv): string {
   return flag ?? (env.BRAID_DATA?.trim() || '.braid');
+}
+
+/** Where `braid up` writes mail when it has no server to send it to. Undefined if that folder cannot be written. */
+export async function makeMailFolder(dataDir: string): Promise<string | undefined> {
+  const folder = join(dataDir, 'mail');
+  try {
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    await access(folder, constants.W_OK);
+    return folder;
+  } catch {
+    // On PostgreSQL, `braid up` can run with no folder to write. The users service then warns that it has no mail.
+    return undefined;
+  }
 }
 
 /** Where `braid up` saves the admin token that it generates, and where the registry commands look for it. */

@@ -1,7 +1,9 @@
 import { openBus, readNatsSettings } from '@braid/events';
 import { startGateway, type GatewayConfig, type RunningGateway } from '@braid/gateway';
 import { metricsText, startService, type RunningService } from '@braid/kit';
+import { usersService } from '@braid/users';
 import { seedDemoContent } from '../demo/fill.js';
+import { makeMailFolder } from '../settings/data-folder.js';
 import { findJwksUrl, SERVICES, withBuiltIns } from './services.js';
 import { startRegistry } from './start-registry.js';
 import { openStores, type StoreOptions } from './stores.js';
@@ -18,6 +20,8 @@ export interface Stack {
   readonly adminUrl?: string;
   /** Each subgraph's `/graphql`, by name. */
   readonly subgraphs: Readonly<Record<string, string>>;
+  /** Where mail is written, if it goes to no server. */
+  readonly mailFolder?: string;
   stop(): Promise<void>;
 }
 
@@ -40,6 +44,10 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     });
     stops.push(() => bus.close());
 
+    // Opened first, since it is the embedded database that checks the data folder.
+    const accounts = await stores.databaseOf(usersService.name);
+    const mailFolder = env.SMTP_URL?.trim() ? undefined : env.BRAID_MAIL_DIR?.trim() || (await makeMailFolder(dataDir));
+
     const subgraphs: Record<string, string> = {};
     const services: RunningService[] = [];
     for (const service of SERVICES) {
@@ -50,6 +58,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
         logger,
         jwksUrl: findJwksUrl(subgraphs),
         peers: subgraphs,
+        env: { ...env, BRAID_MAIL_DIR: mailFolder },
       });
       stops.push(() => running.stop());
       services.push(running);
@@ -65,7 +74,9 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
       logger,
     });
     stops.push(() => registry.close());
-    if (demo && (await seedDemoContent((name) => subgraphs[name]!))) logger.info('filled the store with demo content');
+    if (demo && (await seedDemoContent((name) => subgraphs[name]!, accounts))) {
+      logger.info('filled the store with demo content');
+    }
 
     const gateway: RunningGateway = await startGateway({
       ...registry.forGateway,
@@ -74,7 +85,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
       logger,
     });
     stops.push(() => gateway.stop());
-    return { url: gateway.url, adminUrl: gateway.adminUrl, subgraphs, stop };
+    return { url: gateway.url, adminUrl: gateway.adminUrl, subgraphs, mailFolder, stop };
   } catch (error) {
     await stop();
     throw error;

@@ -39,15 +39,16 @@ export const runUp = defineCommand(
   },
 );
 
-function welcome({ url, adminUrl }: Pick<Stack, 'url' | 'adminUrl'>, tokenPlace: string): string {
+function welcome({ url, adminUrl, mailFolder }: Stack, tokenPlace: string): string {
   const local = reachable(url);
+  const mail = mailFolder ? `\nMail is written to ${mailFolder}. Set SMTP_URL to send it.` : '';
   return `
 Braid is ready at ${local}
 
 Open that in a browser for GraphiQL, or try:
 
   curl ${local} -H 'content-type: application/graphql' -d '${QUERY_TO_TRY}'
-${adminUrl ? `\nThe console is at ${reachable(adminUrl)} (its token is in ${tokenPlace}).` : ''}
+${adminUrl ? `\nThe console is at ${reachable(adminUrl)} (its token is in ${tokenPlace}).` : ''}${mail}
 Press Ctrl-C to stop.
 `;
 }
