@@ -94,6 +94,11 @@ export class RegistryClient {
     return this.#request('GET', 'supergraph');
   }
 
+  /** The schema that clients of the full graph see. */
+  apiSchema(): Promise<{ sdl: string }> {
+    return this.#request('GET', 'api-schema');
+  }
+
   plan(request: ExplainRequest): Promise<Explanation> {
     return this.#request('POST', 'plan', request);
   }

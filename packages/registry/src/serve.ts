@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { openDatabase } from '@braid/database';
 import { ConfigError, createLogger, listen, stopOnSignal } from '@braid/runtime';
 import { adminTokenFrom } from './auth/tokens.js';
-import { openRegistry } from './open-registry.js';
+import { openRegistry, type RegistryOptions } from './open-registry.js';
 import { remoteGateway, type GatewayAddress } from './plans/remote-gateway.js';
 
 export interface ServeFlags {
@@ -47,11 +47,17 @@ function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Settings {
 }
 
 /** Runs the registry as a process of its own. Resolves once it is serving. */
-export async function serveRegistry(flags: ServeFlags, env: NodeJS.ProcessEnv): Promise<void> {
+export async function serveRegistry(
+  flags: ServeFlags,
+  env: NodeJS.ProcessEnv,
+  { comparePlans }: Pick<RegistryOptions, 'comparePlans'> = {},
+): Promise<void> {
   const { host, port, databaseUrl, dataDir, gateway, ...access } = readSettings(flags, env);
   const logger = createLogger('registry', env);
   const database = await openDatabase({ url: databaseUrl, dataDir, logger });
-  const registry = await openRegistry({ ...access, database, logger, explain: gateway && remoteGateway(gateway) });
+  if (!comparePlans) logger.warn('checks will compare no plans; run "braid registry", which has the planner');
+  const explain = gateway && remoteGateway(gateway);
+  const registry = await openRegistry({ ...access, database, logger, explain, comparePlans });
   const listener = await listen(createServer(registry.handle), { host, port });
 
   stopOnSignal(logger, async () => {

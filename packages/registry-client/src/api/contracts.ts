@@ -18,4 +18,5 @@ export interface Contract extends ContractDefinition {
 /** The result of creating a contract, or of changing its tags. */
 export interface SavedContract extends ContractCheck {
   readonly verdict: Extract<Verdict, 'published' | 'unchanged' | 'invalid' | 'breaking'>;
+  readonly warnings: readonly string[];
 }

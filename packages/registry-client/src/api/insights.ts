@@ -66,7 +66,7 @@ export interface GraphInsights extends Timeline {
 export interface OperationIdentity {
   readonly id: string;
   readonly name: string | null;
-  /** Null if only older gateways have reported it. */
+  /** Null if its document was not valid, or if only older gateways have reported it. */
   readonly kind: OperationKind | null;
   /** The contract through which it was sent, or null for the full graph. */
   readonly contract: string | null;

@@ -44,7 +44,7 @@ export interface OperationInUse {
   /** The normalized text, with no literals. */
   readonly text: string;
   readonly requests: number;
-  /** The highest cost that gateways have reported for it since the current version was published, or else this week. */
+  /** The highest cost that gateways have reported for it this week. */
   readonly cost: number | null;
   /** Those of the gateway that last reported it. */
   readonly limits: ReportedLimits | null;
@@ -67,5 +67,5 @@ export interface PlanComparison {
   readonly skipped: readonly string[];
 }
 
-/** The registry has no planner. It is given a module that exports such a function as `comparePlans`. */
+/** The registry has no planner. Whoever starts it supplies this. */
 export type ComparePlans = (input: PlanComparisonInput) => Promise<PlanComparison>;

@@ -19,6 +19,9 @@ export function latencyBucket(durationMs: number): number {
 /** The registry counts an operation with a longer text, but does not keep the text. */
 export const MAX_OPERATION_TEXT_LENGTH = 64_000;
 
+/** The id under which a gateway counts the operations that it has no room to tell apart. */
+export const OVERFLOW_OPERATION_ID = 'overflow';
+
 /** The body of `POST /usage`. A gateway of release 0.1.0 sends none of the optional fields. */
 export interface UsageReport {
   /** Unique to this report, such as a UUID. A retry sends the same id and content, and is not counted again. */
@@ -28,6 +31,11 @@ export interface UsageReport {
   /** The gateway's own limits, which checks hold these operations to. */
   readonly limits?: ReportedLimits;
   readonly operations: readonly OperationReport[];
+  /**
+   * What came of requests that another report counts, such as a subscription's later fetches. Each has a `count` of 0.
+   * They are apart from `operations` because a registry of release 0.1.0 rejects that count.
+   */
+  readonly continued?: readonly OperationReport[];
 }
 
 export interface ReportedLimits {
@@ -46,6 +54,7 @@ export interface OperationReport {
   readonly count: number;
   /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. Only enum values are ever included. */
   readonly coordinates: readonly string[];
+  /** Left out if the request had no valid document. */
   readonly kind?: OperationKind;
   /** The normalized text, with no literals. Left out when the gateway withholds it. */
   readonly text?: string;

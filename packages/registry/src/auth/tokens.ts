@@ -5,7 +5,10 @@ import { violatedUniqueIndex } from '@braid/database';
 import type { Bearer, Grant, IssuedToken } from '@braid/registry-client';
 import { ConfigError } from '@braid/runtime';
 import type { Selectable } from 'kysely';
+import { noSuchContract } from '../contracts/contracts.js';
 import { RequestError } from '../input/request-error.js';
+import { contractState } from '../store/contracts.js';
+import { withLock } from '../store/locks.js';
 import { digest } from '../store/schemas.js';
 import type { Db, Tables } from '../store/tables.js';
 
@@ -16,7 +19,9 @@ export interface TokenOptions {
 }
 
 const ADMIN: Bearer = { role: 'admin', name: 'admin' };
-const TOKEN_FILE = /^(?<name>[A-Za-z][\w-]*)\.(?<role>team|gateway)$/;
+const TOKEN_FILE = /^(?<name>[A-Za-z][\w-]*)\.(?<role>team|gateway|contract)$/;
+// A replica of an older release knows no contracts. It must not find such a token, or it would serve it the full graph.
+const CONTRACT_HASH_PREFIX = 'contract:';
 
 /** Only a token's hash is stored. A token is random, so a fast hash is enough. */
 export class Tokens {
@@ -28,7 +33,8 @@ export class Tokens {
   async identify(token: string): Promise<Bearer | undefined> {
     const { adminToken, tokenFolder } = this.options;
     if (isSameSecret(token, adminToken)) return ADMIN;
-    const row = await this.db.selectFrom('tokens').selectAll().where('hash', '=', digest(token)).executeTakeFirst();
+    const hashes = [digest(token), CONTRACT_HASH_PREFIX + digest(token)];
+    const row = await this.db.selectFrom('tokens').selectAll().where('hash', 'in', hashes).executeTakeFirst();
     if (row) return toIssuedToken(row);
     return tokenFolder === undefined ? undefined : await findInFolder(tokenFolder, token);
   }
@@ -38,12 +44,12 @@ export class Tokens {
     if (name === ADMIN.name) throw taken;
 
     const token = newToken();
-    const row = { name, hash: digest(token), subgraph: grant.role === 'team' ? grant.subgraph : null };
-    await this.db
-      .insertInto('tokens')
-      .values(row)
-      .execute()
-      .catch((error: unknown) => Promise.reject(violatedUniqueIndex(error) ? taken : error));
+    const [subgraph, contract] = grant.role === 'team' ? [grant.subgraph, null] : [null, grant.contract ?? null];
+    const hash = (contract === null ? '' : CONTRACT_HASH_PREFIX) + digest(token);
+    await withLock(this.db, 'contracts', async (tx) => {
+      if (contract !== null && !(await contractState(tx, contract))) throw noSuchContract(contract);
+      await tx.insertInto('tokens').values({ name, hash, subgraph, contract }).execute();
+    }).catch((error: unknown) => Promise.reject(violatedUniqueIndex(error) ? taken : error));
     return { token };
   }
 
@@ -58,19 +64,22 @@ export class Tokens {
   }
 }
 
-function toIssuedToken({ name, subgraph, createdAt }: Selectable<Tables['tokens']>): IssuedToken {
-  const grant: Grant = subgraph === null ? { role: 'gateway' } : { role: 'team', subgraph };
+function toIssuedToken({ name, subgraph, contract, createdAt }: Selectable<Tables['tokens']>): IssuedToken {
+  const grant: Grant =
+    subgraph === null ? { role: 'gateway', ...(contract !== null && { contract }) } : { role: 'team', subgraph };
   return { name, ...grant, createdAt: createdAt.toISOString() };
 }
 
 /**
- * Looks for a token among files that a deployment provides: `NAME.team` publishes the subgraph NAME, and
- * `NAME.gateway` reads. They are read each time, so that adding or removing one needs no restart.
+ * Looks for a token among files that a deployment provides: `NAME.team` publishes the subgraph NAME,
+ * `NAME.gateway` reads the graph, and `NAME.contract` only the contract NAME. They are read each time, so that adding
+ * or removing one needs no restart.
  */
 async function findInFolder(folder: string, token: string): Promise<Bearer | undefined> {
   for (const file of await readdir(folder)) {
     const { name, role } = TOKEN_FILE.exec(file)?.groups ?? {};
     if (!name || !isSameSecret(token, (await readFile(join(folder, file), 'utf8')).trim())) continue;
+    if (role === 'contract') return { role: 'gateway', name, contract: name };
     return role === 'team' ? { role, name, subgraph: name } : { role: 'gateway', name };
   }
   return undefined;

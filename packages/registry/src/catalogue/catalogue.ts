@@ -1,6 +1,6 @@
 import type { Field, SubgraphStatus } from '@braid/registry-client';
 import { readOwnership } from '../graph/ownership.js';
-import { RequestError } from '../input/request-error.js';
+import { nothingPublished, RequestError } from '../input/request-error.js';
 import type { LocalUrls } from '../publish/local-urls.js';
 import { readSchema } from '../store/schemas.js';
 import type { Db, VersionRow } from '../store/tables.js';
@@ -42,6 +42,12 @@ export class Catalogue {
     const member = (await latestVersion(this.db))?.members.find(({ name }) => name === subgraph);
     if (!member) throw new RequestError(404, `There is no subgraph "${subgraph}".`);
     return { sdl: await readSchema(this.db, member.hash) };
+  }
+
+  async apiSchema(): Promise<{ sdl: string }> {
+    const version = await latestVersion(this.db);
+    if (!version) throw nothingPublished();
+    return { sdl: await readSchema(this.db, version.api) };
   }
 
   async fields(): Promise<Field[]> {

@@ -35,6 +35,10 @@ export async function apiChanges(beforeSdl: string, afterSdl: string): Promise<D
   return differences.filter((each) => !isInsideAddition(each)).map((each) => changeOf(each, before, after));
 }
 
+export function bySeverity(changes: readonly DetectedChange[]): DetectedChange[] {
+  return Object.values(SEVERITIES).flatMap((severity) => changes.filter((change) => change.severity === severity));
+}
+
 function changeOf(difference: Difference, before: GraphQLSchema, after: GraphQLSchema): DetectedChange {
   const { path = '', message, criticality } = difference;
   const parts = path.split('.').filter((part, at) => at === 0 || !part.startsWith('@'));

@@ -28,8 +28,7 @@ export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
 
   const { supergraph, warnings } = composition;
   try {
-    const api = printSchema(Supergraph.build(supergraph, { supportedFeatures: SERVED_FEATURES }).apiSchema());
-    return { graph: { subgraphs, supergraph, api }, warnings };
+    return { graph: { subgraphs, supergraph, api: apiOf(supergraph) }, warnings };
   } catch (error) {
     const message = `The subgraphs compose, but no gateway could serve the result: ${(error as Error).message}`;
     return {
@@ -45,6 +44,10 @@ export function composeGraph(subgraphs: readonly Subgraph[]): Composed {
   }
 }
 
-function toApiProblem(problem: Omit<Problem, 'mend'>): Problem {
+export function apiOf(supergraph: string): string {
+  return printSchema(Supergraph.build(supergraph, { supportedFeatures: SERVED_FEATURES }).apiSchema());
+}
+
+export function toApiProblem(problem: Omit<Problem, 'mend'>): Problem {
   return { ...problem, mend: problem.hint };
 }

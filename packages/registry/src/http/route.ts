@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Bearer } from '@braid/registry-client';
 import type { z } from 'zod';
+import { RequestError } from '../input/request-error.js';
 import { readInput } from '../input/requests.js';
 
 export interface RouteResponse {
@@ -18,6 +19,8 @@ export interface RouteRequest {
 
 export interface Route {
   readonly roles: readonly Bearer['role'][];
+  /** Whether a contract's gateway token may call it. Such a route must keep the token to its own contract. */
+  readonly servesContracts?: boolean;
   handle(request: RouteRequest): Promise<RouteResponse>;
 }
 
@@ -26,6 +29,10 @@ export type Routes = Readonly<Record<string, Route>>;
 
 export function json(status: number, value: unknown): RouteResponse {
   return { status, headers: { 'content-type': 'application/json; charset=utf-8' }, body: JSON.stringify(value) };
+}
+
+export function outsideContract(contract: string): RequestError {
+  return new RequestError(403, `This token is only for the contract "${contract}". Use --contract ${contract}.`);
 }
 
 /** A route that checks its input, and answers in JSON. */

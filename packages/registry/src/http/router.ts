@@ -12,7 +12,7 @@ import {
   type RouteHandler,
 } from '@braid/runtime';
 import { RequestError } from '../input/request-error.js';
-import { json, type RouteResponse, type Route, type Routes } from './route.js';
+import { json, outsideContract, type RouteResponse, type Route, type Routes } from './route.js';
 
 export interface RouterOptions {
   readonly routes: Routes;
@@ -71,6 +71,9 @@ async function authorize({ identify }: RouterOptions, route: Route, request: Inc
   if (!route.roles.includes(bearer.role)) {
     const allowed = route.roles.map((role) => (role === 'admin' ? 'the admin token' : `a ${role} token`));
     throw new RequestError(403, `This is a ${bearer.role} token, and that needs ${allowed.join(' or ')}.`);
+  }
+  if (bearer.role === 'gateway' && bearer.contract !== undefined && !route.servesContracts) {
+    throw outsideContract(bearer.contract);
   }
   return bearer;
 }

@@ -9,3 +9,7 @@ export class RequestError extends ConfigError {
     super(message);
   }
 }
+
+export function nothingPublished(): RequestError {
+  return new RequestError(404, 'Nothing is published yet. Publish a subgraph with "braid publish".');
+}

@@ -1,8 +1,19 @@
-import type { Action, Bearer, Change, CheckResult, Proposal } from '@braid/registry-client';
-import type { DetectedChange } from '../checks/api-changes.js';
+import type {
+  Action,
+  Bearer,
+  CheckResult,
+  ComparePlans,
+  ContractCheck,
+  Problem,
+  Proposal,
+} from '@braid/registry-client';
+import type { Logger } from '@braid/runtime';
 import type { CheckWorker } from '../checks/check-worker.js';
+import type { ContractOutcome } from '../checks/contract-changes.js';
 import type { Graph } from '../graph/graph.js';
 import { RequestError } from '../input/request-error.js';
+import { checkPlans, readWorkload, type Workload } from '../insights/plan-check.js';
+import { servedContracts, type ServedContract } from '../store/contracts.js';
 import type { Db, VersionRow } from '../store/tables.js';
 import { graphOf } from '../store/versions.js';
 import type { UsageLog } from '../usage/usage-log.js';
@@ -12,6 +23,9 @@ export interface CheckDependencies {
   readonly db: Db;
   readonly checkWorker: CheckWorker;
   readonly usage: UsageLog;
+  readonly comparePlans: ComparePlans | undefined;
+  readonly logger: Logger;
+  now(): Date;
 }
 
 export interface ProposalCheckInput {
@@ -22,32 +36,105 @@ export interface ProposalCheckInput {
   readonly placeholderUrl?: string;
 }
 
+/** The contracts as they were during a check, and what the change makes of each. */
+export interface CheckedContracts {
+  readonly before: readonly ServedContract[];
+  readonly after: readonly ContractOutcome[];
+}
+
 export interface ProposalCheck {
   readonly result: CheckResult;
   /** What to store, if the proposal passed and changes something. */
-  readonly passed?: { readonly graph: Graph; readonly action: Action };
+  readonly passed?: { readonly graph: Graph; readonly action: Action; readonly contracts: CheckedContracts };
 }
 
 /** The check that both `braid check` and `braid publish` run. */
-export async function checkProposal(
-  { db, checkWorker, usage }: CheckDependencies,
-  input: ProposalCheckInput,
-): Promise<ProposalCheck> {
+export async function checkProposal(deps: CheckDependencies, input: ProposalCheckInput): Promise<ProposalCheck> {
+  const { db, checkWorker, usage } = deps;
   const { bearer, proposal, base, placeholderUrl } = input;
   const before = base && (await graphOf(db, base));
   const { subgraphs, action } = applyProposal(before?.subgraphs ?? [], proposal, placeholderUrl);
   if (!action) return { result: unchangedResult(base) };
 
   const team = bearer.role === 'team' ? bearer.subgraph : undefined;
-  const checked = await checkWorker.run({ before, after: subgraphs, team });
+  const served = await servedContracts(db);
+  const [checked, workload] = await Promise.all([
+    checkWorker.run({ before, after: subgraphs, team, contracts: served }),
+    readWorkload(db, deps.now()),
+  ]);
   if ('problems' in checked) return { result: { ...unchangedResult(base), ...checked, verdict: 'invalid' } };
 
-  const { graph, ownershipViolations: needsAdmin, warnings } = checked;
-  const changes = await withUsage(checked.changes, usage);
-  const result = { ...unchangedResult(base), changes, needsAdmin, warnings };
+  const { graph, ownershipViolations: needsAdmin } = checked;
+  const { plans, warning } = before ? await plansOf(deps, workload, before, graph, proposal) : {};
+  const contracts = await judgeContracts(checked.contracts, usage);
+  const result: CheckResult = {
+    ...unchangedResult(base),
+    changes: await usage.addTo(checked.changes),
+    problems: contractProblems(contracts),
+    needsAdmin,
+    warnings: [...checked.warnings, ...contractWarnings(checked.contracts), ...(warning ? [warning] : [])],
+    plans,
+    contracts,
+  };
+  if (result.problems.length > 0) return { result: { ...result, verdict: 'invalid' } };
   if (needsAdmin.length > 0) return { result: { ...result, verdict: 'needs-admin' } };
-  if (!proposal.force && changes.some((change) => change.usage)) return { result: { ...result, verdict: 'breaking' } };
-  return { result: { ...result, verdict: 'passed' }, passed: { graph, action } };
+  if (!proposal.force && breaksOperations(result)) return { result: { ...result, verdict: 'breaking' } };
+  const passed = { graph, action, contracts: { before: served, after: checked.contracts } };
+  return { result: { ...result, verdict: 'passed' }, passed };
+}
+
+async function plansOf(
+  { comparePlans, logger }: CheckDependencies,
+  workload: Workload,
+  before: Graph,
+  after: Graph,
+  { force }: Proposal,
+): Promise<Pick<CheckResult, 'plans'> & { warning?: string }> {
+  if (!comparePlans) {
+    if (workload.operations.every(({ text }) => text === null)) return {};
+    return { warning: 'No plans were compared, as this registry has no planner. Run it with "braid registry".' };
+  }
+  try {
+    return { plans: await checkPlans(comparePlans, workload, { before: before.supergraph, after: after.supergraph }) };
+  } catch (error) {
+    logger.error({ err: error }, 'cannot compare plans');
+    const failure = 'The plans of the operations in use could not be compared.';
+    // No finding could have stopped a forced publish, so neither does their absence.
+    if (force) return { warning: `${failure} The registry's log has the cause.` };
+    throw new RequestError(503, `${failure} The registry's log has the cause. Try again, or publish with --force.`);
+  }
+}
+
+function breaksOperations({ changes, plans, contracts = [] }: CheckResult): boolean {
+  if (plans?.findings.some(({ severity }) => severity === 'breaking')) return true;
+  return [...changes, ...contracts.flatMap((contract) => contract.changes)].some((change) => change.usage);
+}
+
+/** A change to a contract's API breaks only the operations that came through that contract. */
+export async function judgeContracts(outcomes: readonly ContractOutcome[], usage: UsageLog): Promise<ContractCheck[]> {
+  const checks: ContractCheck[] = [];
+  for (const outcome of outcomes) {
+    const { name } = outcome;
+    if ('problems' in outcome) checks.push({ name, changes: [], problems: outcome.problems });
+    else checks.push({ name, changes: await usage.addTo(outcome.changes, name), problems: [] });
+  }
+  return checks;
+}
+
+export function contractProblems(contracts: readonly ContractCheck[]): Problem[] {
+  return contracts.flatMap(({ name, problems }) =>
+    problems.map((problem) => ({ ...problem, message: inContract(name, problem.message) })),
+  );
+}
+
+function contractWarnings(outcomes: readonly ContractOutcome[]): string[] {
+  return outcomes.flatMap((each) =>
+    'warnings' in each ? each.warnings.map((text) => inContract(each.name, text)) : [],
+  );
+}
+
+function inContract(name: string, message: string): string {
+  return `In the contract "${name}": ${message}`;
 }
 
 export function requireOwnSubgraphs(bearer: Bearer, { subgraphs = [], remove = [] }: Proposal): void {
@@ -57,15 +144,6 @@ export function requireOwnSubgraphs(bearer: Bearer, { subgraphs = [], remove = [
   if (other) {
     throw new RequestError(403, `This token is for the subgraph "${bearer.subgraph}". Use one for "${other.name}".`);
   }
-}
-
-export async function withUsage(found: readonly DetectedChange[], log: UsageLog): Promise<Change[]> {
-  const changes: Change[] = [];
-  for (const { breaks, ...change } of found) {
-    const usage = breaks && (await log.of(breaks));
-    changes.push(usage?.requests ? { ...change, usage } : change);
-  }
-  return changes;
 }
 
 export function unchangedResult(base: VersionRow | undefined): CheckResult {

@@ -1,3 +1,4 @@
+import type { Contracts } from '../contracts/contracts.js';
 import { digest, readSchema } from '../store/schemas.js';
 import type { Db } from '../store/tables.js';
 import { latestSupergraphHash } from '../store/versions.js';
@@ -8,25 +9,42 @@ export interface ServedSupergraph {
   readonly etag: string;
 }
 
+type Cached = ServedSupergraph & { readonly hash: string };
+
 /**
- * Caches the supergraph that gateways poll twice a second. Each poll reads only the latest hash from the database,
+ * Caches the supergraphs that gateways poll twice a second. Each poll reads only the latest hash from the database,
  * which also picks up versions that other replicas wrote.
  */
 export class CurrentSupergraph {
-  #last: (ServedSupergraph & { hash: string }) | undefined;
+  #full: Cached | undefined;
+  readonly #byContract = new Map<string, Cached>();
 
   constructor(
     private readonly db: Db,
     private readonly localUrls: LocalUrls,
+    private readonly contracts: Contracts,
   ) {}
 
   async read(): Promise<ServedSupergraph | undefined> {
     const hash = await latestSupergraphHash(this.db);
     if (hash === undefined) return undefined;
-    if (this.#last?.hash === hash) return this.#last;
+    if (this.#full?.hash === hash) return this.#full;
+    return (this.#full = this.#toServed(hash, await readSchema(this.db, hash)));
+  }
 
-    const sdl = this.localUrls.withActualUrls(await readSchema(this.db, hash));
-    this.#last = { hash, sdl, etag: `"${digest(sdl)}"` };
-    return this.#last;
+  async readContract(name: string): Promise<ServedSupergraph> {
+    const latest = await this.contracts.hashOf(name);
+    const cached = this.#byContract.get(name);
+    if (cached?.hash === latest) return cached;
+
+    const { hash, supergraph } = await this.contracts.graphOf(name);
+    const served = this.#toServed(hash, supergraph);
+    this.#byContract.set(name, served);
+    return served;
+  }
+
+  #toServed(hash: string, stored: string): Cached {
+    const sdl = this.localUrls.withActualUrls(stored);
+    return { hash, sdl, etag: `"${digest(sdl)}"` };
   }
 }

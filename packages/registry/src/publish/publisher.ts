@@ -4,26 +4,31 @@ import {
   type CheckResult,
   type Proposal,
   type ProposedSubgraph,
+  type RolledBack,
   type Version,
 } from '@braid/registry-client';
-import type { Logger } from '@braid/runtime';
 import type { ComposedCheck } from '../checks/check-graph.js';
+import { advanceContracts } from '../contracts/contracts.js';
 import { RequestError } from '../input/request-error.js';
+import { servedContracts } from '../store/contracts.js';
 import { changedSinceAnnounced, saveAnnouncements } from '../store/schemas.js';
 import type { Db, VersionRow } from '../store/tables.js';
 import { appendVersion, findVersion, graphOf, latestVersion, toVersion, type NewVersion } from '../store/versions.js';
+import type { CheckHistory } from './check-history.js';
 import {
   checkProposal,
+  contractProblems,
+  judgeContracts,
   requireOwnSubgraphs,
   unchangedResult,
-  withUsage,
   type CheckDependencies,
+  type CheckedContracts,
 } from './check-proposal.js';
 import type { LocalUrls } from './local-urls.js';
 
 interface Dependencies extends CheckDependencies {
   readonly localUrls: LocalUrls;
-  readonly logger: Logger;
+  readonly checks: CheckHistory;
 }
 
 type TransactionStep = (tx: Db) => Promise<void>;
@@ -39,7 +44,8 @@ export class Publisher {
   async check(bearer: Bearer, given: Proposal): Promise<CheckResult> {
     const proposal = this.#authorize(bearer, given);
     const base = await latestVersion(this.deps.db);
-    return (await checkProposal(this.deps, { bearer, proposal, base, placeholderUrl: NOT_YET_DEPLOYED })).result;
+    const { result } = await checkProposal(this.deps, { bearer, proposal, base, placeholderUrl: NOT_YET_DEPLOYED });
+    return await this.deps.checks.keep({ kind: 'check', bearer, proposal, base, result });
   }
 
   async publish(bearer: Bearer, given: Proposal): Promise<CheckResult> {
@@ -70,17 +76,27 @@ export class Publisher {
   }
 
   /** Creates a version with an earlier one's subgraphs. Usage is reported, but never blocks a rollback. */
-  rollback({ name: author }: Bearer, to: number | undefined): Promise<Version> {
+  rollback({ name: author }: Bearer, to: number | undefined): Promise<RolledBack> {
     const { db, checkWorker, usage } = this.deps;
     return this.#retryOnLatest(async (base) => {
       if (!base) throw new RequestError(409, 'Nothing is published yet, so there is nothing to roll back.');
       const target = await this.#rollbackTarget(base, to);
       const graph = await graphOf(db, target);
+      const [before, served] = [await graphOf(db, base), await servedContracts(db)];
       // A stored graph is not composed again, so it has no problems.
-      const checked = (await checkWorker.run({ before: await graphOf(db, base), after: graph })) as ComposedCheck;
-      const changes = await withUsage(checked.changes, usage);
+      const checked = (await checkWorker.run({ before, after: graph, contracts: served })) as ComposedCheck;
+      const contracts = await judgeContracts(checked.contracts, usage);
+      const problems = contractProblems(contracts).map(({ message }) => message);
+      if (problems.length > 0) {
+        const advice = `A contract does not compose on version ${target.number}. Change its tags or remove it first.`;
+        throw new RequestError(409, [advice, ...problems].join('\n'));
+      }
+
+      const changes = await usage.addTo(checked.changes);
       const action = { kind: 'rollback', to: target.number } as const;
-      return await this.#append(base, { parent: target.parent, graph, action, changes, author });
+      const next = { parent: target.parent, graph, action, changes, author };
+      const version = await this.#append(base, next, { before: served, after: checked.contracts });
+      return version && { ...version, contracts };
     });
   }
 
@@ -110,25 +126,32 @@ export class Publisher {
     inTransaction?: TransactionStep,
   ): Promise<CheckResult | undefined> {
     const { result, passed } = await checkProposal(this.deps, { bearer, proposal, base });
-    if (!passed) return result;
+    const keep = (final: CheckResult) =>
+      this.deps.checks.keep({ kind: 'publish', bearer, proposal, base, result: final });
+    // Deployments publish the same schemas again and again, which would crowd out the checks that matter.
+    if (!passed) return result.verdict === 'unchanged' ? result : await keep(result);
     const next = { ...passed, parent: base?.number ?? null, changes: result.changes, author: bearer.name };
-    const version = await this.#append(base, next, inTransaction);
-    return version && { ...result, verdict: 'published', version: version.number };
+    const version = await this.#append(base, next, passed.contracts, inTransaction);
+    return version && (await keep({ ...result, verdict: 'published', version: version.number }));
   }
 
   async #append(
     base: VersionRow | undefined,
     next: NewVersion,
+    contracts: CheckedContracts,
     inTransaction?: TransactionStep,
   ): Promise<Version | undefined> {
-    const row = await appendVersion(this.deps.db, base, next, inTransaction);
+    const row = await appendVersion(this.deps.db, base, next, async (tx, number) => {
+      await inTransaction?.(tx);
+      return await advanceContracts(tx, contracts.before, contracts.after, number);
+    });
     if (row) this.deps.logger.info({ version: row.number, author: row.author }, describeAction(row.action));
     return row && toVersion(row);
   }
 
   /**
-   * Runs `attempt` on the latest version. If another replica adds a version first, `attempt` returns undefined and runs
-   * again on that one. Composition is too slow to hold a database lock instead.
+   * Runs `attempt` on the latest version. If another replica adds a version first, or a contract changes, `attempt`
+   * returns undefined and runs again. Composition is too slow to hold a database lock instead.
    */
   #retryOnLatest<Result>(attempt: (base: VersionRow | undefined) => Promise<Result | undefined>): Promise<Result> {
     const outcome = this.#queue.then(async () => {

@@ -1,4 +1,4 @@
-import type { Action, Change } from '@braid/registry-client';
+import type { Action, Change, CheckResult, CheckSummary, OperationKind, Problem } from '@braid/registry-client';
 import type { Generated, JSONColumnType, Kysely, Selectable } from 'kysely';
 
 /** A subgraph as it is stored in one version. */
@@ -11,6 +11,14 @@ export interface StoredSubgraph {
   readonly since: number;
 }
 
+/** A schema that a kept check would change. The published one is referred to, as it is never deleted. */
+export interface KeptSchema {
+  readonly subgraph: string;
+  readonly beforeHash: string | null;
+  readonly after: string | null;
+}
+
+/** The tables `traffic` and `report_ids` are reached only through the SQL in their own modules. */
 export interface Tables {
   /** Subgraph, supergraph and API schemas by hash, so that versions share the ones that did not change. */
   schemas: { hash: string; sdl: string };
@@ -30,7 +38,7 @@ export interface Tables {
   /** The schema that each subgraph last started with. */
   announcements: { subgraph: string; hash: string };
   /** A token without a subgraph is a gateway's. */
-  tokens: { name: string; hash: string; subgraph: string | null; createdAt: Generated<Date> };
+  tokens: { name: string; hash: string; subgraph: string | null; contract: string | null; createdAt: Generated<Date> };
   usage: {
     /** Days since 1 January 1970, in UTC. */
     day: number;
@@ -42,6 +50,42 @@ export interface Tables {
     coordinates: string[];
     requests: number;
     lastSeen: Date;
+    contract: string | null;
+  };
+  /** The operations that have traffic of their own. */
+  operations: {
+    id: string;
+    name: string | null;
+    kind: OperationKind | null;
+    contract: string | null;
+    text: string | null;
+    /** The day on which a gateway last sent the text. Null when there is no text. */
+    textDay: number | null;
+    /** The limits of the gateway that last reported it. */
+    costLimit: number | null;
+    listSize: number | null;
+  };
+  checks: {
+    id: Generated<number>;
+    summary: JSONColumnType<Omit<CheckSummary, 'id' | 'createdAt'>>;
+    result: JSONColumnType<CheckResult>;
+    schemas: JSONColumnType<KeptSchema[]>;
+    createdAt: Generated<Date>;
+  };
+  contracts: {
+    name: string;
+    includeTags: string[];
+    excludeTags: string[];
+    supergraph: string;
+    api: string;
+    /** The hash of `supergraph`. */
+    hash: string;
+    /** The version that `supergraph` was filtered from. */
+    version: number;
+    /** The latest version that was filtered. If it is later than `version`, `problems` says why that failed. */
+    triedVersion: number;
+    problems: JSONColumnType<Problem[]>;
+    createdAt: Generated<Date>;
   };
 }
 

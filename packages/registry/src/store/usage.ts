@@ -44,9 +44,9 @@ export async function deleteUsageBefore(db: Db, day: number): Promise<void> {
 
 /**
  * Finds the operations that used all of `coordinates`. An overflow row holds only one coordinate, so it matches if that
- * is any of them.
+ * is any of them. With `contract`, only that contract's operations count.
  */
-export async function usageOf(db: Db, coordinates: readonly string[], since: Date): Promise<Usage> {
+export async function usageOf(db: Db, coordinates: readonly string[], since: Date, contract?: string): Promise<Usage> {
   const coordinateArray = sql`${[...coordinates]}::text[]`;
   const rows = await db
     .selectFrom('usage')
@@ -58,6 +58,7 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
       sql<number>`(count(*) over ())::integer`.as('pairs'),
     ])
     .where('lastSeen', '>=', since)
+    .$if(contract !== undefined, (query) => query.where('contract', '=', contract!))
     .where(
       sql<boolean>`(coordinates @> ${coordinateArray} or (operation_id = ${OVERFLOW_ID} and coordinates && ${coordinateArray}))`,
     )

@@ -12,6 +12,9 @@ export interface NewVersion {
   readonly author: string;
 }
 
+/** Rolls back the transaction of a version that has to be checked again. */
+class Outdated extends Error {}
+
 export function latestVersion(db: Db): Promise<VersionRow | undefined> {
   return db.selectFrom('versions').selectAll().orderBy('number', 'desc').limit(1).executeTakeFirst();
 }
@@ -30,6 +33,20 @@ export function listVersions(db: Db, limit: number, before: number | undefined):
   return (before === undefined ? query : query.where('number', '<', before)).execute();
 }
 
+const MAX_VERSIONS_SINCE = 500;
+
+/** The latest of the versions that were made since a time, oldest first. */
+export async function versionsSince(db: Db, since: Date): Promise<Omit<Version, 'changes'>[]> {
+  const rows = await db
+    .selectFrom('versions')
+    .select(['number', 'createdAt', 'author', 'action'])
+    .where('createdAt', '>=', since)
+    .orderBy('number', 'desc')
+    .limit(MAX_VERSIONS_SINCE)
+    .execute();
+  return rows.reverse().map((row) => ({ ...row, createdAt: row.createdAt.toISOString() }));
+}
+
 export async function graphOf(db: Db, { members, supergraph, api }: VersionRow): Promise<Graph> {
   return {
     subgraphs: await Promise.all(
@@ -42,13 +59,13 @@ export async function graphOf(db: Db, { members, supergraph, api }: VersionRow):
 
 /**
  * Adds the version after `base`, and runs `inTransaction` in the same transaction. Returns undefined if another writer
- * added that version first.
+ * added that version first, or if `inTransaction` returns false.
  */
 export async function appendVersion(
   db: Db,
   base: VersionRow | undefined,
   { parent, graph, action, changes, author }: NewVersion,
-  inTransaction?: (tx: Db) => Promise<void>,
+  inTransaction: (tx: Db, number: number) => Promise<boolean>,
 ): Promise<VersionRow | undefined> {
   const number = (base?.number ?? 0) + 1;
   const members = graph.subgraphs.map(({ name, url, sdl }) => {
@@ -71,11 +88,11 @@ export async function appendVersion(
     return await db.transaction().execute(async (tx) => {
       await saveSchemas(tx, [graph.supergraph, graph.api, ...graph.subgraphs.map(({ sdl }) => sdl)]);
       const added = await tx.insertInto('versions').values(row).returningAll().executeTakeFirstOrThrow();
-      await inTransaction?.(tx);
+      if (!(await inTransaction(tx, number))) throw new Outdated();
       return added;
     });
   } catch (error) {
-    if (violatedUniqueIndex(error) === 'versions_pkey') return undefined;
+    if (error instanceof Outdated || violatedUniqueIndex(error) === 'versions_pkey') return undefined;
     throw error;
   }
 }

@@ -1,6 +1,7 @@
-import type { Usage } from '@braid/registry-client';
-import { readInput } from '../input/requests.js';
-import { usageReport } from '../input/usage-report.js';
+import type { Change, Usage } from '@braid/registry-client';
+import type { DetectedChange } from '../checks/api-changes.js';
+import type { Report, ReportEntry } from '../input/usage-report.js';
+import { DAY_MS, dayOf } from '../insights/ranges.js';
 import { digest } from '../store/schemas.js';
 import type { Db } from '../store/tables.js';
 import {
@@ -13,7 +14,6 @@ import {
   type UsageRow,
 } from '../store/usage.js';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const WINDOW_DAYS = 7;
 
 /**
@@ -24,54 +24,58 @@ export const MAX_ROWS_PER_DAY = 5_000;
 
 /** Which operations and clients used which parts of the schema in the last 7 days. */
 export class UsageLog {
-  #prunedOnDay: number | undefined;
-
   constructor(
     private readonly db: Db,
     private readonly now: () => Date,
   ) {}
 
-  async record(report: unknown): Promise<void> {
-    const lastSeen = this.now();
-    const day = Math.floor(lastSeen.getTime() / DAY_MS);
+  async add(tx: Db, reports: readonly Report[], lastSeen: Date): Promise<void> {
+    const day = dayOf(lastSeen);
     const rows = mergeByKey(
-      readInput(usageReport, report).operations.map(({ id, name, client, count, coordinates }) => {
-        const identity = {
-          operationId: id,
-          operationName: name,
-          clientName: client.name,
-          clientVersion: client.version,
-        };
-        return {
-          ...identity,
-          day,
-          key: digest(JSON.stringify([identity, coordinates])),
-          coordinates,
-          requests: count,
-          lastSeen,
-        };
-      }),
+      reports.flatMap(({ operations, contract = null }) =>
+        operations.filter(usesSchema).map(({ id, name, client, count, coordinates }) => {
+          const identity = {
+            operationId: id,
+            operationName: name,
+            clientName: client.name,
+            clientVersion: client.version,
+          };
+          const key = keyOf(JSON.stringify([identity, coordinates]), contract);
+          return { ...identity, day, key, coordinates, requests: count, lastSeen, contract };
+        }),
+      ),
     );
 
     const { count, known } = await rowsOfDay(
-      this.db,
+      tx,
       day,
       rows.map(({ key }) => key),
     );
     const kept = new Set(known);
     let rowsLeft = MAX_ROWS_PER_DAY - count;
     await addUsage(
-      this.db,
+      tx,
       mergeByKey(rows.flatMap((row) => (kept.has(row.key) || rowsLeft-- > 0 ? [row] : toOverflowRows(row)))),
     );
-
-    if (this.#prunedOnDay !== day) await deleteUsageBefore(this.db, day - WINDOW_DAYS);
-    this.#prunedOnDay = day;
   }
 
-  /** The operations that used all of `coordinates`. */
-  of(coordinates: readonly string[]): Promise<Usage> {
-    return usageOf(this.db, coordinates, this.#windowStart());
+  prune(tx: Db, now: Date): Promise<void> {
+    return deleteUsageBefore(tx, dayOf(now) - WINDOW_DAYS);
+  }
+
+  /** The operations that used all of `coordinates`, through one contract or else through any gateway. */
+  of(coordinates: readonly string[], contract?: string): Promise<Usage> {
+    return usageOf(this.db, coordinates, this.#windowStart(), contract);
+  }
+
+  /** Gives each breaking change the usage that it would break, if there is any. */
+  async addTo(found: readonly DetectedChange[], contract?: string): Promise<Change[]> {
+    const changes: Change[] = [];
+    for (const { breaks, ...change } of found) {
+      const usage = breaks && (await this.of(breaks, contract));
+      changes.push(usage?.requests ? { ...change, usage } : change);
+    }
+    return changes;
   }
 
   byCoordinate(): Promise<Map<string, number>> {
@@ -86,7 +90,19 @@ export class UsageLog {
 /** Keeps the counts but not the names, so that a flood of distinct operations cannot make a field look unused. */
 function toOverflowRows(row: UsageRow): UsageRow[] {
   const anonymous = { ...row, operationId: OVERFLOW_ID, operationName: null, clientName: null, clientVersion: null };
-  return row.coordinates.map((coordinate) => ({ ...anonymous, key: digest(coordinate), coordinates: [coordinate] }));
+  return row.coordinates.map((coordinate) => ({
+    ...anonymous,
+    key: keyOf(coordinate, row.contract),
+    coordinates: [coordinate],
+  }));
+}
+
+function usesSchema({ count, coordinates }: ReportEntry): boolean {
+  return count > 0 && coordinates.length > 0;
+}
+
+function keyOf(text: string, contract: string | null): string {
+  return digest(contract === null ? text : `${contract} ${text}`);
 }
 
 function mergeByKey(rows: readonly UsageRow[]): UsageRow[] {
