@@ -8,6 +8,7 @@ beforeAll(async () => {
   users = await openUsersBed();
   ada = await users.signUp({ username: 'ada.lovelace', name: 'Augusta King', email: 'hidden@example.com' });
   emile = await users.signUp({ username: 'zola_1840', name: "Émile d'Aix" });
+  await users.signUp({ username: 'pepe', name: 'Jose\u0301 山田太郎' });
 });
 afterAll(() => users.close());
 
@@ -18,6 +19,9 @@ it.each([
   ['émi', ['zola_1840']],
   ["d'aix", ['zola_1840']],
   ['zola_18', ['zola_1840']],
+  ['EMILE', ['zola_1840']],
+  ['Jos\u00e9', ['pepe']],
+  ['太郎', ['pepe']],
   ['hidden', []],
   ["%' & !(:* \\ \0 \ud800", []],
 ])('searches for %j', async (search, found) => {
@@ -25,6 +29,13 @@ it.each([
     search,
   });
   expect(nodes.map((user) => user.username)).toEqual(found);
+});
+
+it('finds a user by a new name at once, and no longer by the old one', async () => {
+  const user = await users.signUp({ name: 'Zoë Maiden' });
+  await users.ask(user, 'mutation { updateProfile(input: { name: "Zoë Wed" }) { user { id } } }');
+  const find = async (search) => (await users.ask(null, `{ users(search: "${search}") { nodes { id } } }`)).nodes;
+  expect([await find('zoe wed'), await find('maiden')]).toEqual([[{ id: user.id }], []]);
 });
 
 it('finds a user by id, by node id and by username, and nothing by what is malformed', async () => {

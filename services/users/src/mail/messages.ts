@@ -1,14 +1,15 @@
 import { TOKEN_LIFETIMES } from '../store/mailed-tokens.js';
 import type { MailKind, TokenPurpose } from '../store/tables.js';
 
-export interface Message {
+interface Message {
   readonly subject: string;
   readonly text: string;
 }
 
-/** What a message may say. Free text, such as a name, is left out, so that nobody can send their own words by it. */
+/** Who a message is for, and what it may say. Free text, such as a name, is left out, so that nobody can send their own words by it. */
 export interface Facts {
   readonly kind: MailKind;
+  readonly to: string;
   readonly username: string | null;
   readonly newAddress: string | null;
   readonly token?: string;

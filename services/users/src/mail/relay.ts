@@ -7,9 +7,8 @@ import { insertMailedToken, pruneMailedTokens } from '../store/mailed-tokens.js'
 import { pruneAttempts } from '../store/password-attempts.js';
 import type { Db } from '../store/tables.js';
 import { lockUserByEmail, lockUsers } from '../store/users.js';
-import { composeMessage, type Facts } from './messages.js';
-import type { MailSettings } from './settings.js';
-import { isPermanent, openTransport } from './transport.js';
+import type { Facts } from './messages.js';
+import { isPermanent, type Transport } from './transport.js';
 
 // A request never wakes the relay. If it did, the work right after a response would tell that an address is known.
 const POLL_MS = 500;
@@ -22,20 +21,7 @@ const RETRY = { attempts: 105, firstMs: 1_000, maxMs: 900_000 };
 const STOP_GRACE_MS = 2_000;
 
 /** Sends what is in the mail outbox, at least once. No transaction is open while it waits for the server. */
-export async function startMailRelay(
-  db: Db,
-  settings: MailSettings | undefined,
-  logger: Logger,
-): Promise<() => Promise<void>> {
-  if (!settings) {
-    logger.warn(
-      'SMTP_URL is not set, so nobody can reset a password by mail, verify or change an address, or be invited',
-    );
-    return async () => {};
-  }
-  const { destination, siteUrl } = settings;
-  if ('smtp' in destination && !siteUrl) logger.warn('BRAID_SITE_URL is not set, so mail holds a token and no link');
-  const send = await openTransport(settings);
+export function startMailRelay(db: Db, send: Transport, logger: Logger): { stop(): Promise<void> } {
   let sending: AbortController | undefined;
 
   async function relayNext(): Promise<boolean> {
@@ -49,11 +35,11 @@ export async function startMailRelay(
   }
 
   /** Returns whether the mail is done with. */
-  async function attempt({ id, kind, attempts }: LeasedMail, facts: Facts & { to: string }): Promise<boolean> {
+  async function attempt({ id, kind, attempts }: LeasedMail, facts: Facts): Promise<boolean> {
     const controller = (sending = new AbortController());
     const timer = setTimeout(() => controller.abort(new Error('The mail server took too long.')), SEND_TIMEOUT_MS);
     try {
-      await send(facts.to, composeMessage(facts, siteUrl), controller.signal);
+      await send(facts, controller.signal);
       logger.debug({ mailId: id, kind }, 'sent a mail');
       return true;
     } catch (error) {
@@ -71,10 +57,12 @@ export async function startMailRelay(
   }
 
   const worker = startWorker({ task: 'send mail', logger, pollMs: POLL_MS, round: relayNext });
-  return async () => {
-    const timer = setInterval(() => sending?.abort(new Error('The service is stopping.')), STOP_GRACE_MS);
-    await worker.stop();
-    clearInterval(timer);
+  return {
+    async stop() {
+      const timer = setInterval(() => sending?.abort(new Error('The service is stopping.')), STOP_GRACE_MS);
+      await worker.stop();
+      clearInterval(timer);
+    },
   };
 }
 
@@ -82,7 +70,7 @@ export async function startMailRelay(
  * Returns what to say and to whom, or undefined if there is nobody to tell. The token is made only now, and only its
  * hash is stored, so no table or event ever holds one that works.
  */
-async function prepare(tx: Db, mail: LeasedMail): Promise<(Facts & { to: string }) | undefined> {
+async function prepare(tx: Db, mail: LeasedMail): Promise<Facts | undefined> {
   const { kind, address, userId, newAddress } = mail;
   // A restored address has passed no check, and RFC 2606 reserves ".invalid" for placeholders.
   if (!emailRule.safeParse(address).success || /\.invalid$/i.test(address)) return undefined;

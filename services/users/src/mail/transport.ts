@@ -3,21 +3,22 @@ import { access, constants, mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ConfigError } from '@braid/runtime';
 import { createTransport, type NodemailerError, type SendMailOptions } from 'nodemailer';
-import type { Message } from './messages.js';
+import { composeMessage, type Facts } from './messages.js';
 import type { MailSettings } from './settings.js';
 
 /** Resolves once a server or the disk has the message. */
-export type Transport = (to: string, message: Message, signal: AbortSignal) => Promise<void>;
+export type Transport = (facts: Facts, signal: AbortSignal) => Promise<void>;
 
-export async function openTransport({ destination, from }: MailSettings): Promise<Transport> {
+export async function openTransport({ destination, from, siteUrl }: MailSettings): Promise<Transport> {
   const send =
     'smtp' in destination
       ? (mail: SendMailOptions) => createTransport(destination.smtp).sendMail(mail)
       : await openFolder(destination.folder);
 
-  return async (to, { subject, text }, signal) => {
+  return async (facts, signal) => {
     // An address that is given as an object is never parsed as a list.
-    await send({ from, to: { name: '', address: to }, subject, text, signal, headers: AUTOMATIC });
+    const to = { name: '', address: facts.to };
+    await send({ from, to, ...composeMessage(facts, siteUrl), signal, headers: AUTOMATIC });
   };
 }
 

@@ -7,6 +7,7 @@ import type { SignUpInput, UpdateProfileInput } from '../generated/resolvers.js'
 import { hashPassword } from '../secrets/hashing.js';
 import { cancelMailedTokens } from '../store/mailed-tokens.js';
 import { deletePasswordTokenOf } from '../store/password-tokens.js';
+import { userSearch } from '../store/search.js';
 import { deleteOtherSessions, extendSession } from '../store/sessions.js';
 import type { Db, Tables } from '../store/tables.js';
 import { deleteUser, insertUser, lockLogin, updateUser } from '../store/users.js';
@@ -64,6 +65,7 @@ export class Accounts {
       return await this.#db.transaction().execute(async (tx) => {
         if (invitation && !(await this.#invitations.spend(tx, invitation))) return INVALID_INVITATION;
         const user = await insertUser(tx, values);
+        await userSearch.refresh(tx, user.id);
         if (!invitation) {
           await this.#mailer.sendIfPossible(tx, { kind: 'verification', address: user.email, userId: user.id });
         }
@@ -86,6 +88,7 @@ export class Accounts {
     return this.#db.transaction().execute(async (tx) => {
       const user = await updateUser(tx, id, checked.valid);
       if (!user) throw sessionEnded();
+      if (checked.valid.name !== undefined) await userSearch.refresh(tx, id);
       await this.#invalidate(tx, checked.valid.name === undefined ? [userTag(id)] : [userTag(id), SEARCHES]);
       return { user, userErrors: [] };
     });

@@ -1,18 +1,17 @@
 import type { Listing } from '@braid/kit';
 import { sql } from 'kysely';
 import { userIds } from '../contracts.js';
-import { USER_COLUMNS, type Db, type UserRow } from './tables.js';
+import { usersMatching } from './search.js';
+import { USER_COLUMNS, type Db, type Tables, type UserRow } from './tables.js';
 
 export function allUsers(db: Db, search: string | undefined): Listing<UserRow> {
-  const all = db.selectFrom('users').select([...USER_COLUMNS, 'createdAt as listedAt']);
+  const users = search ? usersMatching(search) : sql.table('users').$castTo<Tables['users']>();
   return {
     key: `all ${search ?? ''}`,
     ids: userIds,
     order: 'newest first',
     counter: search ? undefined : { name: 'user_total' },
-    // "offset 0" makes the planner find the matches first, rather than walk all users in the hope of filling the page.
-    rows: () =>
-      search ? all.where(sql<boolean>`search @@ to_tsquery('simple', ${prefixQuery(search)})`).offset(sql.lit(0)) : all,
+    rows: () => db.selectFrom(users.as('users')).select([...USER_COLUMNS, 'createdAt as listedAt']),
   };
 }
 
@@ -46,9 +45,4 @@ export function followListing(db: Db, side: 'followers' | 'following'): Listing<
         .select([...besideTheId, `${listed} as id`, 'follows.createdAt as listedAt'])
         .where(owning, '=', owner),
   };
-}
-
-/** Every word must begin some word of the user's. Only letters and digits get through, so no operator can. */
-function prefixQuery(search: string): string {
-  return (search.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).map((word) => `'${word}':*`).join(' & ');
 }

@@ -1,5 +1,6 @@
 import type { Migration } from '@braid/database';
 import { createCounter } from '@braid/kit';
+import { createSearchIndex } from '@braid/search';
 
 export const migrations: readonly Migration[] = [
   {
@@ -118,4 +119,5 @@ export const migrations: readonly Migration[] = [
       create index mail_outbox_by_user on mail_outbox (user_id);
     `,
   },
+  { name: '003-search', sql: createSearchIndex('user_search', 'users', ['username', 'name']) },
 ];
