@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { createScratchDatabase, testServerUrl } from '@braid/database/testing';
-import { braidUp } from './braid-process.js';
+import { braidUp, type Outcome } from './braid-process.js';
 import { scratchFolder } from './scratch-folder.js';
 
 export interface TestStack {
@@ -9,17 +9,23 @@ export interface TestStack {
   /** Where `braid` finds this stack's data. */
   place: { cwd: string; env: NodeJS.ProcessEnv };
   /** Stops the process and keeps the data. */
-  halt(): Promise<void>;
+  halt(): Promise<Outcome>;
   remove(): Promise<void>;
+}
+
+export interface TestStackOptions {
+  args?: string[];
+  settings?: NodeJS.ProcessEnv;
+  /** Runs before the start, while other commands can still open an embedded database. */
+  prepare?(place: TestStack['place']): Promise<void>;
 }
 
 /** A `braid up` of its own: on TEST_DATABASE_URL's and TEST_NATS_URL's servers if they are set, else embedded. */
 export function startTestStack(...args: string[]): Promise<TestStack> {
-  return startTestStackWith({}, ...args);
+  return startTestStackWith({ args });
 }
 
-/** As `startTestStack`, with further variables. */
-export async function startTestStackWith(settings: NodeJS.ProcessEnv, ...args: string[]): Promise<TestStack> {
+export async function startTestStackWith({ args = [], settings, prepare }: TestStackOptions): Promise<TestStack> {
   const folder = await scratchFolder();
   const serverUrl = testServerUrl('TEST_DATABASE_URL');
   const database = serverUrl ? await createScratchDatabase(serverUrl) : undefined;
@@ -30,17 +36,22 @@ export async function startTestStackWith(settings: NodeJS.ProcessEnv, ...args: s
     ...settings,
   };
   const place = { cwd: folder.path, env };
-  const { url, adminUrl, stop } = await braidUp(args, place);
+  const removeData = async () => {
+    await database?.drop();
+    await folder.remove();
+  };
+  const { url, adminUrl, stop } = await Promise.resolve(prepare?.(place))
+    .then(() => braidUp(args, place))
+    .catch((error: unknown) => removeData().then(() => Promise.reject(error as Error)));
 
   return {
     url,
     adminUrl,
     place,
-    halt: async () => void (await stop()),
+    halt: () => stop(),
     async remove() {
       await stop();
-      await database?.drop();
-      await folder.remove();
+      await removeData();
     },
   };
 }
