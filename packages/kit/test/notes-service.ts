@@ -14,9 +14,11 @@ const SDL = `
   type Notes { nodes: [Note!]!, edges: [Edge!]!, pageInfo: PageInfo!, totalCount: Int! }
   type Query {
     viewerId: ID
+    viewerRole: String
     broken: String
     notes(shelf: String!, order: Order = OLDEST, first: Int, after: String, last: Int, before: String): Notes
   }
+  type Mutation { touch: Boolean }
   type Subscription { noted: Note }
 `;
 
@@ -34,6 +36,7 @@ export const notesService = defineService({
     resolvers: {
       Query: {
         viewerId: (_, _args, { viewer }) => viewer?.id,
+        viewerRole: (_, _args, { viewer }) => viewer?.role,
         broken,
         notes(_, { shelf, order, ...page }, { pager }) {
           const rows = (owner) => db.selectFrom('notes').selectAll().where('shelf', '=', owner);
@@ -44,6 +47,7 @@ export const notesService = defineService({
           );
         },
       },
+      Mutation: { touch: () => true },
       Note: { broken },
       Subscription: {
         noted: {

@@ -3,6 +3,7 @@ import { createClient as createSseClient } from 'graphql-sse';
 import { createClient as createWsClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import WebSocket from 'ws';
+import { standingChanged } from '../src/index.js';
 import { LiveEvents } from '../src/live-events.js';
 import { openTestBed } from '../src/testing/index.js';
 import { noted, notesService } from './notes-service.js';
@@ -51,6 +52,21 @@ describe.each([
       expect(JSON.stringify(value)).not.toContain('secret');
     }
     await results.return();
+    await subscribers(0);
+  });
+
+  it('ends a demoted moderator’s stream, and stops a suspended account’s writes on the same connection', async () => {
+    const user = await bed.issuer.user('MODERATOR');
+    const client = connect(notes.url, { authorization: `Bearer ${user.token}` });
+    onTestFinished(() => client.dispose());
+    const results = client.iterate({ query: 'subscription { noted { text } }' });
+    const touch = async () => (await client.iterate({ query: 'mutation { touch }' }).next()).value;
+    await subscribers(1);
+    expect(await touch()).toEqual({ data: { touch: true } });
+
+    await bed.publish(standingChanged, { userId: user.id, role: 'MEMBER', suspended: true, version: 1 });
+    expect((await results.next()).value.errors).toMatchObject([{ extensions: { code: 'UNAUTHENTICATED' } }]);
+    expect((await touch()).errors).toMatchObject([{ extensions: { code: 'FORBIDDEN' } }]);
     await subscribers(0);
   });
 

@@ -42,6 +42,11 @@ export function connectionOf<Row>(list: ListReader<Row>, request: PageRequest): 
     if (!cursor) return false;
     const [outermost] = await list.read({ size: 0, from: end });
     if (!outermost) return false;
+    if (typeof list.order !== 'string') {
+      // A cursor does not hold its rank, so only the database can tell which side of it a row is on.
+      const [nearest] = await list.read({ size: 0, from: end, [end === 'start' ? 'after' : 'before']: cursor });
+      return nearest?.id !== outermost.id;
+    }
     const endIsNewest = (end === 'start') === (list.order === 'newest first');
     return comparePositions(outermost, cursor) * (endIsNewest ? 1 : -1) >= 0;
   }

@@ -15,7 +15,7 @@ export interface Listing<Row> {
    */
   readonly key: string;
   readonly ids: IdKind;
-  readonly order: 'newest first' | 'oldest first';
+  readonly order: 'newest first' | 'oldest first' | RankOrder;
   /**
    * One owner's rows, unordered, each with `id` and `listedAt`. An index on (owner, time, id) makes every page cost the
    * same. A list that merges many can `cut` each of them to the page first.
@@ -23,6 +23,12 @@ export interface Listing<Row> {
   rows(owner: Expression<string>, cut: (rows: Rows<Row>) => Rows<Row>): Rows<Row>;
   /** A counter that holds the length of each list, under `key` or else the owner. Without one, the rows are counted. */
   readonly counter?: { readonly name: string; readonly key?: string } | undefined;
+}
+
+/** An order of the list's own, such as that of a thread. Each row has a `rank` too, and the lowest comes first. */
+interface RankOrder {
+  /** The rank of the row that a cursor names. It is looked up for each page, so ranks may shift between pages. */
+  rankOf(owner: Expression<string>, id: string): Expression<unknown>;
 }
 
 const OWNER = sql.ref<string>('owners.key');
@@ -34,18 +40,21 @@ export async function readPages<Tables, Row>(
   request: PageRequest,
   owners: string[],
 ): Promise<(Row & Position & { listOwner: string })[]> {
-  const newestFirst = listing.order === 'newest first';
+  const { order } = listing;
+  const newestFirst = order === 'newest first';
   const direction = sql.raw(newestFirst === (request.from === 'start') ? 'desc' : 'asc');
-  const bounds = sql`${beyond(request.after, newestFirst ? '<' : '>')} and ${beyond(request.before, newestFirst ? '>' : '<')}`;
+  const bounds = sql`${beyond(order, request.after, newestFirst ? '<' : '>')}
+    and ${beyond(order, request.before, newestFirst ? '>' : '<')}`;
+  const keys = typeof order === 'string' ? sql`listed_at ${direction}, id ${direction}` : sql`rank ${direction}`;
   const cut = (rows: Rows<Row>) => sql<Row & Position>`(
     select * from ${rows} as listed where ${bounds}
-    order by listed_at ${direction}, id ${direction} limit ${sql.lit(request.size + 1)}
+    order by ${keys} limit ${sql.lit(request.size + 1)}
   )`;
 
   const { rows } = await sql<Row & Position & { listOwner: string }>`
     select owners.key as list_owner, page.*
     from unnest(${owners}::text[]) as owners (key) cross join lateral ${cut(listing.rows(OWNER, cut))} as page
-    order by page.listed_at ${direction}, page.id ${direction}`.execute(db);
+    order by ${keys}`.execute(db);
   return rows;
 }
 
@@ -64,7 +73,12 @@ export async function readCounts<Tables, Row>(
   return rows;
 }
 
-function beyond(position: Position | undefined, operator: '<' | '>'): RawBuilder<boolean> {
+function beyond(
+  order: Listing<unknown>['order'],
+  position: Position | undefined,
+  operator: '<' | '>',
+): RawBuilder<boolean> {
   if (!position) return sql`true`;
+  if (typeof order !== 'string') return sql`rank ${sql.raw(operator)} ${order.rankOf(OWNER, position.id)}`;
   return sql`(listed_at, id) ${sql.raw(operator)} (${position.listedAt.toISOString()}::text::timestamptz, ${position.id})`;
 }

@@ -28,7 +28,7 @@ export interface TestBed {
   close(): Promise<void>;
 }
 
-const POLLING = /(outbox|inbox)\b|^(begin|commit)\b/;
+const POLLING = /(outbox|inbox|has_unscanned_rows)\b|^(begin|commit)\b/;
 
 let embedded: Promise<Database> | undefined;
 let recorded: Statement[] | undefined;
