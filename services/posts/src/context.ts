@@ -1,4 +1,4 @@
-import type { RequestContext, ServiceParts, Viewer } from '@braid/kit';
+import type { RequestContext, Role, ServiceParts, Viewer } from '@braid/kit';
 import { Authoring } from './rules/authoring.js';
 import { Likes } from './rules/likes.js';
 import { PostReader } from './rules/post-reader.js';
@@ -11,11 +11,15 @@ export interface Context {
   readonly likes: Likes;
 }
 
-export function createContext(parts: ServiceParts<Tables>, { viewer, invalidate }: RequestContext): Context {
+export function createContext(
+  parts: ServiceParts<Tables>,
+  postingRole: Role,
+  { viewer, invalidate }: RequestContext,
+): Context {
   return {
     viewer,
     posts: new PostReader(parts, viewer),
-    authoring: new Authoring(parts.outbox, invalidate),
+    authoring: new Authoring(parts.outbox, invalidate, postingRole),
     likes: new Likes(parts.db, invalidate),
   };
 }

@@ -18,6 +18,7 @@ export const resolvers: WithReferences<Resolvers, Context, { Post: PostModel; Us
     createPost: (_, { input }, { authoring, viewer }) => authoring.create(viewer, input),
     updatePost: (_, { id, input }, { authoring, viewer }) => authoring.update(viewer, id, input),
     publishPost: (_, { id }, { authoring, viewer }) => authoring.publish(viewer, id),
+    unpublishPost: (_, { id }, { authoring, viewer }) => authoring.unpublish(viewer, id),
     deletePost: (_, { id }, { authoring, viewer }) => authoring.delete(viewer, id),
     likePost: (_, { id }, { likes, viewer }) => likes.like(viewer, id),
     unlikePost: (_, { id }, { likes, viewer }) => likes.unlike(viewer, id),
@@ -33,6 +34,7 @@ export const resolvers: WithReferences<Resolvers, Context, { Post: PostModel; Us
   Post: {
     __resolveReference: ({ id }, { posts }) => posts.byId(id),
     body: (post, _, { posts }) => posts.bodyOf(post),
+    excerpt: (post, _, { posts }) => posts.excerptOf(post),
     status: ({ publishedAt }) => (publishedAt ? 'PUBLISHED' : 'DRAFT'),
     likeCount: ({ id }, _, { posts }) => posts.likeCount(id),
     viewerHasLiked: ({ id }, _, { posts }) => posts.isLikedByViewer(id),

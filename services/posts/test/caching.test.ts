@@ -30,6 +30,15 @@ beforeEach(async () => {
 
 const invalidated = (change) => invalidatedBy({ client: posts, feed }, reads, change);
 
+it('invalidates a post under its earlier slug too, and every list of it when it is unpublished', async () => {
+  const rename = (slug) => () => posts.update(ada, post.id, { slug: `${slug}-${post.id}` });
+  await rename('first')();
+  expect(await invalidated(rename('second'))).toEqual(['byId', 'bySlug', 'likes', 'front', 'old', 'search']);
+
+  const everywhere = ['byId', 'bySlug', 'likes', 'front', 'old', 'search', 'byAda', 'tags'];
+  expect(await invalidated(() => posts.act(ada, 'unpublish', post.id))).toEqual(everywhere);
+});
+
 it('shares what is published, and nothing that a draft or a viewer could change', async () => {
   const draft = await posts.create(ada, { status: 'DRAFT' });
   const personal = {

@@ -29,7 +29,7 @@ it('creates a published post with tidy tags', async () => {
 it.each([
   ['title', 't'.repeat(201)],
   ['title', ''],
-  ['body', 'b'.repeat(50_001)],
+  ['body', 'b'.repeat(250_001)],
   ['body', 'a\0'],
   ['tags', [...'abcdefghijk']],
   ['tags', ['fine', '\ud800']],
@@ -44,9 +44,22 @@ it.each([
   expect(await posts.titles({ authorId: writer.id })).toEqual([]);
 });
 
-it('takes the longest body, made of distinct wide words', async () => {
-  const body = Array.from({ length: 25_000 }, (_, index) => `${String.fromCodePoint(0x20000 + index)} `).join('');
-  expect((await posts.create(author, { body })).body).toBe(body);
+const wide = (index) => String.fromCodePoint(0x20000 + (index % 40_000));
+const joined = (length, part) => Array.from({ length }, (_, index) => part(index)).join('');
+
+it.each([
+  ['English', joined(24_999, (index) => `word${String(index).padStart(5, '0')} `)],
+  ['wide characters', joined(124_995, (index) => `${wide(index)} `)],
+])('takes the longest body in %s, and finds its last word', async (_, start) => {
+  const writer = await posts.user();
+  const body = `${start}xylophones`;
+  expect((await posts.create(writer, { body })).body === body).toBe(true);
+  expect(await posts.titles({ authorId: writer.id, search: 'xylophone' })).toEqual(['A title']);
+});
+
+it('names the body when it has more distinct words than can be indexed', async () => {
+  const body = joined(40_000, (index) => `${wide(index)}${wide(0)}-${wide(1)}${wide(index)} `);
+  expect((await posts.tryCreate(author, { body })).userErrors).toEqual(failedWith('INVALID', 'body').userErrors);
 });
 
 it('makes one post for one idempotency key and user', async () => {

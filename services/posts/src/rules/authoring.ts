@@ -1,44 +1,56 @@
-import type { Outbox } from '@braid/events';
+import type { Emit, Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, isModerator } from '@braid/kit';
 import { lockViewer, recallIdempotencyKey, requireViewer, userError } from '@braid/kit';
-import type { Invalidate, UserErrorPayload, Viewer } from '@braid/kit';
-import { postDeleted, postIds, postPublished } from '../contracts.js';
+import type { Invalidate, Role, UserErrorPayload, Viewer } from '@braid/kit';
+import type { Transaction } from 'kysely';
+import { postDeleted, postIds, postPublished, postStatusChanged } from '../contracts.js';
 import type { CreatePostInput, UpdatePostInput } from '../generated/resolvers.js';
-import { deletePosts, editPost, findPosts, insertPost, publishDraft } from '../store/posts.js';
-import type { Db, Tables } from '../store/tables.js';
+import { deletePosts, editPost, findBodies, findPosts, insertPost, setPublished } from '../store/posts.js';
+import { rememberSlug, reserveSlug } from '../store/slugs.js';
+import type { Db, PostRow, Tables } from '../store/tables.js';
 import { tagsOfAddOrRemove, tagsOfEdit } from './cache-tags.js';
 import { excerptOf } from './excerpt.js';
-import { createRules, updateRules } from './input.js';
+import { createRules, draftRules, publishedRules, updateRules } from './input.js';
+import { checkPostingRole } from './posting-role.js';
 import { slugAfterRetitling, slugOf } from './slug.js';
-import { lockVisiblePost, NO_SUCH_POST, type PostResult } from './visibility.js';
+import { lockVisiblePost, NO_SUCH_POST, visibleTo, type PostResult } from './visibility.js';
 
 const AUTHOR_ONLY = userError('FORBIDDEN', 'id', 'Only its author may change a post.');
+const SLUG_TAKEN = userError('TAKEN', 'slug', 'Another post has this slug, or had it before. Choose another.');
+const TOO_MANY_WORDS = userError('INVALID', 'body', '"body" has more distinct words than can be indexed. Shorten it.');
 
-/** Creates, edits, publishes and deletes posts. */
+const PROGRAM_LIMIT_EXCEEDED = '54000';
+
+/** Creates, edits, publishes, unpublishes and deletes posts. */
 export class Authoring {
   readonly #outbox: Outbox<Tables>;
   readonly #invalidate: Invalidate;
+  readonly #postingRole: Role;
 
-  constructor(outbox: Outbox<Tables>, invalidate: Invalidate) {
+  constructor(outbox: Outbox<Tables>, invalidate: Invalidate, postingRole: Role) {
     this.#outbox = outbox;
     this.#invalidate = invalidate;
+    this.#postingRole = postingRole;
   }
 
   async create(viewer: Viewer | null, input: CreatePostInput): Promise<PostResult> {
     const author = requireViewer(viewer);
-    const checked = checkInput(createRules, input);
+    const rules = input.status === 'DRAFT' ? draftRules : createRules;
+    const checked = checkPostingRole(author, this.#postingRole) ?? checkInput(rules, input);
     if ('userErrors' in checked) return checked;
 
     const { idempotencyKey: key, ...fields } = checked.valid;
-    const { title, body, tags, status } = fields;
+    const { title, body, tags, status, slug } = fields;
     const id = postIds.create();
     const attempt = { userId: author.id, key, input: fields };
-    const values = { id, authorId: author.id, title, body, tags, slug: slugOf(title), excerpt: excerptOf(body) };
+    const naming = { slug: slug ?? slugOf(title), isSlugChosen: slug !== undefined };
+    const values = { id, authorId: author.id, title, body, tags, ...naming, excerpt: excerptOf(body) };
 
-    return this.#outbox.transact(async (tx, emit) => {
+    return this.#write(async (tx, emit) => {
       await lockViewer(tx, author);
       const earlier = await recallIdempotencyKey(tx, attempt);
       if (earlier) return 'userErrors' in earlier ? earlier : replay(tx, earlier.earlierId);
+      if (slug !== undefined && !(await reserveSlug(tx, slug, id))) return SLUG_TAKEN;
 
       await claimIdempotencyKey(tx, attempt, id);
       const post = await insertPost(tx, values, status === 'PUBLISHED');
@@ -50,11 +62,12 @@ export class Authoring {
 
   async update(viewer: Viewer | null, id: string, input: UpdatePostInput): Promise<PostResult> {
     const author = requireViewer(viewer);
-    const checked = checkInput(updateRules, input);
+    const checked = checkPostingRole(author, this.#postingRole) ?? checkInput(updateRules, input);
     if ('userErrors' in checked) return checked;
-    const { title, body, tags, expectedVersion } = checked.valid;
+    const { title, body, tags, slug, expectedVersion } = checked.valid;
+    const excerpt = body === undefined ? undefined : excerptOf(body);
 
-    return this.#outbox.transact(async (tx) => {
+    return this.#write(async (tx) => {
       const post = await lockVisiblePost(tx, author, id, 'change');
       if (!post) return NO_SUCH_POST;
       if (post.authorId !== author.id) return AUTHOR_ONLY;
@@ -65,11 +78,13 @@ export class Authoring {
           `The post is at version ${post.version}. Read it again, then edit.`,
         );
       }
-      if ((title ?? body ?? tags) === undefined) return { post, userErrors: [] };
+      if ((title ?? body ?? tags ?? slug) === undefined) return { post, userErrors: [] };
+      const filled = post.publishedAt && checkInput(publishedRules, { title, body });
+      if (filled && 'userErrors' in filled) return filled;
 
-      const slug = title !== undefined && !post.publishedAt ? slugAfterRetitling(post, title) : undefined;
-      const excerpt = body === undefined ? undefined : excerptOf(body);
-      const edited = await editPost(tx, post, { title, slug, body, excerpt, tags });
+      const naming = slug === undefined ? await followTitle(tx, post, title) : await chooseSlug(tx, post, slug);
+      if ('userErrors' in naming) return naming;
+      const edited = await editPost(tx, post, { title, ...naming, body, excerpt, tags });
       await this.#invalidate(tx, tagsOfEdit(post, edited));
       return { post: edited, userErrors: [] };
     });
@@ -77,16 +92,40 @@ export class Authoring {
 
   async publish(viewer: Viewer | null, id: string): Promise<PostResult> {
     const author = requireViewer(viewer);
+    const notAllowed = checkPostingRole(author, this.#postingRole);
+    if (notAllowed) return notAllowed;
+
     return this.#outbox.transact(async (tx, emit) => {
       const post = await lockVisiblePost(tx, author, id, 'change');
       if (!post) return NO_SUCH_POST;
       if (post.authorId !== author.id) return AUTHOR_ONLY;
       if (post.publishedAt) return { post, userErrors: [] };
+      const [content] = await findBodies(tx, [id]);
+      const filled = checkInput(publishedRules, { title: post.title, body: content?.body });
+      if ('userErrors' in filled) return filled;
 
+      const published = await setPublished(tx, post, true);
+      emit(postStatusChanged, { postId: id, isPublished: true, statusVersion: published.statusVersion });
       emit(postPublished, { postId: id, tags: post.tags });
-      const published = await publishDraft(tx, id);
       await this.#invalidate(tx, tagsOfAddOrRemove(published));
       return { post: published, userErrors: [] };
+    });
+  }
+
+  async unpublish(viewer: Viewer | null, id: string): Promise<PostResult> {
+    const actor = requireViewer(viewer);
+    return this.#outbox.transact(async (tx, emit) => {
+      const post = await lockVisiblePost(tx, actor, id, 'change');
+      if (!post) return NO_SUCH_POST;
+      if (post.authorId !== actor.id && !isModerator(actor)) {
+        return userError('FORBIDDEN', 'id', 'Only its author or a moderator may unpublish a post.');
+      }
+      if (!post.publishedAt) return { post, userErrors: [] };
+
+      const draft = await setPublished(tx, post, false);
+      emit(postStatusChanged, { postId: id, isPublished: false, statusVersion: draft.statusVersion });
+      await this.#invalidate(tx, tagsOfAddOrRemove(post));
+      return { post: visibleTo(actor, draft), userErrors: [] };
     });
   }
 
@@ -104,10 +143,35 @@ export class Authoring {
       return { deletedId: id, userErrors: [] };
     });
   }
+
+  /** A transaction that stores a body. A tsvector holds 1 MB of distinct words, which no prose of the allowed length has. */
+  #write(change: (tx: Transaction<Tables>, emit: Emit) => Promise<PostResult>): Promise<PostResult> {
+    return this.#outbox.transact(change).catch((error: unknown) => {
+      if ((error as { code?: string }).code === PROGRAM_LIMIT_EXCEEDED) return TOO_MANY_WORDS;
+      throw error;
+    });
+  }
+}
+
+type Naming = { readonly slug?: string; readonly isSlugChosen?: boolean };
+
+async function chooseSlug(tx: Transaction<Tables>, post: PostRow, slug: string): Promise<Naming | UserErrorPayload> {
+  if (slug !== post.slug) {
+    if (!(await reserveSlug(tx, slug, post.id))) return SLUG_TAKEN;
+    await rememberSlug(tx, post, slug);
+  }
+  return { slug, isSlugChosen: true };
+}
+
+/** Nobody can have linked to a post that was never public, so the slug that it leaves is not kept. */
+async function followTitle(tx: Transaction<Tables>, post: PostRow, title: string | undefined): Promise<Naming> {
+  if (title === undefined || post.isSlugChosen || post.publishedAt || post.firstPublishedAt) return {};
+  const slug = slugAfterRetitling(post, title);
+  return slug !== post.slug && (await reserveSlug(tx, slug, post.id)) ? { slug } : {};
 }
 
 async function replay(db: Db, id: string): Promise<PostResult> {
-  const [post] = await findPosts(db, 'id', [id]);
+  const [post] = await findPosts(db, [id]);
   if (post) return { post, userErrors: [] };
   return userError('NOT_FOUND', 'idempotencyKey', 'The post that this key created has been deleted.');
 }

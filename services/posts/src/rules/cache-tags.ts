@@ -16,9 +16,9 @@ export function listTag({ authorId, tag, search }: Conditions): string {
   return authorId === undefined ? 'posts' : `by:${authorId}`;
 }
 
-const ANY_SEARCH = listTag({ search: '' });
+export const ANY_SEARCH = listTag({ search: '' });
 
-/** The tags to invalidate when a post is published or deleted. */
+/** The tags to invalidate when a post is published, unpublished or deleted. Give it as it is, or was, in public. */
 export function tagsOfAddOrRemove({ id, authorId, tags, publishedAt }: PostRow): string[] {
   if (!publishedAt) return [];
   return [postTag(id), listTag({}), listTag({ authorId }), ANY_SEARCH, ...tagsOfRetagging(tags)];

@@ -1,9 +1,12 @@
+import { plainTextOf } from './plain-text.js';
+
 const MAX_CHARACTERS = 200;
 
-/** The start of a body on one line. It is cut between words, unless that would lose more than half of it. */
+/** The start of a body as plain text. It is cut between words, unless that would lose more than half of it. */
 export function excerptOf(body: string): string {
-  const line = body.trim().replace(/\s+/g, ' ');
-  const characters = [...line.slice(0, 2 * MAX_CHARACTERS + 1)];
+  const enough = 2 * MAX_CHARACTERS + 1;
+  const line = plainTextOf(body, enough);
+  const characters = [...line.slice(0, enough)];
   if (characters.length <= MAX_CHARACTERS) return line;
 
   const lastSpace = characters.lastIndexOf(' ', MAX_CHARACTERS - 1);

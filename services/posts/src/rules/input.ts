@@ -1,11 +1,21 @@
-import { idempotencyKeyRule, lineRule, searchText, textRule } from '@braid/kit';
+import { idempotencyKeyRule, lineRule, searchText, textRule, wellFormedRule } from '@braid/kit';
 import { z } from 'zod';
 import { userIds } from '../contracts.js';
 import type { PostFilter } from '../generated/resolvers.js';
 import type { Conditions } from '../store/listings.js';
+import { slugRule } from './slug.js';
+
+/** About 40,000 words of English. At four bytes each, a body still fits in the gateway's default limit on a request. */
+export const MAX_BODY_CHARACTERS = 250_000;
 
 const title = lineRule(200);
-const body = textRule(50_000);
+const body = textRule(MAX_BODY_CHARACTERS);
+const draftTitle = wellFormedRule(200, z.string().trim()).refine(
+  (text) => !/\p{Cc}/u.test(text),
+  'must be one line, without control characters',
+);
+const draftBody = wellFormedRule(MAX_BODY_CHARACTERS);
+const slug = slugRule.nullish().transform((given) => given ?? undefined);
 
 /** A tag in the one spelling that is stored and matched. */
 export const tagRule = z
@@ -24,12 +34,20 @@ export const createRules = z.object({
   body,
   tags: tags.default([]),
   status: z.enum(['DRAFT', 'PUBLISHED']),
+  slug,
   idempotencyKey: idempotencyKeyRule,
 });
 
+export const draftRules = createRules.extend({ title: draftTitle, body: draftBody });
+
+/** What a post must have to be public, besides what any draft has. An edit is checked only for the fields that it gives. */
+const filled = z.string().refine((text) => text.trim() !== '', 'must not be blank in a published post');
+export const publishedRules = z.object({ title: filled.optional(), body: filled.optional() });
+
 export const updateRules = z.object({
-  title: title.optional(),
-  body: body.optional(),
+  title: draftTitle.optional(),
+  body: draftBody.optional(),
+  slug,
   tags: tags.optional(),
   expectedVersion: z.number().nullish(),
 });

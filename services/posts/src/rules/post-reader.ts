@@ -6,9 +6,11 @@ import type { PostConnectionModel, UserModel } from '../models.js';
 import { findLikedAmong } from '../store/likes.js';
 import { draftsByAuthor, postsByAnyOf, postsByAuthor, publishedPosts } from '../store/listings.js';
 import { findBodies, findMostUsedTags, findPosts } from '../store/posts.js';
+import { findPostsBySlug } from '../store/slugs.js';
 import type { Db, PostRow, Tables } from '../store/tables.js';
+import { excerptOf } from './excerpt.js';
 import { conditionsOf, tagRule } from './input.js';
-import { slugs } from './slug.js';
+import { decodeSlug, storedSlugs } from './slug.js';
 import { visibleTo } from './visibility.js';
 
 /** Posts as one viewer may see them. */
@@ -34,10 +36,10 @@ export class PostReader {
     );
     this.#byId = batchLoader(
       postIds,
-      batchedRead(db, 'posts', (ids) => findPosts(db, 'id', ids)),
+      batchedRead(db, 'posts', (ids) => findPosts(db, ids)),
     );
-    this.#bySlug = batchLoader(slugs, async (keys) =>
-      (await findPosts(db, 'slug', keys)).map((post) => ({ id: post.slug, post })),
+    this.#bySlug = batchLoader(storedSlugs, async (keys) =>
+      (await findPostsBySlug(db, keys)).map((post) => ({ id: post.foundBy, post })),
     );
     this.#body = batchLoader(
       postIds,
@@ -51,12 +53,18 @@ export class PostReader {
   }
 
   async bySlug(slug: string): Promise<PostRow | null> {
-    return visibleTo(this.#viewer, (await this.#bySlug(slug))?.post);
+    const [exact, decoded] = await Promise.all([this.#bySlug(slug), this.#bySlug(decodeSlug(slug))]);
+    return visibleTo(this.#viewer, (exact ?? decoded)?.post);
   }
 
   /** A post that was deleted since its row was read gets an empty body, because an error would null its whole page. */
   async bodyOf(post: PostRow): Promise<string> {
     return post.body ?? (await this.#body(post.id))?.body ?? '';
+  }
+
+  /** An excerpt that release 0.1.0 stored may hold markup, so it is made again until it has been rewritten. */
+  excerptOf(post: PostRow): Promise<string> | string {
+    return post.excerptVersion === post.version ? post.excerpt : this.bodyOf(post).then(excerptOf);
   }
 
   async isLikedByViewer(id: string): Promise<boolean> {

@@ -1,13 +1,36 @@
 import { randomInt } from 'node:crypto';
+import { wellFormedRule } from '@braid/kit';
+import { z } from 'zod';
 
 const MAX_TITLE_CHARACTERS = 60;
 const SUFFIX_LENGTH = 8;
-/** Wider than what `slugOf` makes, since an imported post keeps its slug. */
-const SLUG = /^[\p{L}\p{M}\p{N}._~-]{1,200}$/u;
+/** Persian and the scripts of India spell some words with an invisible joiner, which no ASCII letter needs. */
+const SLUG = /^(?:[\p{L}\p{M}\p{N}._~-]|(?<=\P{ASCII})\p{Join_Control}){1,200}$/u;
 
 export const slugs = { matches: (value: unknown): value is string => typeof value === 'string' && SLUG.test(value) };
 
-/** A draft's slug follows its title, unless it was chosen elsewhere and imported. */
+/** A slug that an author gives, in the one Unicode form that is stored and matched. */
+export const slugRule = z
+  .string()
+  .transform((slug) => slug.normalize('NFC'))
+  .refine(slugs.matches, 'must be at most 200 letters, digits and the signs - _ . ~')
+  .refine((slug) => /[\p{L}\p{N}]/u.test(slug), 'must hold a letter or a digit');
+
+const storableSlug = wellFormedRule(200);
+
+/** What a lookup accepts. It is wider than what an author may give, since an imported post keeps its slug. */
+export const storedSlugs = { matches: (value: unknown): value is string => storableSlug.safeParse(value).success };
+
+/** A slug from a URL, as it would be stored. */
+export function decodeSlug(text: string): string {
+  try {
+    return decodeURIComponent(text).normalize('NFC');
+  } catch {
+    return text.normalize('NFC');
+  }
+}
+
+/** A draft's slug follows its title, unless release 0.1.0 imported it, which left no record that it was chosen. */
 export function slugAfterRetitling(draft: { title: string; slug: string }, title: string): string {
   return slugOf(draft.title, draft.slug) === draft.slug ? slugOf(title, draft.slug) : draft.slug;
 }

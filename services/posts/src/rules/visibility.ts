@@ -4,7 +4,7 @@ import { postIds } from '../contracts.js';
 import { lockPost } from '../store/posts.js';
 import type { PostRow, Tables } from '../store/tables.js';
 
-export type PostResult = { post: PostRow; userErrors: [] } | UserErrorPayload;
+export type PostResult = { post: PostRow | null; userErrors: [] } | UserErrorPayload;
 
 /** Also returned for another user's draft, so that its existence is not revealed. */
 export const NO_SUCH_POST = userError('NOT_FOUND', 'id', 'There is no post with this id.');

@@ -1,7 +1,8 @@
 import type { Listing } from '@braid/kit';
 import { sql, type Expression } from 'kysely';
 import { postIds } from '../contracts.js';
-import { POST_COLUMNS, type Db, type PostRow } from './tables.js';
+import { postsMatching } from './search.js';
+import { POST_COLUMNS, type Db, type PostRow, type Tables } from './tables.js';
 
 export interface Conditions {
   readonly authorId?: string | undefined;
@@ -16,20 +17,14 @@ export function publishedPosts(db: Db, conditions: Conditions): Listing<PostRow>
   const filters = [
     ...(authorId === undefined ? [] : [sql<boolean>`author_id = ${authorId}`]),
     ...(tag === undefined ? [] : [sql<boolean>`${tag} = any(tags)`]),
-    ...(search === undefined
-      ? []
-      : [sql<boolean>`search @@ websearch_to_tsquery('english', ${limitNegations(search)})`]),
   ];
   return {
     ...NEWEST_POSTS,
     key: `published ${JSON.stringify(conditions)}`,
     counter: counterOf(conditions),
     rows() {
-      if (tag !== undefined && filters.length === 1) return tagged(db, tag);
-      const matching = published(db).where((where) => where.and(filters));
-      // "offset 0" makes the planner find the matches first. Left free, it walks the posts by date in the hope of
-      // filling the page early, which for a rare word reads them all.
-      return search === undefined ? matching : matching.offset(sql.lit(0));
+      if (tag !== undefined && authorId === undefined && search === undefined) return tagged(db, tag);
+      return published(db, search).where((where) => where.and(filters));
     },
   };
 }
@@ -74,9 +69,10 @@ function counterOf({ authorId, tag, search }: Conditions): Listing<PostRow>['cou
   return authorId === undefined ? { name: 'post_total' } : { name: 'author_counts', key: authorId };
 }
 
-function published(db: Db) {
+function published(db: Db, search?: string) {
+  const posts = search === undefined ? sql.table('posts').$castTo<Tables['posts']>() : postsMatching(search);
   return db
-    .selectFrom('posts')
+    .selectFrom(posts.as('posts'))
     .select([...POST_COLUMNS, sql<Date>`published_at`.as('listedAt')])
     .where('publishedAt', 'is not', null);
 }
@@ -94,9 +90,4 @@ function tagged(db: Db, tag: string) {
     .select([...besideTheId, 'postId as id', 'taggings.publishedAt as listedAt'])
     .where('tag', '=', tag)
     .where('posts.publishedAt', 'is not', null);
-}
-
-// PostgreSQL stacks up each "-" as a negation, and fails at 32. Only one that leads a word or a phrase is kept.
-function limitNegations(search: string): string {
-  return search.replace(/-(?!"?[\p{L}\p{N}])/gu, ' ');
 }

@@ -1,5 +1,6 @@
 import type { Migration } from '@braid/database';
 import { afterEachStatement, createCounter } from '@braid/kit';
+import { createSearchIndex } from '@braid/search';
 
 const PUBLISHED = 'published_at is not null';
 
@@ -77,4 +78,5 @@ export const migrations: readonly Migration[] = [
       create index earlier_slugs_of_post on earlier_slugs (post_id);
     `,
   },
+  { name: '003-search', sql: createSearchIndex('post_search', 'posts', ['title', 'body']) },
 ];

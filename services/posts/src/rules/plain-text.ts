@@ -1,0 +1,81 @@
+import { Parser } from 'htmlparser2';
+import MarkdownIt from 'markdown-it';
+
+// Indentation is not taken for code, since the HTML in a WordPress body is often indented.
+const createMarkdown = () => new MarkdownIt({ html: true }).disable('code');
+const blocksOnly = createMarkdown().disable('inline');
+const markdown = createMarkdown();
+
+/** Elements whose content is not part of the prose. */
+const SKIPPED = new Set('script style template noscript iframe object video audio svg figcaption rt rp'.split(' '));
+/** Elements that can lie inside a word. Any other stands for a space. */
+const INLINE = new Set(
+  'a abbr b bdi bdo big cite code del dfn em font i ins kbd mark q ruby s samp small span strike strong sub sup time tt u var wbr'.split(
+    ' ',
+  ),
+);
+
+/** Stands for "[" in code, so that code is never taken for a shortcode. No text from the parsers holds it. */
+const BRACKET_IN_CODE = '\0';
+
+/** The shortcodes of WordPress itself. What they enclose is a URL or a caption, and goes with them. */
+const MEDIA = 'audio|caption|embed|gallery|playlist|video|wp_caption';
+const ENCLOSING_MEDIA = new RegExp(String.raw`\[(${MEDIA})(?: [^[\]]*)?\][^[]*\[/\1\]`, 'g');
+const BRACKETED = /\[(\/?)([a-z][\w-]*)((?: [^[\]]*)?)\]/gi;
+const MEDIA_OR_PLUGIN_NAME = new RegExp(`^(?:${MEDIA})$|_`);
+
+/**
+ * The prose of a body on one line, without Markdown, HTML or WordPress shortcodes. A long body is read only until it has
+ * given `enough` characters.
+ */
+export function plainTextOf(body: string, enough: number): string {
+  let text = '';
+  let skipping = 0;
+  let inCode = 0;
+  const cross = (element: string, step: 1 | -1) => {
+    if (SKIPPED.has(element)) skipping += step;
+    else if (!INLINE.has(element) && skipping === 0) text += ' ';
+    if (element === 'code') inCode += step;
+  };
+  const html = new Parser({
+    onopentagname: (element) => cross(element, 1),
+    onclosetag: (element) => cross(element, -1),
+    ontext(part) {
+      if (skipping === 0) text += inCode > 0 ? part.replaceAll('[', BRACKET_IN_CODE) : part;
+    },
+  });
+
+  // Doubling the length at which the text is looked at keeps the time linear when a body is mostly shortcodes.
+  let nextLook = 2 * enough;
+  for (const part of htmlOf(body)) {
+    html.write(part);
+    if (text.length < nextLook) continue;
+    if (withoutShortcodes(text, body).length >= enough) break;
+    nextLook = 2 * text.length;
+  }
+  html.end();
+  return withoutShortcodes(text, body).replaceAll(BRACKET_IN_CODE, '[');
+}
+
+/** Renders a block at a time. The blocks are all found first, because a link may be defined at the very end. */
+function* htmlOf(body: string): Generator<string> {
+  const definitions = {};
+  for (const token of blocksOnly.parse(body, definitions)) {
+    yield token.type === 'inline'
+      ? markdown.renderInline(token.content, definitions)
+      : markdown.renderer.render([token], markdown.options, definitions);
+  }
+}
+
+/** Any plugin can name a shortcode, so one is told from "[sic]" by its attributes, its closing tag or its name. */
+function withoutShortcodes(text: string, body: string): string {
+  const closed = new Set(body.match(/(?<=\[\/)[\w-]+(?=\])/g));
+  const isShortcode = (name: string, rest: string) =>
+    closed.has(name) || MEDIA_OR_PLUGIN_NAME.test(name) || /\w=\S|^ https?:|\/$/.test(rest);
+  return text
+    .replace(/\s+/g, ' ')
+    .replace(ENCLOSING_MEDIA, ' ')
+    .replace(BRACKETED, (whole, _slash, name: string, rest: string) => (isShortcode(name, rest) ? ' ' : whole))
+    .replace(/ +/g, ' ')
+    .trim();
+}
