@@ -6,6 +6,7 @@ import { z } from 'zod';
 const id = z.string().min(1);
 
 export const commentIds = idKind('comment_');
+export const reportIds = idKind('report_');
 
 export const commentAdded = defineEvent('comment.added', 1, z.object({ commentId: id, postId: id }));
 

@@ -6,6 +6,7 @@ import { resolvers } from './resolvers.js';
 import { cascades } from './rules/cascades.js';
 import { migrations } from './store/migrations.js';
 import type { Tables } from './store/tables.js';
+import { orderOldThreads } from './store/threads.js';
 
 export const commentsService = defineService<Tables>({
   name: 'comments',
@@ -13,8 +14,9 @@ export const commentsService = defineService<Tables>({
   migrations,
   defaultPort: 4103,
   peers: ['posts'],
-  assemble(parts) {
+  async assemble(parts) {
     const posts = parts.peer('posts');
+    await orderOldThreads(parts.db);
     return { resolvers, context: (request) => createContext(parts, posts, request), handlers: cascades, cacheHints };
   },
 });

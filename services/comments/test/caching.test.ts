@@ -1,6 +1,6 @@
 import { eventually, followFeed, invalidatedBy, publicReads } from '@braid/kit/testing';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
-import { postDeleted, userDeleted } from '../src/contracts.js';
+import { postDeleted, postStatusChanged, userDeleted } from '../src/contracts.js';
 import { openCommentsBed } from './comments-bed.js';
 
 let comments, feed, ada, bob, postId, first, reply, reads;
@@ -81,4 +81,20 @@ it('invalidates what each cascade removes', async () => {
     'count',
     'byAda',
   ]);
+});
+
+it('invalidates the flat thread when a reply joins or leaves it at any depth', async () => {
+  reads = { flat: ['Post', postId, 'thread(first: 1) { totalCount nodes { body depth guestName } }'] };
+  let deep;
+  expect(await invalidated(async () => (deep = await comments.add(ada, postId, 'deep', reply)))).toEqual(['flat']);
+  expect(await invalidated(() => comments.update(ada, deep, 'off the page'))).toEqual([]);
+  expect(await invalidated(() => comments.remove(ada, deep))).toEqual(['flat']);
+});
+
+it('invalidates all that unpublishing hides, and all that publishing shows again', async () => {
+  reads.flat = ['Post', postId, 'thread { totalCount }'];
+  const all = Object.keys(reads).filter((name) => name !== 'elsewhere');
+  const status = (isPublished, statusVersion) => ({ postId, isPublished, statusVersion });
+  expect(await invalidated(cascade(postStatusChanged, status(false, 1), '0: '))).toEqual(all);
+  expect(await invalidated(cascade(postStatusChanged, status(true, 2), '2: first(reply)'))).toEqual(all);
 });

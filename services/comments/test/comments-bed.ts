@@ -1,6 +1,7 @@
-import { defineService } from '@braid/kit';
-import { openTestBed } from '@braid/kit/testing';
-import { postIds } from '../src/contracts.js';
+import { defineService, openServiceTables } from '@braid/kit';
+import { eventually, openTestBed } from '@braid/kit/testing';
+import { expect } from 'vitest';
+import { postIds, postStatusChanged } from '../src/contracts.js';
 import { commentsService } from '../src/index.js';
 
 const PAYLOAD = 'comment { id body author { id } post { id } parent { id } } userErrors { code field }';
@@ -26,6 +27,8 @@ export async function openCommentsBed() {
   const statuses = new Map();
   const posts = await bed.start(postStatusService(statuses));
   const comments = await bed.start(commentsService, { peers: { posts: posts.url } });
+  const db = await openServiceTables(commentsService, bed.database);
+  const handled = () => eventually(async () => expect(await db.selectFrom('inbox').selectAll().execute()).toEqual([]));
   const tryAdd = (viewer, input, service = comments) =>
     service.ask(viewer, `mutation ($input: AddCommentInput!) { addComment(input: $input) { ${PAYLOAD} } }`, {
       input: { body: 'A comment', ...input },
@@ -35,6 +38,13 @@ export async function openCommentsBed() {
     ...bed,
     ...comments,
     user: bed.issuer.user,
+    db,
+    /** Publishes an event, and waits until it has been handled. */
+    deliver: (kind, data) => bed.publish(kind, data).then(handled),
+    async setPublished(postId, isPublished, statusVersion) {
+      statuses.set(postId, isPublished ? 'PUBLISHED' : 'DRAFT');
+      await bed.publish(postStatusChanged, { postId, isPublished, statusVersion }).then(handled);
+    },
     tryAdd,
     add: async (viewer, postId, body, parentId = null) => (await tryAdd(viewer, { postId, body, parentId })).comment.id,
     update: (viewer, id, body) =>

@@ -2,14 +2,16 @@ import { batchedRead, batchLoader, countLoader, Pager, readCounter } from '@brai
 import type { LiveEvents, Load, PageArgs, ServiceParts } from '@braid/kit';
 import { commentAdded, commentIds, postIds } from '../contracts.js';
 import type { CommentConnectionModel } from '../models.js';
-import { findComments } from '../store/comments.js';
+import { findShownComments } from '../store/comments.js';
 import { commentListing, type CommentList } from '../store/listings.js';
 import type { CommentRow, Db, Tables } from '../store/tables.js';
+import { findDepths, threadListing } from '../store/threads.js';
 
-/** Comments are only ever on published posts, so every viewer sees the same. */
+/** Every viewer sees the same comments. Those of an unpublished post are hidden from its author too. */
 export class CommentReader {
   readonly byId: Load<CommentRow | null>;
   readonly countOn: Load<number>;
+  readonly #depth: Load<{ depth: number } | null>;
   readonly #db: Db;
   readonly #live: LiveEvents;
   readonly #pager: Pager<Tables>;
@@ -20,12 +22,25 @@ export class CommentReader {
     this.#pager = new Pager(db);
     this.byId = batchLoader(
       commentIds,
-      batchedRead(db, 'comments', (ids) => findComments(db, ids)),
+      batchedRead(db, 'comments', (ids) => findShownComments(db, ids)),
     );
     this.countOn = countLoader(
       postIds,
-      batchedRead(db, 'comment counts', (ids) => readCounter(db, 'comment_counts', ids)),
+      batchedRead(db, 'comment counts', (ids) => readCounter(db, 'shown_comment_counts', ids)),
     );
+    this.#depth = batchLoader(
+      commentIds,
+      batchedRead(db, 'depths', (ids) => findDepths(db, ids)),
+    );
+  }
+
+  /** A comment that was deleted since its row was read gets 0, because an error would null its whole page. */
+  depthOf({ id, depth, parentId }: CommentRow): Promise<number> | number {
+    return depth ?? (parentId === null ? 0 : this.#depth(id).then((mark) => mark?.depth ?? 0));
+  }
+
+  thread(postId: string, page: PageArgs): CommentConnectionModel {
+    return this.#pager.connection(threadListing(), page, postId);
   }
 
   list(list: CommentList, ownerId: string, page: PageArgs): CommentConnectionModel {

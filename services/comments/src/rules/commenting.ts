@@ -1,14 +1,15 @@
 import type { Outbox } from '@braid/events';
 import { checkInput, claimIdempotencyKey, idempotencyKeyRule, isModerator, lockIds } from '@braid/kit';
 import { lockUnlessDeleted, lockViewer, recallIdempotencyKey, requireViewer, textRule, userError } from '@braid/kit';
-import type { Invalidate, Peer, RequestContext, UserErrorPayload, Viewer } from '@braid/kit';
+import type { Invalidate, UserErrorPayload, Viewer } from '@braid/kit';
 import { z } from 'zod';
-import { commentAdded, commentIds, postIds } from '../contracts.js';
+import { commentAdded, commentIds } from '../contracts.js';
 import type { AddCommentInput } from '../generated/resolvers.js';
-import { editComment, findComments, insertComment } from '../store/comments.js';
+import { editComment, insertComment } from '../store/comments.js';
 import { removeComments } from '../store/removal.js';
 import type { CommentRow, Db, Tables } from '../store/tables.js';
 import { commentTag, tagsOfAddOrRemove } from './cache-tags.js';
+import { findShown, findUndeleted, NO_SUCH_COMMENT, type IsPublished } from './visibility.js';
 
 const bodyRule = textRule(10_000);
 
@@ -18,7 +19,6 @@ const updateRules = z.object({ body: bodyRule });
 
 type CommentResult = { comment: CommentRow; userErrors: [] } | UserErrorPayload;
 
-const NO_SUCH_COMMENT = userError('NOT_FOUND', 'id', 'There is no comment with this id.');
 const NO_SUCH_POST = userError('NOT_FOUND', 'postId', 'There is no published post with this id.');
 const NO_SUCH_PARENT = userError('NOT_FOUND', 'parentId', 'This post has no comment with this id.');
 
@@ -26,9 +26,9 @@ const NO_SUCH_PARENT = userError('NOT_FOUND', 'parentId', 'This post has no comm
 export class Commenting {
   readonly #outbox: Outbox<Tables>;
   readonly #invalidate: Invalidate;
-  readonly #isPublished: (postId: string) => Promise<boolean>;
+  readonly #isPublished: IsPublished;
 
-  constructor(outbox: Outbox<Tables>, invalidate: Invalidate, isPublished: (postId: string) => Promise<boolean>) {
+  constructor(outbox: Outbox<Tables>, invalidate: Invalidate, isPublished: IsPublished) {
     this.#outbox = outbox;
     this.#invalidate = invalidate;
     this.#isPublished = isPublished;
@@ -69,7 +69,7 @@ export class Commenting {
 
     return this.#outbox.transact(async (tx) => {
       await lockViewer(tx, author);
-      const found = await findUndeleted(tx, id);
+      const found = await findShown(tx, id);
       if (found && found.authorId !== author.id)
         return userError('FORBIDDEN', 'id', 'Only its author may edit a comment.');
       const comment = found && (await editComment(tx, id, checked.valid.body));
@@ -83,7 +83,7 @@ export class Commenting {
     const actor = requireViewer(viewer);
     return this.#outbox.transact(async (tx) => {
       await lockViewer(tx, actor);
-      const comment = await findUndeleted(tx, id);
+      const comment = await findShown(tx, id);
       if (!comment) return NO_SUCH_COMMENT;
       if (comment.authorId !== actor.id && !isModerator(actor)) {
         return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
@@ -95,24 +95,8 @@ export class Commenting {
   }
 }
 
-/** The comment, unless it is missing or only the placeholder of a deleted one. */
-async function findUndeleted(db: Db, id: string): Promise<CommentRow | undefined> {
-  const [comment] = commentIds.matches(id) ? await findComments(db, [id]) : [];
-  return comment?.isDeleted ? undefined : comment;
-}
-
 async function replay(db: Db, id: string): Promise<CommentResult> {
   const comment = await findUndeleted(db, id);
   if (comment) return { comment, userErrors: [] };
   return userError('NOT_FOUND', 'idempotencyKey', 'The comment that this key created has been deleted.');
-}
-
-const postFields = z.object({ status: z.string() });
-
-/** Asks the posts subgraph, since an event about a post that was made a moment ago may not have arrived. */
-export async function isPublished(posts: Peer, request: RequestContext, id: string): Promise<boolean> {
-  return (
-    postIds.matches(id) &&
-    (await posts.entity(request, { type: 'Post', id, fields: postFields }))?.status === 'PUBLISHED'
-  );
 }

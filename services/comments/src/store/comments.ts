@@ -1,12 +1,21 @@
 import { sql, type Insertable } from 'kysely';
+import { isShown } from './post-statuses.js';
 import { PLACE_COLUMNS, type CommentPlace, type CommentRow, type Db, type Tables } from './tables.js';
 
-export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
+function withIds(db: Db, ids: string[]) {
   return db
     .selectFrom('comments')
     .selectAll()
-    .where('id', '=', sql<string>`any(${ids})`)
-    .execute();
+    .where('id', '=', sql<string>`any(${ids})`);
+}
+
+export function findComments(db: Db, ids: string[]): Promise<CommentRow[]> {
+  return withIds(db, ids).execute();
+}
+
+/** Leaves out the comments of unpublished posts. */
+export function findShownComments(db: Db, ids: string[]): Promise<CommentRow[]> {
+  return withIds(db, ids).where(isShown()).execute();
 }
 
 export function findCommentsBy(db: Db, authorId: string, max: number): Promise<CommentPlace[]> {

@@ -1,11 +1,12 @@
 import type { Listing } from '@braid/kit';
 import { commentIds } from '../contracts.js';
+import { isShown } from './post-statuses.js';
 import type { CommentRow, Db } from './tables.js';
 
 const LISTS = {
-  'on post': { owner: 'postId', counter: { name: 'thread_counts' } },
+  'on post': { owner: 'postId', counter: { name: 'shown_thread_counts' } },
   replies: { owner: 'parentId', counter: undefined },
-  'by author': { owner: 'authorId', counter: { name: 'author_counts' } },
+  'by author': { owner: 'authorId', counter: { name: 'shown_author_counts' } },
 } as const;
 
 export type CommentList = keyof typeof LISTS;
@@ -22,7 +23,7 @@ export function commentListing(db: Db, list: CommentList): Listing<CommentRow> {
         .selectAll()
         .select('createdAt as listedAt')
         .where(LISTS[list].owner, '=', owner);
-      return list === 'on post' ? owned.where('parentId', 'is', null) : owned;
+      return list === 'on post' ? owned.where('parentId', 'is', null).where(isShown(owner)) : owned.where(isShown());
     },
   };
 }

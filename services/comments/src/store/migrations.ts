@@ -4,6 +4,11 @@ import { THREAD_ORDER } from './thread-order.js';
 
 const ON_HIDDEN_POST = 'post_id in (select post_id from post_statuses where not is_published)';
 
+/** A view of a counter by post, without the posts whose comments are hidden. */
+const shown = (counter: string) => `
+  create view shown_${counter} as select key, count from ${counter}
+  where not exists (select from post_statuses where post_id = key and not is_published);`;
+
 export const migrations: readonly Migration[] = [
   {
     name: '001-comments',
@@ -78,6 +83,7 @@ export const migrations: readonly Migration[] = [
       create view shown_author_counts as
         select key, author_counts.count - coalesce(hidden_counts.count, 0) as count
         from author_counts left join hidden_counts using (key);
+      ${['comment_counts', 'thread_counts', 'thread_lengths'].map(shown).join('')}
     `,
   },
   {

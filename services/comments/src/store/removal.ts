@@ -4,7 +4,7 @@ import { PLACE_COLUMNS, type CommentPlace, type Db } from './tables.js';
 // The caller must hold the lock of each affected post, so that no reply is added meanwhile.
 
 /**
- * Blanks the comments, then deletes each blank comment that is left without replies, up the thread. Returns every
+ * Blanks the comments and drops their reports, then deletes each blank comment that is left without replies, up the thread. Returns every
  * comment that changed, with its position before the change.
  */
 export async function removeComments(tx: Db, comments: CommentPlace[]): Promise<CommentPlace[]> {
@@ -14,6 +14,10 @@ export async function removeComments(tx: Db, comments: CommentPlace[]): Promise<
     .updateTable('comments')
     .set({ isDeleted: true, body: '', authorId: null, updatedAt: sql`now()` })
     .where('id', '=', sql<string>`any(${ids})`)
+    .execute();
+  await tx
+    .deleteFrom('reports')
+    .where('commentId', '=', sql<string>`any(${ids})`)
     .execute();
 
   let candidates = ids;

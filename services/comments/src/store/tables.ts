@@ -39,7 +39,8 @@ export interface Tables {
 /** The pool, or a transaction. */
 export type Db = Kysely<Tables>;
 
-export type CommentRow = Selectable<Tables['comments']>;
+/** A row that was read as part of a thread has its depth. For any other it is read apart, when it is selected. */
+export type CommentRow = Selectable<Tables['comments']> & { depth?: number };
 
 export type ReportRow = Selectable<Tables['reports']>;
 
