@@ -6,12 +6,14 @@ import {
   isInterfaceType,
   isListType,
   isObjectType,
+  Kind,
   valueFromASTUntyped,
   type GraphQLCompositeType,
   type GraphQLInputType,
   type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLSchema,
+  type ValueNode,
 } from 'graphql';
 import type { JsonRecord } from '../json.js';
 import { RequestError } from '../request/errors.js';
@@ -19,7 +21,8 @@ import type { CostHints, ListSize } from '../supergraph/read-supergraph.js';
 import type { NormalizedOperation } from './normalize.js';
 import type { Field, Selection } from './selection.js';
 
-export type CostEstimator = (variables: JsonRecord) => number;
+/** `pageSize` is for an operation whose variables are not known. It stands for each slicing argument that they lack. */
+export type CostEstimator = (variables: JsonRecord, pageSize?: number) => number;
 
 /** The length that an ancestor's `@listSize` gives to the list at `path`. With no length, the list sizes itself. */
 interface SizedField {
@@ -27,7 +30,7 @@ interface SizedField {
   readonly size: number | undefined;
 }
 
-type FieldCost = (variables: JsonRecord, sized: readonly SizedField[]) => number;
+type FieldCost = (variables: JsonRecord, sized: readonly SizedField[], pageSize: number | undefined) => number;
 
 /** The hints that apply to a field on one of the types that it may be resolved on. */
 interface Pricing {
@@ -71,8 +74,8 @@ export function compileCost(
     const prefix = `${field.name}.`;
     const below = children.flatMap((child) => compile(child) ?? []);
 
-    return (variables, sized) => {
-      const sizes = pricings.map((pricing) => sizeFrom(pricing, each, variables));
+    return (variables, sized, pageSize) => {
+      const sizes = pricings.map((pricing) => sizeFrom(pricing, each, variables, pageSize));
       const sizedBelow: SizedField[] = [];
       for (const { path, size } of sized) {
         if (path.startsWith(prefix)) sizedBelow.push({ path: path.slice(prefix.length), size });
@@ -85,7 +88,7 @@ export function compileCost(
       }
       // The selections are estimated once for all pricings, or nested interfaces would take exponential time.
       let inner = 0;
-      for (const child of below) inner += child(variables, sizedBelow);
+      for (const child of below) inner += child(variables, sizedBelow, pageSize);
 
       let highest = 0;
       pricings.forEach(({ weight, argumentCosts }, at) => {
@@ -100,9 +103,9 @@ export function compileCost(
   }
 
   const fields = selections.flatMap((each) => compile(each) ?? []);
-  return (variables) => {
+  return (variables, pageSize) => {
     let cost = kind === 'mutation' ? MUTATION_COST : 0;
-    for (const field of fields) cost += field(variables, NONE_SIZED);
+    for (const field of fields) cost += field(variables, NONE_SIZED, pageSize);
     return cost;
   };
 }
@@ -173,14 +176,21 @@ function sizeFrom(
   { field, listSize }: Pick<Pricing, 'field' | 'listSize'>,
   selection: Selection,
   variables: JsonRecord,
+  pageSize: number | undefined,
 ): number | undefined {
   if (!listSize) return undefined;
   const { slicingArguments = [], requireOneSlicingArgument = true } = listSize;
   let size: number | undefined;
   let given = 0;
+  let unknown = 0;
   for (const path of slicingArguments) {
     const [name = '', ...inner] = path.split('.');
     const node = selection.argumentNodes.find((argument) => argument.name.value === name)?.value;
+    if (pageSize !== undefined && isMissingVariable(node, inner, variables)) {
+      unknown++;
+      size = Math.max(size ?? 0, pageSize);
+      continue;
+    }
     let value = node && valueFromASTUntyped(node, variables);
     let input: { type: GraphQLInputType; defaultValue: unknown } | undefined = field.args.find(
       (each) => each.name === name,
@@ -200,11 +210,17 @@ function sizeFrom(
     given++;
     size = Math.min(Math.max(size ?? 0, length), Number.MAX_SAFE_INTEGER);
   }
-  if (requireOneSlicingArgument && slicingArguments.length > 0 && given !== 1) {
+  if (requireOneSlicingArgument && slicingArguments.length > 0 && (given > 1 || given + unknown === 0)) {
     const message = `${selection.on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
     throw RequestError.of('COST_INVALID_SLICING_ARGUMENTS', message);
   }
   return size ?? listSize.assumedSize;
+}
+
+function isMissingVariable(node: ValueNode | undefined, path: readonly string[], variables: JsonRecord): boolean {
+  if (node?.kind === Kind.VARIABLE) return !Object.hasOwn(variables, node.name.value);
+  if (node?.kind !== Kind.OBJECT) return false;
+  return isMissingVariable(node.fields.find(({ name }) => name.value === path[0])?.value, path.slice(1), variables);
 }
 
 function compileArguments(

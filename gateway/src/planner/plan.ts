@@ -122,3 +122,13 @@ export interface UnresolvableFields {
 }
 
 export const ENTITY_TYPE = '_Entity';
+
+/** The length of the longest chain of fetches that each wait for the one before. Plans run one after another. */
+export function sequentialFetches(plans: readonly Plan[]): number {
+  return plans.reduce((sum, { steps }) => {
+    const stages = new Map<Step, number>();
+    for (const step of steps)
+      stages.set(step, 1 + Math.max(0, ...step.needs.map((each) => stages.get(each) as number)));
+    return sum + Math.max(0, ...stages.values());
+  }, 0);
+}

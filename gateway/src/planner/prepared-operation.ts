@@ -55,7 +55,7 @@ export class PreparedOperation {
   constructor(
     readonly document: ValidDocument,
     readonly definition: OperationDefinitionNode,
-    private readonly supergraph: Supergraph,
+    readonly supergraph: Supergraph,
     private readonly config: GatewayConfig,
     private readonly grew: (bytes: number) => void,
   ) {
@@ -143,11 +143,17 @@ function chooseOverrideLabels(
 
   for (const [name, ofField] of joins.overrideLabels) {
     for (const label of selected.has(name) || joins.inputNames.has(name) ? ofField : []) {
-      const percent = Number(/^percent\(([\d.]+)\)$/.exec(label)?.[1]);
-      if (Number.isNaN(percent) ? configured.includes(label) : ask(label, rollsUnder(percent))) labels.add(label);
+      const percent = percentOf(label);
+      if (percent === undefined ? configured.includes(label) : ask(label, rollsUnder(percent))) labels.add(label);
     }
   }
   return labels;
+}
+
+/** The share of requests for which an `@override` label is on. It is undefined for a label that a setting decides. */
+export function percentOf(label: string): number | undefined {
+  const percent = Number(/^percent\(([\d.]+)\)$/.exec(label)?.[1]);
+  return Number.isNaN(percent) ? undefined : percent;
 }
 
 function rollsUnder(percent: number): Question<boolean> {

@@ -5,11 +5,14 @@ import { OperationTypeNode } from 'graphql';
 import { configSchema, type GatewayConfig } from '../config/schema.js';
 import { admit, operationOf, type Executor } from '../executor/admit.js';
 import type { Graph } from '../executor/live-graph.js';
+import type { JsonRecord } from '../json.js';
 import { explainPlans } from '../planner/explain-plans.js';
 import { PlanCache } from '../planner/plan-cache.js';
 import type { Plan } from '../planner/plan.js';
+import type { Variant } from '../planner/prepared-operation.js';
 import { readRequest, RequestContext, type TransportCapabilities } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
+import { fullAccess } from '../supergraph/full-access.js';
 import { loadSupergraph } from '../supergraph/supergraph.js';
 
 const PLAN_ONLY: TransportCapabilities = { method: 'POST', canMutate: true, canDefer: true, canSubscribe: true };
@@ -20,7 +23,9 @@ export async function explainOperation(sdl: string, request: ExplainRequest): Pr
   const config = configSchema.parse({});
   const supergraph = await loadSupergraph(sdl, 'The supergraph');
   const operations = new PlanCache(supergraph, config);
-  return await withConfigErrors(planOf({ supergraph, operations, subgraphs: new Map(), cache: undefined }, request));
+  return await withConfigErrors(
+    planOf({ supergraph, operations, subgraphs: new Map(), cache: undefined }, request, config),
+  );
 }
 
 /** The plan of an operation on a running gateway, and if asked for, a run of it with every fetch timed. */
@@ -30,33 +35,32 @@ export function explain(
   execute: Executor,
   config: GatewayConfig,
 ): Promise<Explanation> {
-  return withConfigErrors(request.run ? runOf(graph, request, execute, config) : planOf(graph, request));
+  return withConfigErrors(request.run ? runOf(graph, request, execute, config) : planOf(graph, request, config));
 }
 
 /** Plans for a client who may read everything. Variables may be left out; a missing condition is false. */
-async function planOf(graph: Graph, request: ExplainRequest): Promise<Explanation> {
+async function planOf(graph: Graph, request: ExplainRequest, config: GatewayConfig): Promise<Explanation> {
   const operation = operationOf(graph, readRequest(request), PLAN_ONLY);
   const given = request.variables ?? {};
   const coerced = { ...operation.defaultValues(), ...given };
-  const identity = {
-    issuer: '',
-    subject: undefined,
-    scopes: new Set([...graph.supergraph.accessRules.values()].flat(2)),
-  };
-  const grantedPolicies = [...graph.supergraph.policyRules.values()].flat(2);
-  const variant = operation.variantFor({
-    variables: { given, coerced },
-    identity,
-    grantedPolicies,
-    canDefer: true,
-    roll: 50,
-  });
+  const access = fullAccess(graph.supergraph);
+  const variant = operation.variantFor({ ...access, variables: { given, coerced }, canDefer: true, roll: 50 });
   const plans = await variant.plan();
   return {
     operation: { kind: operation.kind, name: operation.name },
-    cost: variant.estimateCost(coerced),
+    cost: costOf(variant, coerced, config),
     steps: explainPlans(plans, number(plans)),
   };
+}
+
+/** A page size that must be given, and whose variable was left out, is taken to be `limits.listSize`. */
+function costOf({ estimateCost }: Variant, variables: JsonRecord, { limits }: GatewayConfig): number {
+  try {
+    return estimateCost(variables);
+  } catch (error) {
+    if (!(error instanceof RequestError)) throw error;
+    return estimateCost(variables, limits.listSize);
+  }
 }
 
 async function runOf(
@@ -66,7 +70,7 @@ async function runOf(
   config: GatewayConfig,
 ): Promise<Explanation> {
   if (operationOf(graph, readRequest(request), ONE_RESULT).kind === OperationTypeNode.SUBSCRIPTION)
-    return await planOf(graph, request);
+    return await planOf(graph, request, config);
 
   const headers = Object.entries(request.headers ?? {}).map(([name, value]) => [name.toLowerCase(), String(value)]);
   const requestContext = new RequestContext(randomUUID(), Object.fromEntries(headers));
