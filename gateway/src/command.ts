@@ -29,6 +29,7 @@ export const runGatewayCommand = defineCommand(
     flags: {
       supergraph: { value: 'FILE|URL', help: 'The supergraph, or a supergraph.yaml to compose; changes are picked up' },
       registry: { value: 'URL', help: 'A registry to follow, with the token in BRAID_REGISTRY_TOKEN' },
+      contract: { value: 'NAME', help: "One of the registry's contracts, in place of the full graph (BRAID_CONTRACT)" },
       port: { value: 'N', help: 'The public port (BRAID_PORT, or 4000)' },
       'admin-port': { value: 'N', help: 'The admin port (BRAID_ADMIN_PORT, or none)' },
       host: { value: 'ADDRESS', help: 'The address to listen on (BRAID_HOST, or 127.0.0.1)' },
@@ -36,11 +37,13 @@ export const runGatewayCommand = defineCommand(
       config: { value: 'FILE', help: 'Settings in YAML, JSON or JavaScript (BRAID_CONFIG); see docs/configuration.md' },
     },
   },
-  async ({ supergraph, registry, port, 'admin-port': adminPort, host, workers, config: file }) => {
+  async ({ supergraph, registry, contract, port, 'admin-port': adminPort, host, workers, config: file }) => {
     if (supergraph && registry) throw new UsageError('Give --supergraph or --registry, not both.');
+    if (supergraph && contract)
+      throw new UsageError('--contract needs a registry. For a file, use "braid compose --exclude-tag".');
     await serve(file, {
       supergraph,
-      registry: { url: registry },
+      registry: { url: registry, contract },
       host,
       port: portFrom('port', port),
       adminPort: portFrom('admin-port', adminPort),
@@ -73,13 +76,13 @@ export function sourceOf(
   file: string | undefined,
   logger: Logger,
 ): Pick<GatewayOptions, 'supergraph' | 'reportUsage'> {
-  const { url, token, cacheFile } = config.registry;
+  const { url, token, contract, cacheFile } = config.registry;
   if (config.supergraph && !flags.registry?.url) return { supergraph: sourceAt(config.supergraph, config, logger) };
   if (!url) {
     const cause = file ? `, and ${file} sets neither "supergraph" nor "registry.url"` : '';
     throw new UsageError(`The gateway needs a supergraph${cause}. Pass --supergraph FILE|URL or --registry URL.`);
   }
-  const client = new RegistryClient(url, token);
+  const client = new RegistryClient(url, token, contract);
   return { supergraph: registrySource(client, cacheFile, logger), reportUsage: (report) => client.report(report) };
 }
 

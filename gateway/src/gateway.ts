@@ -39,8 +39,8 @@ interface RequestParts {
 function requestStages({ observe, load, tokens, createContext, documents, executeOperation }: RequestParts): Executor {
   return async (graph, request, transport, requestContext) => {
     const { client } = requestContext;
-    // 1. Start the metrics and the trace.
-    const observation = observe?.(requestContext);
+    // 1. Start the metrics, the trace and the usage report.
+    const observation = observe?.(graph, request, requestContext);
     let isCounted = false;
     try {
       // 2. Shed load.
@@ -55,8 +55,7 @@ function requestStages({ observe, load, tokens, createContext, documents, execut
       const resolved = query === request.query ? request : { ...request, query };
 
       const outcome = await executeOperation(graph, resolved, transport, requestContext);
-      observation?.succeeded(outcome);
-      return outcome;
+      return observation ? observation.succeeded(outcome) : outcome;
     } catch (error) {
       observation?.failed(error);
       throw error;
@@ -72,12 +71,11 @@ interface OperationParts {
   readonly policies?: Policies | undefined;
   readonly buckets: Buckets | undefined;
   readonly load: Load;
-  readonly usage: UsageReporter | undefined;
   readonly subscriptions: SubscriptionManager;
 }
 
 /** The second half of the request path. It is what Apollo Server calls as its gateway's executor. */
-function operationStages({ config, logger, policies, buckets, load, usage, subscriptions }: OperationParts): Executor {
+function operationStages({ config, logger, policies, buckets, load, subscriptions }: OperationParts): Executor {
   return async (graph, request, transport, requestContext) => {
     // 5. Parse, validate, coerce variables, authorize, normalize and check the cost.
     const admitted = policies
@@ -85,10 +83,9 @@ function operationStages({ config, logger, policies, buckets, load, usage, subsc
       : admit(graph, request, transport, requestContext, config);
     const { operation, variant, cost } = admitted;
     const { cache, trace } = requestContext;
-    trace.operation = operation;
     graph.dataSources?.describe(request, transport, admitted);
     if (variant.isGuarded) cache.policy &&= { ...cache.policy, scope: 'private' };
-    // 6. Charge the rate limit, and record usage.
+    // 6. Charge the rate limit.
     if (buckets)
       await chargeRateLimit(
         buckets,
@@ -96,7 +93,7 @@ function operationStages({ config, logger, policies, buckets, load, usage, subsc
         requestContext,
         cost + (variant.plans ? 0 : variant.planningCost),
       );
-    usage?.record(admitted);
+    trace.admitted = admitted;
     // 7. Plan.
     const plans = variant.plans ?? (await variant.plan());
     // 8. Fetch from the subgraphs, and project the response.
@@ -167,7 +164,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
     });
   const live = await LiveGraph.open({ source, subgraphs, cache, dataSourcesOf, config, logger });
   onStop(() => live.close());
-  const usage = options.reportUsage && new UsageReporter(options.reportUsage, config.registry.usageMs, logger);
+  const usage = options.reportUsage && new UsageReporter(options.reportUsage, config, logger);
   onStop(() => usage?.close());
 
   const load = new Load(config.overload);
@@ -175,7 +172,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   const policies = hooks.policies && new Policies(hooks.policies, logger);
   warnOfMissingPolicies(live.current.supergraph, hooks.policies, logger);
   live.onSwap((graph) => warnOfMissingPolicies(graph.supergraph, hooks.policies, logger));
-  const executeOperation = operationStages({ config, logger, policies, buckets, load, usage, subscriptions });
+  const executeOperation = operationStages({ config, logger, policies, buckets, load, subscriptions });
 
   // With no plugin, Apollo Server's pipeline would change no response and only slow each one; see docs/executor.md.
   let plugins: Pipeline | undefined;
@@ -190,7 +187,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
     logger.warn('the supergraph uses @authenticated or @requiresScopes, which nobody can meet until auth.jwt is set');
   }
   const metrics = config.adminPort === undefined ? undefined : new Metrics({ live, subscriptions, load, cache, redis });
-  const observe = createObserver({ metrics, tracer, logger });
+  const observe = createObserver({ metrics, tracer, usage, logger });
   const execute = requestStages({
     observe,
     load,

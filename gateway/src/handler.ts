@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { ExplainRequest, Explanation } from '@braid/registry-client';
-import { listen } from '@braid/runtime';
+import { ConfigError, listen } from '@braid/runtime';
 import { mergeHooks, type Hooks } from './config/hooks.js';
 import { assembleEngine, type Engine, type EngineOptions, type OnStop } from './gateway.js';
 import { explain } from './server/explain.js';
@@ -49,6 +49,7 @@ export async function openHandler(options: GatewayOptions, host: Host): Promise<
       for (const cleanUp of cleanUps) await cleanUp();
     })());
 
+  requireContract(options);
   try {
     const engine = await assembleEngine(options, onStop);
     const admin = await serveAdmin(engine, options, onStop);
@@ -66,6 +67,16 @@ export async function openHandler(options: GatewayOptions, host: Host): Promise<
     await stop();
     throw error;
   }
+}
+
+/** Were the setting ignored, the clients of a contract would get the full graph. */
+function requireContract({ supergraph, config }: GatewayOptions): void {
+  const { contract } = config.registry;
+  if (contract === undefined || (typeof supergraph !== 'string' && supergraph.contract === contract)) return;
+  throw new ConfigError(
+    `The contract "${contract}" is set (registry.contract), but this gateway does not follow a registry by URL. ` +
+      'Run "braid gateway --registry URL" with no supergraph, or take the contract out of the settings.',
+  );
 }
 
 async function serveAdmin(

@@ -11,5 +11,5 @@ export type { GatewayConfig, GatewayConfigInput } from './config/schema.js';
 export { startGateway, type GatewayOptions, type RunningGateway } from './start.js';
 export type { SupergraphSource } from './supergraph/source.js';
 export { explainOperation } from './server/explain.js';
-export type { OperationUsage, UsageReport } from './supergraph/registry-client.js';
+export type { OperationReport as OperationUsage, UsageReport } from '@braid/registry-client';
 export { loadSupergraph } from './supergraph/supergraph.js';

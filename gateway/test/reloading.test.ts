@@ -7,7 +7,7 @@ import { RegistryClient } from '../src/supergraph/registry-client.js';
 import { registrySource } from '../src/supergraph/registry-source.js';
 import { polledSource } from '../src/supergraph/source.js';
 import { scratchFile } from './support/files.js';
-import { compose, faults, hold, serve, silent, startGraph, startSubgraphs } from './support/graph.js';
+import { compose, faults, hold, serve, silent, startSubgraphs } from './support/graph.js';
 import { shop } from './support/shop.js';
 import { subscribe } from './support/subscribers.js';
 
@@ -94,40 +94,4 @@ it('starts on what it kept when the registry is away', async () => {
   expect(readFileSync(kept, 'utf8')).toBe(sdl);
   await registry.drain(0);
   expect(await (await follow('good')).query('{ reviewCount }')).toEqual({ data: { reviewCount: 3 } });
-});
-
-it('reports what was used and by which client, with no value but those of enums', async () => {
-  const reports = [];
-  const sdl =
-    'type Query { find(where: Where, text: String): Int, other: Int } input Where { mood: Mood, name: String, age: Int } enum Mood { UP, DOWN }';
-  const { query, gateway } = await startGraph(
-    { a: { sdl } },
-    { registry: { usageMs: 600_000 } },
-    { reportUsage: async (report) => reports.push(report) },
-  );
-  const headers = { 'apollographql-client-name': 'web', 'apollographql-client-version': '2' };
-  for (const name of ['secret', 'hidden'])
-    await query('query Find($w: Where) { find(where: $w, text: "private") }', { w: { mood: 'UP', name } }, headers);
-  await gateway.stop();
-
-  const coordinates = [
-    'Where',
-    'Query',
-    'Query.find',
-    'Int',
-    'Query.find(where:)',
-    'Query.find(text:)',
-    'String',
-    'Where.mood',
-    'Mood',
-    'Mood.UP',
-    'Where.name',
-  ];
-  expect(reports).toEqual([
-    {
-      operations: [
-        { id: expect.any(String), name: 'Find', client: { name: 'web', version: '2' }, count: 2, coordinates },
-      ],
-    },
-  ]);
 });

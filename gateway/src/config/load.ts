@@ -55,6 +55,8 @@ const ENVIRONMENT: Record<string, (text: string, env: NodeJS.ProcessEnv) => Reco
   BRAID_REDIS_SENTINEL_PASSWORD: (password) => ({ redis: { sentinel: { password } } }),
   BRAID_REGISTRY_URL: (url) => ({ registry: { url } }),
   BRAID_REGISTRY_TOKEN: (token) => ({ registry: { token } }),
+  BRAID_CONTRACT: (contract) => ({ registry: { contract } }),
+  BRAID_REGISTRY_SEND_TEXT: (text) => ({ registry: { sendText: asSwitch(text) } }),
   BRAID_REGISTRY_CACHE: (cacheFile) => ({ registry: { cacheFile } }),
 };
 

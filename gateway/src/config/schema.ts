@@ -281,12 +281,21 @@ export const configSchema = z.strictObject({
         .optional()
         .describe('A registry to follow, in place of `supergraph`.'),
       token: headerValue.optional().describe("The gateway's token for it."),
+      contract: z
+        .string()
+        .regex(/^[\w-]{1,64}$/, 'expected the name of a contract, such as public')
+        .optional()
+        .describe('A [contract](contracts.md) to serve, in place of the full graph.'),
       cacheFile: z
         .string()
         .min(1)
         .optional()
-        .describe('Where the last good supergraph is kept. By default, in `.braid/`.'),
+        .describe('Where the last good supergraph is kept. By default, in `.braid/`. A contract adds its name to it.'),
       usageMs: count(2000, 'How often usage is reported.'),
+      sendText: z
+        .boolean()
+        .default(true)
+        .describe("Whether reports have each operation's text, without its literals. Checks need it to compare plans."),
     })
     .prefault({}),
   introspection: z.boolean().default(true).describe('Whether introspection and "Did you mean" hints are given.'),

@@ -56,6 +56,7 @@ export function admit(
   config: GatewayConfig,
 ): Admitted {
   const operation = operationOf(graph, request, transport);
+  requestContext.trace.operation = operation;
   const variables = coerceVariables(graph.supergraph.api, operation.definition, request.variables, config);
   const variant = operation.variantFor({
     variables,

@@ -31,9 +31,7 @@ export class PlanCache {
 
   /** The operation that a request names. It throws a `RequestError` if the document or the name is at fault. */
   get(text: string, name: string | undefined): PreparedOperation {
-    const { operations } = this.#entries.get(text) ?? this.#read(text);
-    const operation =
-      name === undefined ? operations.length === 1 && operations[0] : operations.find((each) => each.name === name);
+    const operation = operationIn(this.#entries.get(text) ?? this.#read(text), name);
     if (operation) return operation;
     throw RequestError.of(
       'OPERATION_RESOLUTION_FAILURE',
@@ -41,6 +39,12 @@ export class PlanCache {
         ? 'Must provide operation name if query contains multiple operations.'
         : `Unknown operation named "${name}".`,
     );
+  }
+
+  /** The same operation, but only if its document is prepared already. */
+  peek(text: string, name: string | undefined): PreparedOperation | undefined {
+    const entry = this.#entries.peek(text);
+    return entry && operationIn(entry, name);
   }
 
   /** Plans the busiest operations of another version, a little at a time, so that a swap does not stall them all at once. */
@@ -90,4 +94,9 @@ export class PlanCache {
     grew(text.length * BYTES_PER_CHARACTER + tokens * BYTES_PER_TOKEN);
     return { operations };
   }
+}
+
+function operationIn({ operations }: Entry, name: string | undefined): PreparedOperation | undefined {
+  if (name === undefined) return operations.length === 1 ? operations[0] : undefined;
+  return operations.find((each) => each.name === name);
 }

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { GatewayGraphQLRequestContext } from '@apollo/server-gateway-interface';
+import type { GraphQLFormattedError } from 'graphql';
 import { isRecord, type JsonRecord } from '../json.js';
 import type { ContextArguments } from '../config/hooks.js';
 import type { CachePolicy } from './cache-policy.js';
@@ -15,14 +16,19 @@ export interface Identity {
   readonly claims?: Readonly<JsonRecord>;
 }
 
-/** Called as each subgraph request starts, with the plan steps that it serves. */
-export type FetchWatcher = (
-  subgraph: string,
-  steps: readonly object[],
-) => {
+export interface FetchEnding {
+  readonly errors: readonly { readonly error: Pick<GraphQLFormattedError, 'extensions'> }[];
+  /** Set when the fetch itself failed. */
+  readonly errorCode?: string;
+}
+
+export interface FetchWatch {
   readonly traceparent?: string;
-  end(result: { readonly errors: readonly unknown[]; readonly errorCode?: string }): void;
-};
+  end(result: FetchEnding): void;
+}
+
+/** Called as each subgraph request starts, with the plan steps that it serves. */
+export type FetchWatcher = (subgraph: string, steps: readonly object[]) => FetchWatch;
 
 /** Who sent a request. */
 export interface Client {
@@ -56,6 +62,8 @@ export interface CacheControl {
 /** What metrics, traces and logs record about a request. */
 export interface RequestTrace {
   operation: { readonly kind: string; readonly name: string | undefined } | undefined;
+  /** Set once the request has passed every check and the rate limit, and until it is counted. */
+  admitted: { readonly cost: number; readonly variables: { readonly given: JsonRecord } } | undefined;
   watchFetch: FetchWatcher | undefined;
   /** Goes to subgraphs with the `traceparent` of each fetch. */
   tracestate: string | undefined;
@@ -85,7 +93,12 @@ export class RequestContext {
   readonly response: ResponseHead;
   readonly cancellation = new Cancellation();
   readonly cache: CacheControl = { policy: undefined, bypass: false };
-  readonly trace: RequestTrace = { operation: undefined, watchFetch: undefined, tracestate: undefined };
+  readonly trace: RequestTrace = {
+    operation: undefined,
+    admitted: undefined,
+    watchFetch: undefined,
+    tracestate: undefined,
+  };
   uploads: Uploads | undefined = undefined;
   /** What the user's `context` function returned. Data sources get it on every fetch. */
   userContext: object | undefined = undefined;

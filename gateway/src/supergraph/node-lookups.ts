@@ -31,9 +31,11 @@ export function readNodeLookups(
       .join();
 
   return nodeLookups
-    .map(({ coordinate, prefix }): NodeLookup => {
+    .flatMap(({ coordinate, prefix }): NodeLookup | [] => {
       const [parent = '', name = ''] = coordinate.split('.');
       const field = parent === query?.name ? query?.getFields()[name] : undefined;
+      // A lookup that a contract hides must not be reached through `node` either.
+      if (!field && parent === query?.name) return [];
       const type = field?.type;
       if (!field || !isObjectType(type) || field.args.map((argument) => argument.name).join() !== 'id') {
         throw new Error(`@nodeLookup is on ${coordinate}. Put it on a query field of the form "name(id: ID!): Type".`);

@@ -1,9 +1,19 @@
+import type { UsageReport } from '@braid/registry-client';
 import { ConfigError, decodeText } from '@braid/runtime';
 
 const TIMEOUT_MS = 5000;
 
-/** The registry rejected the token, and a retry would get the same response. */
+/** The registry rejected the token or knows nothing of contracts, and a retry would get the same response. */
 export class RegistryAuthError extends ConfigError {}
+
+class RegistryStatusError extends ConfigError {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
+}
 
 /** The two routes of a registry that a gateway uses. */
 export class RegistryClient {
@@ -13,6 +23,7 @@ export class RegistryClient {
   constructor(
     url: string,
     private readonly token: string | undefined,
+    readonly contract?: string,
   ) {
     this.origin = url.replace(/\/+$/, '');
   }
@@ -20,9 +31,17 @@ export class RegistryClient {
   async supergraph(signal: AbortSignal): Promise<string> {
     signal.throwIfAborted();
     const etag = this.#latest?.etag;
-    const { status, headers, bytes } = await this.#ask('/supergraph', {
+    const { contract } = this;
+    const path = contract === undefined ? '/supergraph' : `/supergraph?contract=${encodeURIComponent(contract)}`;
+    const { status, headers, bytes } = await this.#ask(path, {
       headers: etag ? { 'if-none-match': etag } : {},
     });
+    // A registry of release 0.1.0 ignores the parameter, and sends the full graph.
+    if (contract !== undefined && headers.get('braid-contract') !== contract) {
+      throw new RegistryAuthError(
+        `The registry at ${this.origin} did not send the contract "${contract}". Upgrade it to a release with contracts.`,
+      );
+    }
     if (status === 304 && this.#latest) return this.#latest.sdl;
     this.#latest = { etag: headers.get('etag'), sdl: decodeText(bytes, this.origin) };
     return this.#latest.sdl;
@@ -57,27 +76,19 @@ export class RegistryClient {
 
     const { status } = response;
     if (response.ok || status === 304) return { status, headers: response.headers, bytes };
+    const graph = this.contract === undefined ? 'the full graph' : `the contract "${this.contract}"`;
     if (status === 401 || status === 403) {
+      const wanted = status === 401 ? 'a token that it knows' : `a token that may read ${graph}`;
       throw new RegistryAuthError(
-        `The registry at ${this.origin} rejected the gateway. Set BRAID_REGISTRY_TOKEN to a token that it knows.`,
+        `The registry at ${this.origin} rejected the gateway. Set BRAID_REGISTRY_TOKEN to ${wanted}.`,
       );
     }
-    throw new ConfigError(
-      `The registry at ${this.origin} ${status === 404 ? 'has no supergraph yet' : `answered with status ${status}`}.`,
+    const missing = this.contract === undefined ? 'has no supergraph yet' : `does not have ${graph}`;
+    throw new RegistryStatusError(
+      `The registry at ${this.origin} ${status === 404 ? missing : `answered with status ${status}`}.`,
+      status,
     );
   }
 }
 
-export interface OperationUsage {
-  /** A hash of the operation's text. */
-  readonly id: string;
-  readonly name: string | null;
-  readonly client: { readonly name: string | null; readonly version: string | null };
-  readonly count: number;
-  /** Such as `Post`, `Post.title`, `Query.posts(first:)` and `Role.ADMIN`. Only enum values are ever included. */
-  readonly coordinates: readonly string[];
-}
-
-export interface UsageReport {
-  readonly operations: readonly OperationUsage[];
-}
+export type { UsageReport };

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@braid/runtime';
 import { RegistryAuthError, type RegistryClient } from './registry-client.js';
 import type { SupergraphSource } from './source.js';
 
 const POLL_MS = 500;
+const CONTRACT_HEADING = '# contract: ';
 
 /** Follows a registry, and keeps the last good supergraph in a file to start from when the registry cannot supply one. */
 export function registrySource(
@@ -14,10 +15,15 @@ export function registrySource(
   cacheFile: string | undefined,
   logger: Logger,
 ): SupergraphSource {
-  const file =
-    cacheFile ??
-    join('.braid', `supergraph-${createHash('sha256').update(client.origin).digest('hex').slice(0, 8)}.graphql`);
-  const lastGood = (): Promise<string | undefined> => readFile(file, 'utf8').catch(() => undefined);
+  const { contract } = client;
+  const file = fileFor(client, cacheFile);
+  // The first line says whose supergraph it is, in case the settings of two gateways lead to one file.
+  const heading = contract === undefined ? '' : `${CONTRACT_HEADING}${contract}\n`;
+  async function lastGood(): Promise<string | undefined> {
+    const text = await readFile(file, 'utf8').catch(() => undefined);
+    const sdl = text?.startsWith(heading) ? text.slice(heading.length) : undefined;
+    return sdl?.startsWith(CONTRACT_HEADING) ? undefined : sdl;
+  }
   let hasStarted = false;
 
   /** With nothing to serve, a gateway waits: in a new deployment it may well start before the first publish. */
@@ -36,6 +42,7 @@ export function registrySource(
 
   return {
     origin: `The supergraph from ${client.origin}`,
+    contract,
     read: (signal) => (hasStarted ? client.supergraph(signal) : readOrWait(signal)),
     changed: (signal) => sleep(POLL_MS, undefined, { signal }),
     lastGood,
@@ -45,7 +52,7 @@ export function registrySource(
       const draft = `${file}.${process.pid}`;
       try {
         await mkdir(dirname(file), { recursive: true });
-        await writeFile(draft, sdl, { flush: true });
+        await writeFile(draft, heading + sdl, { flush: true });
         await rename(draft, file);
       } catch (error) {
         logger.warn(
@@ -55,4 +62,12 @@ export function registrySource(
       }
     },
   };
+}
+
+function fileFor({ origin, contract }: RegistryClient, configured: string | undefined): string {
+  const file =
+    configured ?? join('.braid', `supergraph-${createHash('sha256').update(origin).digest('hex').slice(0, 8)}.graphql`);
+  if (contract === undefined) return file;
+  const extension = extname(file);
+  return `${file.slice(0, file.length - extension.length)}.contract-${contract}${extension}`;
 }

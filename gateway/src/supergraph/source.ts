@@ -5,6 +5,8 @@ import { decodeText, readTextFile, ConfigError, splitCredentials } from '@braid/
 export interface SupergraphSource {
   /** Names the source in messages. */
   readonly origin: string;
+  /** The registry's contract that it gives, if it is not the full graph. */
+  readonly contract?: string;
   /** The SDL as it stands now. */
   read(signal: AbortSignal): Promise<string>;
   /** Settles when it is worth reading again. A source without it never changes. */

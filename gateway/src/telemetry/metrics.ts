@@ -20,8 +20,8 @@ const MAX_OPERATION_NAME_LENGTH = 100;
 /** The gateway's Prometheus metrics. The only label that a client chooses is the operation's name, and that is bounded. */
 export class Metrics {
   readonly registry = new Registry();
-  readonly #names = new Set<string>();
-  readonly #operations;
+  /** By name, and then by kind and outcome, since the last scrape. */
+  readonly #newOperations = new Map<string, Record<string, { ok: number; errors: number }>>();
   readonly #operationSeconds;
   readonly #rejections;
   /** By subgraph and outcome, since the last scrape. */
@@ -30,11 +30,19 @@ export class Metrics {
 
   constructor(sources: MetricSources) {
     const registers = [this.registry];
-    this.#operations = new Counter({
+    const operations: Counter = new Counter({
       registers,
       name: 'braid_operations_total',
       help: 'Operations run, by whether the response had errors.',
       labelNames: ['kind', 'name', 'outcome'],
+      collect: () => {
+        for (const [name, byKind] of this.#newOperations) {
+          for (const [kind, counts] of Object.entries(byKind))
+            for (const [outcome, count] of Object.entries(counts))
+              if (count > 0) operations.inc({ kind, name, outcome }, count);
+          this.#newOperations.set(name, {});
+        }
+      },
     });
     this.#operationSeconds = new Durations(
       this.registry,
@@ -70,12 +78,15 @@ export class Metrics {
   }
 
   operation(kind: string, name = '', hasErrors: boolean, ms: number): void {
-    if (this.#names.size < MAX_OPERATION_NAMES && name.length <= MAX_OPERATION_NAME_LENGTH) this.#names.add(name);
-    this.#operations.inc({
-      kind,
-      name: this.#names.has(name) ? name : '(other)',
-      outcome: hasErrors ? 'errors' : 'ok',
-    });
+    let byKind = this.#newOperations.get(name);
+    if (!byKind) {
+      const fits = this.#newOperations.size < MAX_OPERATION_NAMES && name.length <= MAX_OPERATION_NAME_LENGTH;
+      const label = fits ? name : '(other)';
+      this.#newOperations.set(label, (byKind = this.#newOperations.get(label) ?? {}));
+    }
+    const counts = (byKind[kind] ??= { ok: 0, errors: 0 });
+    if (hasErrors) counts.errors++;
+    else counts.ok++;
     this.#operationSeconds.observe(kind, ms / 1000);
   }
 
