@@ -41,6 +41,10 @@ export const GRAPH_COMMANDS: Commands = {
     summary: 'Return to an earlier version',
     load: async () => (await import('./registry/versions.js')).runRollback,
   },
+  contract: {
+    summary: 'Create, list or remove the contracts that filter the API by @tag',
+    load: async () => (await import('./registry/contract.js')).runContract,
+  },
   token: {
     summary: 'Issue, list or revoke tokens for teams and gateways',
     load: async () => (await import('./registry/token.js')).runToken,

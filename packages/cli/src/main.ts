@@ -19,6 +19,10 @@ const COMMANDS: Commands = {
     summary: 'Give an account a role',
     load: async () => (await import('./stack/grant.js')).runGrant,
   },
+  invite: {
+    summary: 'Print an invitation to sign up',
+    load: async () => (await import('./stack/invite.js')).runInvite,
+  },
   import: {
     summary: 'Load users, posts and comments, or restore an export',
     load: async () => (await import('./transfer/import.js')).runImport,

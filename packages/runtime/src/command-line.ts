@@ -6,6 +6,8 @@ interface Flag {
   value?: string;
   help: string;
   required?: true;
+  /** It may be given more than once, and its values come as a list. */
+  repeatable?: true;
 }
 
 interface Grammar {
@@ -18,9 +20,11 @@ interface Grammar {
 }
 
 type Input<G extends Grammar> = Record<G['operands'][number], string> & {
-  [Name in keyof G['flags']]?: G['flags'][Name] extends { value: string } ? string : true;
+  [Name in keyof G['flags']]?: ValueOf<G['flags'][Name]>;
 } & Record<RequiredFlag<G['flags']>, string> &
   (G extends { optional: infer Name extends string } ? Partial<Record<Name, string>> : unknown);
+
+type ValueOf<F> = F extends { repeatable: true } ? string[] : F extends { value: string } ? string : true;
 
 type RequiredFlag<Flags> = {
   [Name in keyof Flags]: Flags[Name] extends { required: true } ? Name : never;
@@ -41,7 +45,10 @@ export function defineCommand<const G extends Grammar>(
 function read({ name, operands, optional, flags }: Grammar, args: string[]): Record<string, unknown> | 'help' {
   const wrong = (problem: string): UsageError => new UsageError(`${problem} See "braid ${name} --help".`);
   const options = Object.fromEntries(
-    Object.entries(flags).map(([flag, { value }]) => [flag, { type: value ? 'string' : 'boolean' } as const]),
+    Object.entries(flags).map(([flag, { value, repeatable }]) => [
+      flag,
+      { type: value ? 'string' : 'boolean', multiple: repeatable === true } as const,
+    ]),
   );
   // Not strict, so that the error messages are Braid's own.
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });

@@ -1,11 +1,19 @@
 import type { Origin } from '@braid/composition';
-import type { Change, CheckResult, OperationUse, Problem } from '@braid/registry-client';
+import type { Change, CheckContext, CheckResult, ContractCheck, OperationUse, Problem } from '@braid/registry-client';
 import { ConfigError } from '@braid/runtime';
-import { escapeControlCharacters, formatTime, oneLine, pluralize } from '../terminal/text.js';
+import { formatTime, oneLine, pluralize } from '../terminal/text.js';
+import { checkAsMarkdown } from './check-markdown.js';
+import { conclusionOf, describeUnchecked, nameOfOperation, nameOfSender } from './check-wording.js';
 
 const INDENT = ' '.repeat(13);
 const PASSES_UNUSED = 'warning: this passes only because nothing used it in the last 7 days';
-const DEPRECATE_FIRST = 'Mark it @deprecated until its clients have moved';
+
+export const FORMATS = ['text', 'markdown', 'json'] as const;
+
+export interface CheckOptions {
+  readonly format: (typeof FORMATS)[number];
+  readonly context: CheckContext | undefined;
+}
 
 type Source = { readonly name: string; readonly origin?: Origin };
 
@@ -15,50 +23,39 @@ type Source = { readonly name: string; readonly origin?: Origin };
  */
 export async function printCheckResult(
   given: CheckResult,
-  json: true | undefined,
+  { format, context }: CheckOptions,
   sources: readonly Source[] = [],
 ): Promise<void> {
   // A 0.1.0 registry sends the hint only under its deprecated name.
   const problems = given.problems.map((problem) => ({ ...problem, hint: problem.hint ?? problem.mend }));
   const report = { ...given, problems: problems.map((problem) => withLocalFiles(problem, sources)) };
-  const lines = json
-    ? [JSON.stringify(report, null, 2)]
-    : [
-        ...formatChanges(report.changes, PASSES_UNUSED),
-        ...report.warnings.map((warning) => `  warning    ${oneLine(warning)}`),
-      ];
-  // An error ends the process at once, so wait until a pipe has taken all of the output.
-  if (lines.length > 0) await new Promise((resolve) => process.stdout.write(`${lines.join('\n')}\n`, resolve));
+  const conclusion = await conclusionOf(report);
 
-  const outcome = await outcomeOf(report);
-  if (!json) console.log(outcome);
+  if (format === 'json') await writeLines([JSON.stringify(report, null, 2)]);
+  else if (format === 'markdown') await writeLines(checkAsMarkdown(report, conclusion, context));
+  else await writeLines([...checkAsText(report), ...(conclusion.isAccepted ? [conclusion.text] : [])]);
+  if (!conclusion.isAccepted) throw new ConfigError(conclusion.text);
 }
 
-async function outcomeOf({ verdict, version, changes, problems, needsAdmin }: CheckResult): Promise<string> {
-  switch (verdict) {
-    case 'passed':
-      return `The check passed, with ${pluralize(changes.length, 'change')}.`;
-    case 'published':
-      return `Published as version ${version}.`;
-    case 'unchanged':
-      return `Nothing differs from version ${version}.`;
-    case 'invalid': {
-      // Imported on demand, because it loads all of Apollo's composition.
-      const { CompositionError } = await import('@braid/composition');
-      throw new ConfigError(escapeControlCharacters(new CompositionError(problems).message));
-    }
-    case 'needs-admin':
-      throw new ConfigError(['This change needs the admin token.', ...needsAdmin.map(oneLine)].join('\n  '));
-    case 'breaking': {
-      const inUse = changes.filter(({ usage }) => usage);
-      const coordinates = new Set(inUse.map(({ coordinate }) => oneLine(coordinate)));
-      const hints = new Set(inUse.map(({ hint = DEPRECATE_FIRST }) => oneLine(hint)));
-      throw new ConfigError(
-        `This breaks operations that use ${[...coordinates].join(', ')}. ` +
-          `${[...hints].join('. ')}, or go ahead with --force.`,
-      );
-    }
-  }
+/** An error ends the process at once, so this waits until a pipe has taken all of the output. */
+export async function writeLines(lines: readonly string[]): Promise<void> {
+  if (lines.length > 0) await new Promise((resolve) => process.stdout.write(`${lines.join('\n')}\n`, resolve));
+}
+
+function checkAsText({ changes, plans, warnings, contracts }: CheckResult): string[] {
+  return [
+    ...formatChanges(changes, PASSES_UNUSED),
+    ...(plans?.findings ?? []).map(({ severity, message }) => `  ${severity.padEnd(9)}  ${oneLine(message)}`),
+    ...(plans?.more ? [`${INDENT}and ${plans.more} more`] : []),
+    ...[...warnings, ...describeUnchecked(plans)].map((warning) => `  warning    ${oneLine(warning)}`),
+    ...formatContracts(contracts, PASSES_UNUSED),
+  ];
+}
+
+export function formatContracts(contracts: readonly ContractCheck[] | undefined, unusedNote: string): string[] {
+  return (contracts ?? [])
+    .filter(({ changes }) => changes.length > 0)
+    .flatMap(({ name, changes }) => [`In the contract ${oneLine(name)}:`, ...formatChanges(changes, unusedNote)]);
 }
 
 /** The registry locates a problem by subgraph name. This names the user's own files instead, and lists them first. */
@@ -91,8 +88,7 @@ function formatUsage({ severity, usage }: Change, unusedNote: string): string[] 
   ];
 }
 
-function formatOperation({ id, name, client, requests, lastSeen }: OperationUse): string {
-  const sender = [client.name ?? 'an unnamed client', client.version].filter(Boolean).join(' ');
-  const who = id === '' ? 'other operations' : `${name ?? `unnamed operation ${id.slice(0, 8)}`} from ${sender}`;
-  return `${who}: ${pluralize(requests, 'request')}, last at ${formatTime(lastSeen)}`;
+function formatOperation(use: OperationUse): string {
+  const who = use.id === '' ? 'other operations' : `${nameOfOperation(use)} from ${nameOfSender(use)}`;
+  return `${who}: ${pluralize(use.requests, 'request')}, last at ${formatTime(use.lastSeen)}`;
 }

@@ -12,12 +12,13 @@ export const runToken = defineCommand(
     flags: {
       subgraph: { value: 'SUBGRAPH', help: 'Issue one that checks and publishes this subgraph alone' },
       gateway: { help: 'Issue one that reads the supergraph and reports usage' },
+      contract: { value: 'CONTRACT', help: 'Issue one for a gateway that reads this contract alone' },
       ...REGISTRY_FLAGS,
     },
   },
-  async ({ ACTION, NAME, subgraph, gateway, registry, json }) => {
+  async ({ ACTION, NAME, subgraph, gateway, contract, registry, json }) => {
     if (ACTION === 'issue' && NAME !== undefined) {
-      const grant = grantOf(subgraph, gateway);
+      const grant = grantOf(subgraph, gateway, contract);
       printResult(await callRegistry(registry, (client) => client.issueToken(NAME, grant)), json, ({ token }) => token);
     } else if (ACTION === 'revoke' && NAME !== undefined) {
       printResult(await callRegistry(registry, (client) => client.revokeToken(NAME)), json, () => `Revoked ${NAME}.`);
@@ -31,13 +32,16 @@ export const runToken = defineCommand(
   },
 );
 
-function grantOf(subgraph: string | undefined, gateway: true | undefined): Grant {
-  if (subgraph && !gateway) return { role: 'team', subgraph };
-  if (gateway && !subgraph) return { role: 'gateway' };
-  throw new UsageError('Say what the token is for, with either --subgraph SUBGRAPH or --gateway.');
+function grantOf(subgraph: string | undefined, gateway: true | undefined, contract: string | undefined): Grant {
+  if (subgraph && !gateway && !contract) return { role: 'team', subgraph };
+  if ((gateway || contract) && !subgraph) return { role: 'gateway', contract };
+  throw new UsageError(
+    'Say what the token is for, with either --subgraph SUBGRAPH or --gateway, or with --contract CONTRACT.',
+  );
 }
 
 function rowOf(token: IssuedToken): [string, string] {
-  const may = token.role === 'team' ? `publishes ${token.subgraph}` : 'reads, for a gateway';
+  const reads = token.role === 'gateway' && token.contract ? `reads the contract ${token.contract}` : 'reads';
+  const may = token.role === 'team' ? `publishes ${token.subgraph}` : `${reads}, for a gateway`;
   return [oneLine(token.name), `${formatTime(token.createdAt)}  ${oneLine(may)}`];
 }

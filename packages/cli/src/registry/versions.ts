@@ -1,7 +1,7 @@
 import { describeAction, type Version } from '@braid/registry-client';
 import { columns, countFrom, defineCommand } from '@braid/runtime';
 import { formatTime, oneLine } from '../terminal/text.js';
-import { formatChanges } from './check-output.js';
+import { formatChanges, formatContracts } from './check-output.js';
 import { callRegistry, printResult, REGISTRY_FLAGS } from './connect.js';
 
 export const runHistory = defineCommand(
@@ -43,10 +43,13 @@ export const runRollback = defineCommand(
   },
   async ({ VERSION, registry, json }) => {
     const to = countFrom('VERSION', VERSION);
-    printResult(await callRegistry(registry, (client) => client.rollback(to)), json, ({ number, action, changes }) =>
+    const result = await callRegistry(registry, (client) => client.rollback(to));
+    // Usage never stops a rollback, so the note must not suggest that it could have.
+    const unused = 'not used in the last 7 days';
+    printResult(result, json, ({ number, action, changes, contracts }) =>
       [
-        // Usage never stops a rollback, so the note must not suggest that it could have.
-        ...formatChanges(changes, 'not used in the last 7 days'),
+        ...formatChanges(changes, unused),
+        ...formatContracts(contracts, unused),
         `Version ${number} has ${describeAction(action)}.`,
       ].join('\n'),
     );

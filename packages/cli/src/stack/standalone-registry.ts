@@ -1,3 +1,4 @@
+import { comparePlans } from '@braid/gateway/check';
 import { serveRegistry } from '@braid/registry';
 import { defineCommand, portFrom } from '@braid/runtime';
 
@@ -12,5 +13,6 @@ export const runRegistry = defineCommand(
       data: { value: 'DIR', help: 'The folder of the embedded database (BRAID_DATA, or .braid/registry)' },
     },
   },
-  ({ port, host, data }) => serveRegistry({ port: portFrom('port', port), host, dataDir: data }, process.env),
+  ({ port, host, data }) =>
+    serveRegistry({ port: portFrom('port', port), host, dataDir: data }, process.env, { comparePlans }),
 );

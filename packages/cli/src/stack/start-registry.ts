@@ -1,6 +1,7 @@
 import type { RequestListener, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GatewayOptions } from '@braid/gateway';
+import { comparePlans } from '@braid/gateway/check';
 import { adminTokenFrom, newToken, openRegistry, type OpenRegistry, type RegistryOptions } from '@braid/registry';
 import { ConfigError, type Logger } from '@braid/runtime';
 import { JWKS_PATH } from '@braid/users';
@@ -28,7 +29,7 @@ const POLL_MS = 500;
 export async function startRegistry({ env, dataDir, subgraphs, ...options }: Options): Promise<StackRegistry> {
   const adminToken =
     adminTokenFrom(env) ?? (await readAdminToken(dataDir)) ?? (await saveAdminToken(dataDir, newToken()));
-  const registry = await openRegistry({ ...options, adminToken, localSubgraphs: subgraphs });
+  const registry = await openRegistry({ ...options, adminToken, comparePlans, localSubgraphs: subgraphs });
   await announceBuiltIns(registry, subgraphs, options.logger).catch(async (error: unknown) => {
     await registry.close();
     throw error;
