@@ -5,10 +5,12 @@ process.env.APOLLO_TELEMETRY_DISABLED = 'true';
 
 /** Each exports `run(options)`, which prints its figures and returns its targets as `{ text, isMet }`. */
 const BENCHMARKS = {
+  checks: () => import('./checks/index.js'),
   class: () => import('./class/index.js'),
   gateways: () => import('./gateways/index.js'),
   growth: () => import('./growth/index.js'),
   import: () => import('./import/index.js'),
+  insights: () => import('./insights/index.js'),
   limits: () => import('./limits/index.js'),
   planning: () => import('./planning/index.js'),
   responses: () => import('./responses/index.js'),

@@ -12,6 +12,7 @@ const IMPORTS = [
   'requiresScopes',
   'cost',
   'listSize',
+  'tag',
 ];
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ${JSON.stringify(IMPORTS.map((name) => `@${name}`))})`;
 

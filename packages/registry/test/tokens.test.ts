@@ -7,10 +7,19 @@ import { reviews, users } from './schemas.js';
 import { startRegistry } from './test-registry.js';
 
 const TEAM_ROUTES = ['check', 'publish', 'announce', 'plan'].map((path) => `POST /api/${path}`);
-const READING_ROUTES = ['versions', 'version', 'subgraphs', 'schema', 'fields', 'usage'].map(
-  (path) => `GET /api/${path}`,
-);
-const ADMIN_ROUTES = ['POST /api/rollback', 'GET /api/tokens', 'POST /api/tokens', 'DELETE /api/tokens'];
+const READING_ROUTES = [
+  ...['versions', 'version', 'subgraphs', 'schema', 'api-schema', 'fields', 'usage'],
+  ...['insights', 'insights/operations', 'insights/operation', 'insights/subgraph'],
+  ...['checks', 'check', 'contracts', 'contract'],
+].map((path) => `GET /api/${path}`);
+const ADMIN_ROUTES = [
+  'POST /api/rollback',
+  'GET /api/tokens',
+  'POST /api/tokens',
+  'DELETE /api/tokens',
+  'POST /api/contracts',
+  'DELETE /api/contracts',
+];
 const ROUTES = [
   'GET /supergraph',
   'GET /api/supergraph',
@@ -35,6 +44,13 @@ describe('tokens', () => {
     expect(await routesAnswering(401, '')).toEqual(ROUTES);
     expect(await routesAnswering(403, gateway.token)).toEqual([...TEAM_ROUTES, ...READING_ROUTES, ...ADMIN_ROUTES]);
     expect(await routesAnswering(403, team.token)).toEqual(['POST /usage', ...ADMIN_ROUTES]);
+
+    await admin.publish({ subgraphs: [users()] });
+    await admin.saveContract({ name: 'partners', includeTags: [], excludeTags: ['internal'] });
+    const partner = await admin.issueToken('partner', { role: 'gateway', contract: 'partners' });
+    const open = ['GET /api/bearer', 'POST /usage'];
+    expect(await routesAnswering(403, partner.token)).toEqual(ROUTES.filter((route) => !open.includes(route)));
+    expect(await admin.revokeToken('partner')).toMatchObject({ role: 'gateway', contract: 'partners' });
 
     await admin.revokeToken('ci');
     expect(await routesAnswering(401, team.token)).toEqual(ROUTES);
@@ -70,9 +86,11 @@ describe('tokens', () => {
     const bearerOf = (token: string) => new RegistryClient(origin, token).bearer();
     await writeFile(join(tokenFolder, 'posts.team'), 'one\n');
     await writeFile(join(tokenFolder, 'edge.gateway'), 'two');
+    await writeFile(join(tokenFolder, 'partners.contract'), 'three');
 
     expect(await bearerOf('one')).toEqual({ role: 'team', name: 'posts', subgraph: 'posts' });
     expect(await bearerOf('two')).toEqual({ role: 'gateway', name: 'edge' });
+    expect(await bearerOf('three')).toEqual({ role: 'gateway', name: 'partners', contract: 'partners' });
     await rm(join(tokenFolder, 'posts.team'));
     await expect(bearerOf('one')).rejects.toMatchObject({ status: 401 });
   });
