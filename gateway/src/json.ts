@@ -14,12 +14,7 @@ export function isPlainText(text: string): boolean {
   return !NEEDS_ESCAPING.test(text);
 }
 
-/** The same text, in one piece and at a byte a character. V8 doubles the size of all that is joined to a wider one. */
-export function compact(text: string): string {
-  return Buffer.from(text).toString();
-}
-
-/** JSON that is ready to send: its UTF-8 bytes, each as one character. A string can be cut and joined without copying. */
+/** JSON that is ready to send: its UTF-8 bytes, each as one character. Patterns can read it, and nothing is decoded. */
 export type EncodedJson = string & { readonly isEncoded: true };
 
 export function encodeJson(text: string): EncodedJson {

@@ -17,7 +17,7 @@ import type { Delivery, ExecutionResult, Outcome, PendingFragment } from './outc
 import { PlanRun } from './plan-run.js';
 import { projectResponse, type Postponed, type Projected, type ProjectionContext } from './project-response.js';
 import { layOut } from './splice/layout.js';
-import type { Layout } from './splice/scanner.js';
+import type { Layout } from './splice/tape.js';
 import { SplicedRun } from './splice/spliced-run.js';
 
 /** What fetching and projecting need of one request, or of one event of a subscription. */
@@ -90,10 +90,10 @@ export async function executeQuery(
   wantsText = false,
 ): Promise<Outcome> {
   let handover: Handover | undefined;
-  const layout = plan && wantsText && layoutOf(plan, projection);
-  if (layout) {
+  const layouts = plan && wantsText && layoutsOf(plan, projection);
+  if (layouts) {
     const spliced = await new Promise<string | Handover>(
-      (done, fail) => new SplicedRun(plan, layout, execution, done, fail),
+      (done, fail) => new SplicedRun(plan, layouts, execution, done, fail),
     );
     if (typeof spliced === 'string') return execution.outcomeOfText(spliced);
     handover = spliced;
@@ -103,11 +103,11 @@ export async function executeQuery(
   return outcomeOf(execution, run, projectResponse(execution, projection, execution.fetched.data));
 }
 
-const layouts = new WeakMap<Plan, Layout | undefined>();
+const laidOut = new WeakMap<Plan, readonly Layout[] | undefined>();
 
-function layoutOf(plan: Plan, projection: ObjectProjection): Layout | undefined {
-  if (!layouts.has(plan)) layouts.set(plan, layOut(plan, projection));
-  return layouts.get(plan);
+function layoutsOf(plan: Plan, projection: ObjectProjection): readonly Layout[] | undefined {
+  if (!laidOut.has(plan)) laidOut.set(plan, layOut(plan, projection));
+  return laidOut.get(plan);
 }
 
 /** A result that was written as JSON without being built. */

@@ -1,9 +1,10 @@
-import { compact } from '../../json.js';
+import { isDeepStrictEqual } from 'node:util';
 import type { FieldProjection, ObjectProjection, ValueProjection } from '../../operation/projection.js';
 import type { FetchField, FetchSelectionSet, Input, Place, Plan, Representation, Step } from '../../planner/plan.js';
 import { mergeInputs } from '../entity-request.js';
 import { inputPattern, labelPattern, leafPattern, orNull, sticky } from './patterns.js';
 import {
+  literal,
   UNEXPECTED,
   type Gap,
   type Join,
@@ -11,15 +12,15 @@ import {
   type Segment,
   type Template,
   type ValueReader,
-} from './scanner.js';
+} from './tape.js';
 
 /** Laying out is work and memory on top of planning, so a larger operation stays on the general path. */
 const MAX_FIELDS = 2000;
 /** V8 is slow to compile a long pattern. */
 const MAX_PATTERN_LENGTH = 2000;
 
-/** The layout of the root object, or undefined if the plan needs something that only the general path does. */
-export function layOut(plan: Plan, projection: ObjectProjection): Layout | undefined {
+/** The layouts of a plan, with the root's first, or undefined if the plan needs something that only the general path does. */
+export function layOut(plan: Plan, projection: ObjectProjection): readonly Layout[] | undefined {
   if (plan.usesContext || plan.unresolvable.length > 0) return undefined;
   try {
     return new LayoutBuilder(plan).root(projection);
@@ -57,8 +58,10 @@ class LayoutBuilder {
   readonly #steps = new Map<Place, Step[]>();
   /** The places that lead to steps, by the place above them. */
   readonly #below = new Map<Place, Set<Place>>();
+  /** It grows when a type of an interface or a union first appears. */
+  readonly #layouts: Layout[] = [];
+  #count = 0;
   #fields = 0;
-  #stubs = 0;
 
   constructor(private readonly plan: Plan) {
     for (const step of plan.steps) this.#steps.set(step.place, [...(this.#steps.get(step.place) ?? []), step]);
@@ -71,9 +74,10 @@ class LayoutBuilder {
     }
   }
 
-  root(projection: ObjectProjection): Layout {
+  root(projection: ObjectProjection): readonly Layout[] {
     const places = [...new Set(this.plan.steps.map(({ place }) => place))].filter(({ path }) => path.length === 0);
-    return this.#object(projection, places, undefined).layout;
+    this.#object(projection, places, undefined);
+    return this.#layouts;
   }
 
   /** `pattern` is set if the subgraph's object is the client's, byte for byte. The root has no selection set of its own. */
@@ -82,6 +86,7 @@ class LayoutBuilder {
     places: readonly Place[],
     set: FetchSelectionSet | undefined,
   ): { layout: Layout; pattern: string | undefined } {
+    const index = this.#count++;
     const type = projection.typeName;
     if (projection.deferred.length > 0 || places.some(({ onlyType = type }) => onlyType !== type)) throw UNEXPECTED;
     const steps = places
@@ -97,26 +102,32 @@ class LayoutBuilder {
     const joins = joined.map((runs, at): Join => {
       const representation = sent[at] && representationTemplate(sent[at], position);
       const step = steps[at] as Step;
-      return { step, slot: ownSlots + at, segments: runs.map(segmentOf), representation };
+      return { step, slot: ownSlots + at, segments: runs.map(segmentOf), slotCount: slotsOf(runs), representation };
     });
     if (projection.existenceCheck !== undefined && !position.slots.has(projection.existenceCheck)) throw UNEXPECTED;
     const output = outputTemplate(position);
 
     const [only] = own;
     const isOneText = own.length === 1 && only?.slot === 0 && !only.reader;
-    const isCopy = isOneText && joins.length === 0 && output.gaps[0]?.before === `{"${only.first.alias}":`;
+    const isCopy =
+      isOneText && joins.length === 0 && isDeepStrictEqual(output.gaps[0]?.before, literal(`{"${only.first.alias}":`));
     const isStub =
       joins.length > 0 && ownSlots === 1 && own.every(({ slot, reader }) => slot === undefined || !isNested(reader));
+    const layout: Layout = {
+      index,
+      segments: own.map(segmentOf),
+      slotCount: ownSlots + joins.length,
+      joins,
+      output,
+      isStub,
+    };
+    this.#layouts[index] = layout;
     return {
-      layout: {
-        segments: own.map(segmentOf),
-        slotCount: ownSlots + joins.length,
-        joins,
-        output,
-        stubIndex: isStub ? this.#stubs++ : undefined,
-      },
+      layout,
       pattern:
-        isCopy && output.end === '}' && only.pattern.length < MAX_PATTERN_LENGTH ? `${only.pattern}\\}` : undefined,
+        isCopy && output.end.length === 1 && only.pattern.length < MAX_PATTERN_LENGTH
+          ? `${only.pattern}\\}`
+          : undefined,
     };
   }
 
@@ -262,9 +273,9 @@ function representationTemplate(representation: Representation, { slots }: Posit
   const gaps = inputsOf(representation).map(({ name, key }, at): Gap => {
     const source = slots.get(key);
     if (!source) throw UNEXPECTED;
-    return { before: compact(`${at === 0 ? start : ''},"${name}":`), join: source.join, slot: source.slot };
+    return { before: literal(`${at === 0 ? start : ''},"${name}":`), join: source.join, slot: source.slot };
   });
-  return { gaps, end: gaps.length > 0 ? '}' : `${start}}` };
+  return { gaps, end: literal(gaps.length > 0 ? '}' : `${start}}`) };
 }
 
 /** A response key is a GraphQL name, so it needs no escaping. */
@@ -282,8 +293,8 @@ function outputTemplate({ projection, slots }: Position): Template {
     if (slot === undefined || source === '__typename' || sources.has(source)) throw UNEXPECTED;
     sources.add(source);
     if (slot === null) continue;
-    gaps.push({ before: compact(text + label), join: slot.join, slot: slot.slot });
+    gaps.push({ before: literal(text + label), join: slot.join, slot: slot.slot });
     text = '';
   }
-  return { gaps, end: compact(`${text}}`) };
+  return { gaps, end: literal(`${text}}`) };
 }

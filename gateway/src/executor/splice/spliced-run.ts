@@ -1,32 +1,27 @@
-import { decodeJson, stringifyJson } from '../../json.js';
+import { isUtf8 } from 'node:buffer';
+import type { EntityCache } from '../../cache/entity-cache.js';
+import { encodeJson, stringifyJson, type EncodedJson } from '../../json.js';
 import type { Plan, Step } from '../../planner/plan.js';
 import { cachedFetch } from '../cached-fetch.js';
 import { fetchFromSubgraph, type FetchContext, type Result, type Scan } from '../fetch.js';
 import { Handover, type SentFetch } from '../handover.js';
 import { bodyOf, listKey, type EntityList } from '../request-body.js';
 import { labelPattern, sticky } from './patterns.js';
-import {
-  fill,
-  Scanner,
-  textIn,
-  UNEXPECTED,
-  type Join,
-  type Layout,
-  type Row,
-  type Slot,
-  type Template,
-} from './scanner.js';
+import { Scanner } from './scanner.js';
+import { ENTITY, ROW_SLOTS, SLOT, Tape, UNEXPECTED, type Join, type Layout, type Template } from './tape.js';
+import { TextIndex } from './text-index.js';
+import { writeRow, writeTemplate } from './writer.js';
 
-/** One entity of a response, and the slots that it is read into for one join. */
+/** One entity of a response, and the address of the slots that it is read into for one join. */
 interface Reading {
   readonly index: number;
   readonly join: Join;
-  readonly slots: Slot[];
+  readonly slots: number;
 }
 
 interface SplicedList extends EntityList {
-  /** The place of each representation, by the text before its only value and by that value, or else by its whole text. */
-  readonly indexesByStart: Map<string, Map<string, number>>;
+  /** How many distinct entities it has. */
+  length: number;
   readonly readings: Reading[];
 }
 
@@ -38,7 +33,7 @@ interface SplicedFetch extends SentFetch {
 }
 
 const [LIST_END, OBJECT_END] = [/\]/y, /\}/y];
-const NOT_ASCII = /[\x80-\xff]/;
+const COMMA = 0x2c;
 const NO_CONTEXT: readonly string[] = [];
 const listStarts: RegExp[] = [];
 
@@ -47,8 +42,11 @@ const listStarts: RegExp[] = [];
  * can hand them over as soon as one response is not as expected. docs/executor.md explains it.
  */
 export class SplicedRun {
-  readonly #scanner = new Scanner();
-  readonly #root: Row;
+  readonly #tape: Tape;
+  readonly #scanner: Scanner;
+  readonly #root: number;
+  readonly #texts: TextIndex;
+  readonly #cache: EntityCache | undefined;
   /** For each step, how many of the steps that it needs are still to end. */
   readonly #waitingFor: number[];
   readonly #sent: SplicedFetch[] = [];
@@ -59,12 +57,17 @@ export class SplicedRun {
   /** `done` gets the UTF-8 bytes of `data` as a Latin-1 string, or else the fetches for the general path to go on from. */
   constructor(
     private readonly plan: Plan,
-    layout: Layout,
+    layouts: readonly Layout[],
     private readonly context: FetchContext,
     private readonly done: (data: string | Handover) => void,
     private readonly fail: (error: unknown) => void,
   ) {
-    this.#root = this.#scanner.addRow(layout, []);
+    const root = layouts[0] as Layout;
+    this.#tape = Tape.take(layouts);
+    this.#texts = new TextIndex(this.#tape);
+    this.#cache = context.mustBeFresh ? undefined : context.cache;
+    this.#scanner = new Scanner(this.#tape, this.#texts);
+    this.#root = this.#scanner.awaitJoins(root, this.#tape.addRow(root));
     this.#waitingFor = plan.steps.map(({ needs }) => needs.length);
     this.#advance(plan.steps.filter(({ needs }) => needs.length === 0));
   }
@@ -74,21 +77,21 @@ export class SplicedRun {
     let fetches: SplicedFetch[];
     try {
       fetches = this.#fetchesFor(ready);
-      if ((this.#running += fetches.length) === 0) return this.done(fill(this.#root.layout.output, this.#root));
+      if ((this.#running += fetches.length) === 0) return this.#finish(this.#write());
     } catch {
       return this.#handOver();
     }
     // A fetch can fail before it returns, and the handover must then know of them all.
     this.#sent.push(...fetches);
     const { context, plan } = this;
-    const cache = context.mustBeFresh ? undefined : context.cache;
+    const cache = this.#cache;
     for (const fetch of fetches) {
       const receive = (result: Result): void => this.#receive(fetch, result);
       if (cache) {
         cachedFetch(cache, context, plan, fetch).then(receive, this.fail);
       } else {
         const body = bodyOf(plan, fetch, context.variables);
-        fetchFromSubgraph(context, fetch.steps, body, receive, undefined, (json) => this.#scan(fetch, json));
+        fetchFromSubgraph(context, fetch.steps, body, receive, undefined, (json) => this.#scanBytes(fetch, json));
       }
     }
   }
@@ -112,44 +115,61 @@ export class SplicedRun {
   }
 
   /** Adds each distinct entity to the step's list. Rows of one entity share its slots, and so all that is written of it. */
-  #addEntities(lists: SplicedList[], step: Step, rows: readonly Row[]): void {
+  #addEntities(lists: SplicedList[], step: Step, rows: readonly number[]): void {
     let list = lists.find((each) => each.step.selectionSet === step.selectionSet);
-    if (!list)
-      lists.push(
-        (list = { step, representations: [], contextValues: NO_CONTEXT, indexesByStart: new Map(), readings: [] }),
-      );
-    const { representations, indexesByStart, readings } = list;
+    if (!list) lists.push((list = { step, representations: [], contextValues: NO_CONTEXT, length: 0, readings: [] }));
+    const { representations, readings } = list;
+    const tape = this.#tape;
+    // The groups from 0 up are the layouts'.
+    const group = -1 - list.step.index;
     const known: Reading[] = [];
+    const listStart = tape.end;
     for (const row of rows) {
-      const join = joinOf(row.layout, step);
-      const template = join.representation as Template;
-      // Most representations have one value. It tells them apart, and is quicker to look up than the whole text.
-      const only = template.gaps.length === 1 ? template.gaps[0] : undefined;
-      const start = only?.before ?? '';
-      let indexes = indexesByStart.get(start);
-      if (!indexes) indexesByStart.set(start, (indexes = new Map()));
-      const key = only ? textIn(only, row) : fill(template, row);
-      let index = indexes.get(key);
-      if (index === undefined) {
-        const text = this.#scanner.isAscii || !NOT_ASCII.test(key) ? key : decodeJson(key);
-        indexes.set(key, (index = representations.push(only ? start + text + template.end : text) - 1));
+      const join = joinOf(tape.layoutOf(row), step);
+      const start = tape.end;
+      writeTemplate(tape, join.representation as Template, row);
+      const index = this.#texts.firstOf(group, start, tape.end, list.length);
+      if (index < list.length) {
+        tape.end = start;
+      } else {
+        list.length++;
+        if (this.#cache) representations.push(tape.bytes.toString('utf8', start, tape.end));
+        tape.appendByte(COMMA);
       }
       let reading = known[index];
-      if (reading?.join !== join) readings.push((known[index] = reading = { index, join, slots: [] }));
-      row.slots[join.slot] = reading.slots;
+      if (reading?.join !== join)
+        readings.push((known[index] = reading = { index, join, slots: tape.allocate(join.slotCount * SLOT) }));
+      tape.set(row + ROW_SLOTS + join.slot * SLOT, ENTITY, reading.slots);
     }
+    // Only a cache needs the representations one by one.
+    if (!this.#cache && tape.end > listStart)
+      representations.push(tape.bytes.toString('utf8', listStart, tape.end - 1));
+  }
+
+  #write(): string {
+    const tape = this.#tape;
+    const start = tape.end;
+    writeRow(tape, this.#root);
+    return tape.bytes.toString('latin1', start, tape.end);
   }
 
   /** Gives undefined if the response must be parsed. */
-  #scan(fetch: SplicedFetch, json: Buffer): ReturnType<Scan> {
+  #scanBytes(fetch: SplicedFetch, json: Buffer): ReturnType<Scan> {
     fetch.isScanned = true;
-    if (this.#handover) return undefined;
+    if (this.#handover || !isUtf8(json)) return undefined;
+    return this.#scan(fetch, json.toString('latin1') as EncodedJson);
+  }
+
+  #scan(fetch: SplicedFetch, unparsed: EncodedJson): ReturnType<Scan> {
+    const tape = this.#tape;
     const scanner = this.#scanner;
     try {
-      const unparsed = scanner.open(json);
+      scanner.open(unparsed);
       if (fetch.lists.length === 0) {
-        const { slot, segments } = joinOf(this.#root.layout, fetch.steps[0] as Step);
-        scanner.readFields(segments, (this.#root.slots[slot] = []));
+        const { slot, segments, slotCount } = joinOf(tape.layoutOf(this.#root), fetch.steps[0] as Step);
+        const slots = tape.allocate(slotCount * SLOT);
+        tape.set(this.#root + ROW_SLOTS + slot * SLOT, ENTITY, slots);
+        scanner.readFields(segments, slots);
       } else {
         fetch.lists.forEach((list, at) => this.#scanList(list, at));
         scanner.expect(OBJECT_END);
@@ -195,8 +215,7 @@ export class SplicedRun {
   /** Objects from a data source may not be JSON, so they are left to the projector. */
   #scanCached(fetch: SplicedFetch, { unparsed, data, errors }: Result): boolean {
     if (errors.length > 0 || (unparsed === undefined && this.context.dataSources)) return false;
-    const json = unparsed === undefined ? Buffer.from(stringifyJson({ data })) : Buffer.from(unparsed, 'latin1');
-    return this.#scan(fetch, json) !== undefined;
+    return this.#scan(fetch, unparsed ?? encodeJson(stringifyJson({ data }))) !== undefined;
   }
 
   #end(step: Step, ready: Step[]): void {
@@ -204,7 +223,14 @@ export class SplicedRun {
   }
 
   #handOver(): void {
-    this.done((this.#handover = new Handover(this.#sent, (fetch) => bodyOf(this.plan, fetch, this.context.variables))));
+    this.#finish(
+      (this.#handover = new Handover(this.#sent, (fetch) => bodyOf(this.plan, fetch, this.context.variables))),
+    );
+  }
+
+  #finish(result: string | Handover): void {
+    this.#tape.release();
+    this.done(result);
   }
 }
 
