@@ -171,3 +171,32 @@ it('answers a damaged response as JSON.parse and the projector do', async () => 
   }
   expect(Math.min(...Object.values(counts))).toBeGreaterThan(10);
 }, 300_000);
+
+it('keeps responses of any size apart, whichever request had its memory before', async () => {
+  const idOf = (at) => `${'é'.repeat(at % 7)}${at}`;
+  const { query, tags } = await startGraph({
+    notes: {
+      sdl: `type Query { notes(count: Int!): [Note] }  type Note { text: String, tag: Tag }  type Tag ${KEY} { id: ID! }`,
+      resolvers: { Query: { notes: (_, { count }) => notesOf(count) } },
+    },
+    tags: {
+      sdl: `type Tag ${KEY} { id: ID!, name: String }`,
+      resolvers: { Tag: { name: ({ id }) => `#${id}` } },
+    },
+  });
+  function notesOf(count) {
+    return Array.from({ length: count }, (_, at) => {
+      const id = idOf(at % Math.ceil(count / 2));
+      return at % 50 === 49 ? null : { text: 'x'.repeat(at % 70), tag: { id, name: `#${id}` } };
+    });
+  }
+
+  for (const count of [3, 6000, 1, 400, 0, 40]) {
+    const notes = notesOf(count);
+    const text = 'query ($count: Int!) { notes(count: $count) { text tag { id name } } }';
+    expect(await query(text, { count })).toEqual({ data: { notes } });
+    const ids = new Set(notes.flatMap((note) => note?.tag.id ?? []));
+    expect(tags.representations().map(({ id }) => id)).toEqual([...ids]);
+    tags.requests.length = 0;
+  }
+});

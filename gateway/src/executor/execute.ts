@@ -13,6 +13,7 @@ import type { DataSources } from './data-sources.js';
 import type { FetchContext } from './fetch.js';
 import { FetchedData } from './fetched-data.js';
 import type { Handover } from './handover.js';
+import { executeOnce } from './identical-queries.js';
 import type { Delivery, ExecutionResult, Outcome, PendingFragment } from './outcome.js';
 import { PlanRun } from './plan-run.js';
 import { projectResponse, type Postponed, type Projected, type ProjectionContext } from './project-response.js';
@@ -44,6 +45,12 @@ export class Execution implements FetchContext, ProjectionContext {
     this.dataSources = admitted.graph.dataSources;
     this.projection = admitted.variant.projection;
     this.mustBeFresh = admitted.operation.kind !== OperationTypeNode.QUERY || this.requestContext.cache.bypass;
+  }
+
+  /** The same query, on behalf of the given request. */
+  onBehalfOf(requestContext: RequestContext): Execution {
+    if (requestContext === this.requestContext) return this;
+    return new Execution({ ...this.admitted, requestContext }, this.logger);
   }
 
   /** The response, around the `data` that the fast path wrote. A response with errors is never kept as text. */
@@ -83,21 +90,33 @@ export class Execution implements FetchContext, ProjectionContext {
 
 type Pending = Postponed & { readonly announcement: PendingFragment };
 
-export async function executeQuery(
+export function executeQuery(
   execution: Execution,
   plan: Plan | undefined,
   projection: ObjectProjection,
   wantsText = false,
 ): Promise<Outcome> {
-  let handover: Handover | undefined;
   const layouts = plan && wantsText && layoutsOf(plan, projection);
-  if (layouts) {
-    const spliced = await new Promise<string | Handover>(
-      (done, fail) => new SplicedRun(plan, layouts, execution, done, fail),
-    );
-    if (typeof spliced === 'string') return execution.outcomeOfText(spliced);
-    handover = spliced;
-  }
+  if (!layouts) return runGeneralPath(execution, plan, projection);
+  return executeOnce(execution, plan, (requestContext) =>
+    runFastPath(execution.onBehalfOf(requestContext), plan, layouts),
+  );
+}
+
+async function runFastPath(execution: Execution, plan: Plan, layouts: readonly Layout[]): Promise<Outcome> {
+  const spliced = await new Promise<string | Handover>(
+    (done, fail) => new SplicedRun(plan, layouts, execution, done, fail),
+  );
+  if (typeof spliced === 'string') return execution.outcomeOfText(spliced);
+  return await runGeneralPath(execution, plan, execution.projection, spliced);
+}
+
+async function runGeneralPath(
+  execution: Execution,
+  plan: Plan | undefined,
+  projection: ObjectProjection,
+  handover?: Handover,
+): Promise<Outcome> {
   const run = plan && new PlanRun(plan, execution, undefined, handover);
   await run?.fetched();
   return outcomeOf(execution, run, projectResponse(execution, projection, execution.fetched.data));

@@ -21,13 +21,26 @@ const MAX_PATTERN_LENGTH = 2000;
 
 /** The layouts of a plan, with the root's first, or undefined if the plan needs something that only the general path does. */
 export function layOut(plan: Plan, projection: ObjectProjection): readonly Layout[] | undefined {
-  if (plan.usesContext || plan.unresolvable.length > 0) return undefined;
+  if (plan.usesContext || plan.unresolvable.length > 0 || defersAny(projection)) return undefined;
   try {
     return new LayoutBuilder(plan).root(projection);
   } catch (error) {
     if (error === UNEXPECTED) return undefined;
     throw error;
   }
+}
+
+function defersAny(root: ObjectProjection): boolean {
+  const projections = new Set([root]);
+  for (const { deferred, fields } of projections) {
+    if (deferred.length > 0) return true;
+    for (let { value } of fields) {
+      while (value.kind === 'list') value = value.item;
+      if (value.kind === 'object') projections.add(value.projection);
+      else if (value.kind === 'abstract') for (const projection of value.byType.values()) projections.add(projection);
+    }
+  }
+  return false;
 }
 
 /** A value that is copied as it stands has a pattern. Any other has a reader. */
@@ -88,7 +101,7 @@ class LayoutBuilder {
   ): { layout: Layout; pattern: string | undefined } {
     const index = this.#count++;
     const type = projection.typeName;
-    if (projection.deferred.length > 0 || places.some(({ onlyType = type }) => onlyType !== type)) throw UNEXPECTED;
+    if (places.some(({ onlyType = type }) => onlyType !== type)) throw UNEXPECTED;
     const steps = places
       .flatMap((place) => this.#steps.get(place) ?? [])
       .filter(({ representations }) => representations?.has(type) ?? true);
