@@ -1,6 +1,11 @@
+import { readdir, readFile, stat } from 'node:fs/promises';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { eventually } from '@braid/kit/testing';
 import { listen } from '@braid/runtime';
+import PostalMime from 'postal-mime';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { mutate } from '../support/account.js';
 import { braid, braidUp, type RunningBraid } from '../support/braid-process.js';
 import { postQuery, signUp } from '../support/post-query.js';
 import { scratchFolder } from '../support/scratch-folder.js';
@@ -37,6 +42,22 @@ describe('braid up --demo', () => {
     });
   });
 
+  it('writes mail into its data folder, for its owner alone, and none for the demo accounts', async () => {
+    await signUp(running.url, 'reader');
+    const mailFolder = join(folder.path, /Mail is written to (\S+)\. /.exec(running.stdout)![1]!);
+    const file = await eventually(async () => {
+      const names = await readdir(mailFolder);
+      expect(names).toEqual([expect.stringMatching(/\.eml$/)]);
+      return join(mailFolder, names[0]!);
+    });
+    expect((await stat(file)).mode & 0o777).toBe(0o600);
+
+    const raw = await readFile(file, 'utf8');
+    expect((await PostalMime.parse(raw)).to).toMatchObject([{ address: 'reader@example.com' }]);
+    // The token can be copied from the file as it is.
+    await mutate(running.url, `verifyEmail(token: "${/^[\w-]{43}$/m.exec(raw)![0]}") { user { id } }`);
+  });
+
   it.each([
     ['up', ANY_PORTS],
     ['grant', ['mira', 'ADMIN']],
@@ -61,6 +82,24 @@ describe('braid up --demo', () => {
 
   it('ends with status 0 on SIGTERM', async () => {
     expect((await running.stop()).status).toBe(0);
+  });
+
+  it('does not start with a bad setting', async () => {
+    await running.stop();
+    expect(await braid(['up', ...ANY_PORTS], { ...place(), env: { BRAID_SIGN_UP: 'no' } })).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('BRAID_SIGN_UP is "no". Use open or closed.'),
+    });
+  });
+
+  it('fills a site where sign-up is closed and only admins post', async () => {
+    const env = { BRAID_SIGN_UP: 'closed', BRAID_POSTING_ROLE: 'admin' };
+    const { url, stop } = await braidUp(['--demo', '--data', 'closed'], { ...place(), env });
+    onTestFinished(async () => void (await stop()));
+    expect(await postQuery(url, '{ users { nodes { role } } posts { totalCount } }')).toEqual({
+      data: { users: { nodes: Array(5).fill({ role: 'MEMBER' }) }, posts: { totalCount: 25 } },
+    });
+    await expect(signUp(url, 'stranger')).rejects.toThrow('Sign-up is closed');
   });
 
   it('says so when its port is taken', async () => {
