@@ -69,6 +69,7 @@ services:
       BRAID_REGISTRY_URL: http://registry:4001
       BRAID_REGISTRY_TOKEN_FILE: /secrets/registry-token
       BRAID_REGISTRY_CACHE: /data/supergraph.graphql
+      BRAID_REGISTRY_SEND_TEXT: ${BRAID_REGISTRY_SEND_TEXT:-}
       REDIS_URL: redis://redis:6379
       BRAID_RATE_LIMIT: ${BRAID_RATE_LIMIT:-}
       BRAID_LOG_LEVEL: ${BRAID_LOG_LEVEL:-info}
@@ -87,7 +88,9 @@ services:
 
   registry:
     <<: *server
-    build: { context: ., args: { PACKAGE: '@braid/registry' } }
+    # The CLI gives the registry the gateway's planner, with which checks compare plans.
+    build: { context: ., args: { PACKAGE: '@braid/cli' } }
+    command: [registry]
     environment:
       BRAID_HOST: 0.0.0.0
       DATABASE_URL_FILE: /secrets/database-url
@@ -108,13 +111,25 @@ services:
   users:
     <<: *subgraph
     build: { context: ., args: { PACKAGE: '@braid/users' } }
-    environment: *subgraph-environment
+    environment:
+      <<: *subgraph-environment
+      # To send mail, put these in .env. Without SMTP_URL, nobody can reset a password or verify an address.
+      #   SMTP_URL=smtp://USER:PASSWORD@smtp.example.com:587
+      #   BRAID_SITE_URL=https://blog.example.com
+      # See docs/accounts.md#send-mail.
+      SMTP_URL: ${SMTP_URL:-}
+      BRAID_SITE_URL: ${BRAID_SITE_URL:-}
+      BRAID_MAIL_FROM: ${BRAID_MAIL_FROM:-}
+      BRAID_SIGN_UP: ${BRAID_SIGN_UP:-}
     volumes: ['users-secrets:/secrets:ro']
 
   posts:
     <<: *subgraph
     build: { context: ., args: { PACKAGE: '@braid/posts' } }
-    environment: *subgraph-environment
+    environment:
+      <<: *subgraph-environment
+      BRAID_POSTING_ROLE: ${BRAID_POSTING_ROLE:-}
+      BRAID_SEARCH_LANGUAGE: ${BRAID_SEARCH_LANGUAGE:-}
     volumes: ['posts-secrets:/secrets:ro']
 
   comments:

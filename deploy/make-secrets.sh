@@ -19,6 +19,20 @@ share_token() { settle "$1/registry-token" && keep "$registry/tokens/$2" "$(cat 
 settle "$registry/admin-token" "${BRAID_ADMIN_TOKEN:-}"
 share_token /secrets/gateway gateway.gateway
 
+# The gateway of compose.contract.yaml gets a token that reads only its contract. A token is tried against the files in
+# turn, so the file of a contract that it followed before must go.
+if [ -n "${BRAID_CONTRACT:-}" ]; then
+  case $BRAID_CONTRACT in [!A-Za-z]* | *[!A-Za-z0-9_-]*)
+    echo "BRAID_CONTRACT is \"$BRAID_CONTRACT\". Use a letter, and then letters, digits, - and _." >&2
+    exit 1
+    ;;
+  esac
+  for file in "$registry"/tokens/*.contract; do
+    if [ "${file##*/}" != "$BRAID_CONTRACT.contract" ] && cmp -s "$file" /secrets/contract/registry-token; then rm "$file"; fi
+  done
+  share_token /secrets/contract "$BRAID_CONTRACT.contract"
+fi
+
 # PostgreSQL reads its superuser's password only when it makes the cluster, so the first one stays.
 [ -s /secrets/postgres/password ] || keep /secrets/postgres/password "${POSTGRES_PASSWORD:-$(random_password)}"
 

@@ -1,9 +1,9 @@
 #!/bin/sh
-# Starts an image's program. Where NAME_FILE is set for a database URL, a token or a password, NAME is read from that
-# file, so that the secret shows in neither docker-compose.yml nor `docker inspect`.
+# Starts an image's program. Where NAME_FILE is set for a database or SMTP URL, a token or a password, NAME is read from
+# that file, so that the secret shows in neither docker-compose.yml nor `docker inspect`.
 set -eu
 
-for name in $(env | sed -En 's/^([A-Z0-9_]*DATABASE_URL|BRAID_[A-Z]+_TOKEN|NATS_TOKEN|NATS_PASSWORD)_FILE=.*/\1/p'); do
+for name in $(env | sed -En 's/^([A-Z0-9_]*DATABASE_URL|SMTP_URL|BRAID_[A-Z]+_TOKEN|NATS_TOKEN|NATS_PASSWORD)_FILE=.*/\1/p'); do
   value=$(cat "$(printenv "${name}_FILE")")
   export "$name=$value"
 done
