@@ -23,7 +23,10 @@ async function askRegistry(path, body) {
     body: body && JSON.stringify(body),
     signal: AbortSignal.timeout(90_000),
   });
-  if (response.status >= 500) throw new Error(`The registry answered with status ${response.status}.`);
+  // While a new subgraph is rolled out, replicas of the registry that lack its token may still be answering.
+  if (response.status === 401) throw new Error('The registry does not know BRAID_REGISTRY_TOKEN.');
+  if (response.status >= 500 || response.status === 408)
+    throw new Error(`The registry answered with status ${response.status}.`);
   return response.json();
 }
 
