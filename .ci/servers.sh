@@ -1,7 +1,8 @@
 # Installs and starts what the tests need. The servers are this run's own: on free loopback ports, in a temporary
 # folder, and gone when the calling shell exits.
 
-PATH=$PATH:/usr/sbin$(printf ':%s' /usr/lib/postgresql/*/bin)
+programs=${XDG_CACHE_HOME:-$HOME/.cache}/braid-ci
+PATH=$PATH:/usr/sbin$(printf ':%s' /usr/lib/postgresql/*/bin):$programs/usr/bin:$programs/usr/sbin:$programs/kubernetes/bin
 
 as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
 
@@ -9,18 +10,45 @@ as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
 as_postgres() { if ((EUID == 0)); then (cd / && runuser -u postgres -- env PATH="$PATH" "$@"); else "$@"; fi; }
 
 install_missing() {
-  local missing=()
+  local missing=() unpacked=()
   hash initdb 2>/dev/null || missing+=(postgresql)
   hash pgbouncer 2>/dev/null || missing+=(pgbouncer)
   hash openssl 2>/dev/null || missing+=(openssl)
   hash nats-server 2>/dev/null || missing+=(nats-server)
   hash redis-server 2>/dev/null || missing+=(redis-server)
   [[ -n ${TEST_CHROMIUM:-} ]] || hash chromium 2>/dev/null || hash google-chrome 2>/dev/null || missing+=(chromium)
-  ((${#missing[@]} > 0)) || return 0
+  hash bwrap 2>/dev/null || missing+=(bubblewrap)
+  hash nginx 2>/dev/null || unpacked+=(nginx)
+  hash prometheus promtool 2>/dev/null || unpacked+=(prometheus)
+  hash helm kube-apiserver etcd 2>/dev/null || install_kubernetes
+  ((${#missing[@]} + ${#unpacked[@]} > 0)) || return 0
 
   as_root apt-get update -qq
+  ((${#unpacked[@]} == 0)) || unpack "${unpacked[@]}"
+  ((${#missing[@]} > 0)) || return 0
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
   PATH=$PATH$(printf ':%s' /usr/lib/postgresql/*/bin)
+}
+
+# Takes the programs out of Debian's packages. Installing these would start a service on a public port.
+unpack() {
+  local downloads package
+  downloads=$(mktemp -d)
+  chmod 777 "$downloads"
+  (cd "$downloads" && apt-get download -qq "$@")
+  mkdir -p "$programs"
+  for package in "$downloads"/*.deb; do dpkg-deb --extract "$package" "$programs"; done
+  rm -rf "$downloads"
+}
+
+# Debian has neither Helm nor Kubernetes.
+install_kubernetes() {
+  if ! hash micromamba 2>/dev/null; then
+    echo 'Put helm, kube-apiserver and etcd on PATH, or install micromamba to take them from conda-forge.' >&2
+    return 1
+  fi
+  micromamba create --quiet --yes --prefix "$programs/kubernetes" --override-channels --channel conda-forge \
+    kubernetes-helm=4 kubernetes-server=1.34 etcd
 }
 
 free_port() {

@@ -1,0 +1,29 @@
+{{- range $workload := include "braid.workloads" . | fromJsonArray }}
+{{- with .ingress }}
+---
+apiVersion: networking.k8s.io/v1
+kind: Ingress
+metadata:
+  {{- include "braid.metadata" (list $ $workload.component) | nindent 2 }}
+  {{- with .annotations }}
+  annotations:
+    {{- toYaml . | nindent 4 }}
+  {{- end }}
+spec:
+  {{- with .className }}
+  ingressClassName: {{ quote . }}
+  {{- end }}
+  {{- if .tlsSecret }}
+  tls:
+    - { hosts: [{{ quote .host }}], secretName: {{ quote .tlsSecret }} }
+  {{- end }}
+  rules:
+    - host: {{ quote .host }}
+      http:
+        paths:
+          - path: /
+            pathType: Prefix
+            backend:
+              service: { name: {{ include "braid.name" (list $ $workload.component) }}, port: { name: http } }
+{{- end }}
+{{- end }}
