@@ -98,6 +98,22 @@ describe.each(buses)('a bus $name', ({ natsUrl }) => {
     await eventually(async () => expect([received, await rowsOf(db, 'outbox')]).toEqual([ids, []]));
   });
 
+  it('handles an urgent event ahead of those that are waiting', async () => {
+    const handled = [];
+    const note = async ({ userId, postId }) => (handled.push(userId ?? postId), 'done');
+    const handlers = [handle(userDeleted, note), { ...handle(postDeleted, note), isUrgent: true }];
+    // This inbox stores events, but cannot begin to handle them.
+    const stalled = { transact: async () => false };
+    const storing = startInbox({ name: 'reader', handlers, db, outbox: stalled, bus, logger, pollMs: NEVER });
+    const urgent = { ...envelope(), type: postDeleted.type, data: { postId: 'urgent' } };
+    for (const event of [envelope('a'), envelope('b'), urgent]) await bus.publish(event);
+    await eventually(async () => expect(await rowsOf(db, 'inbox')).toHaveLength(3));
+    await storing.stop();
+
+    stops.push(startInbox({ name: 'reader', handlers, db, outbox: outboxOn(), bus, logger }).stop);
+    await eventually(() => expect(handled[0]).toBe('urgent'));
+  });
+
   it('keeps an event for a consumer that starts later', async () => {
     await outboxOn().transact(async (_, emit) => emit(userDeleted, { userId: 'early' }));
     const received = consume('reader');

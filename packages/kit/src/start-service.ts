@@ -140,7 +140,8 @@ export function runService(service: ServiceDefinition): Promise<void> {
     const { databaseUrl, directDatabaseUrl, dataDir, ...rest } = readSettings(service, process.env);
     const { natsUrl, natsNamespace: namespace, natsReplicas: replicas, natsCredentials: credentials, ...where } = rest;
     const logger = createLogger(service.name);
-    if (!natsUrl) logger.warn('NATS_URL is not set, so events stay in this process and deletes reach no other service');
+    if (!natsUrl)
+      logger.warn('NATS_URL is not set, so events stay in this process: deletes and suspensions do not cross services');
 
     const database = await openDatabase({ url: databaseUrl, directUrl: directDatabaseUrl, dataDir, logger });
     const bus = await openBus({ natsUrl, namespace, replicas, credentials, consumers: [service.name], logger });

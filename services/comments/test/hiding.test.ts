@@ -32,7 +32,7 @@ it('hides the comments of an unpublished post from every read and write, until i
   await comments.setPublished(postId, false, 1);
   expect(await everyRead()).toEqual(HIDDEN);
   expect(await comments.update(ada, first, 'new')).toMatchObject(failedWith('NOT_FOUND', 'id'));
-  expect(await comments.remove(ada, first)).toMatchObject(failedWith('NOT_FOUND', 'id'));
+  expect(await comments.remove(await comments.user(), first)).toMatchObject(failedWith('NOT_FOUND', 'id'));
   expect(await comments.tryAdd(ada, { postId })).toMatchObject(failedWith('NOT_FOUND', 'postId'));
 
   await comments.setPublished(postId, true, 2);
@@ -49,6 +49,16 @@ it.each([
     await comments.deliver(postStatusChanged, { postId, statusVersion, isPublished: statusVersion % 2 === 0 });
   }
   expect(await everyRead()).toEqual(expected);
+});
+
+it('lets a hidden comment be deleted by those who may delete it', async () => {
+  const second = await comments.add(ada, postId, 'second');
+  await comments.setPublished(postId, false, 1);
+  await comments.remove(ada, first);
+  await comments.remove(await comments.user('MODERATOR'), second);
+  expect(await everyRead()).toEqual(HIDDEN);
+  await comments.setPublished(postId, true, 2);
+  expect(await comments.thread(postId)).toBe('1: -(reply)');
 });
 
 it('takes a reply on a post that is public again before the event says so', async () => {

@@ -175,7 +175,7 @@ it('orders the threads of release 0.1.0, also one that gets a reply meanwhile', 
     [1, 3],
     [2, 4],
   ];
-  const threads = Array.from({ length: 25 }, () => rowsOf(postIds.create(), places));
+  const threads = Array.from({ length: 60 }, () => rowsOf(postIds.create(), places));
   await insert(
     threads.flatMap((rows, index) => (index === 0 ? rows.slice(0, -1) : rows)),
     old,
@@ -185,6 +185,8 @@ it('orders the threads of release 0.1.0, also one that gets a reply meanwhile', 
   await insert(threads[0].at(-1), upgraded);
   await Promise.all([orderOldThreads(upgraded), orderOldThreads(upgraded)]);
 
+  const lengths = await upgraded.selectFrom('threadLengths').select('count').execute();
+  expect(lengths).toEqual(threads.map(() => ({ count: places.length })));
   const starts = upgraded.selectFrom('threadMarks').selectAll().where('isEnd', '=', false);
   const marks = await starts.orderBy('postId').orderBy('position').execute();
   expect(marks.map(({ commentId, depth }) => [commentId, depth])).toEqual(

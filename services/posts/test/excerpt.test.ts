@@ -42,7 +42,12 @@ it.each([
   ['keeps brackets that are prose', 'It was [sic] so [1] [citation needed].', 'It was [sic] so [1] [citation needed].'],
   ['keeps code as it is', '`<b>[my_index]` and\n\n```\n*a* < b\n```', '<b>[my_index] and *a* < b'],
   ['keeps signs that are prose', '1 < 2 & 3 * 4 > snake_case_name', '1 < 2 & 3 * 4 > snake_case_name'],
-  ['reads past a long image', `![](data:image/png;base64,${'A'.repeat(20_000)})\n\nText`, 'Text'],
+  ['reads past a long image', `![](data:image/png;base64,${'A'.repeat(50_000)})\n\nText`, 'Text'],
+  [
+    'does not expand a long link that is used often',
+    `[a]: ${'x'.repeat(100_000)}\n\n${'[a] '.repeat(35_000)}`,
+    `${'a '.repeat(100).trim()}…`,
+  ],
 ])('%s', (_, body, excerpt) => {
   expect(excerptOf(body)).toBe(excerpt);
 });

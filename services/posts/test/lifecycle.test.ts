@@ -107,6 +107,7 @@ describe('unpublishing', () => {
     await eventually(() =>
       expect(announced().map(({ data }) => data)).toEqual([
         { postId: id, isPublished: false, statusVersion: 1 },
+        { postId: id, isPublished: false, statusVersion: 1 },
         { postId: id, isPublished: true, statusVersion: 2 },
       ]),
     );

@@ -7,6 +7,8 @@ interface CounterDefinition {
   readonly per?: string;
   /** The SQL for whether a row counts. */
   readonly where?: string;
+  /** Leaves out the rows that exist already, which takes a scan of the table while the migration holds its locks. */
+  readonly startsEmpty?: boolean;
 }
 
 /**
@@ -15,7 +17,8 @@ interface CounterDefinition {
  *
  * Applied migrations are made of this text: to count in another way, write another function.
  */
-export function createCounter(name: string, { rows, per = "''::text", where = 'true' }: CounterDefinition): string {
+export function createCounter(name: string, definition: CounterDefinition): string {
+  const { rows, per = "''::text", where = 'true', startsEmpty = false } = definition;
   const changesIn = (table: string, step: number) =>
     `select ${per} as key, ${step} as step from ${table} where ${where}`;
   const apply = (changes: string) => `
@@ -28,6 +31,7 @@ export function createCounter(name: string, { rows, per = "''::text", where = 't
     )
     select array_agg(key) into emptied from written where count = 0;`;
 
+  const fill = `insert into ${name} select key, sum(step) from (${changesIn(rows, 1)}) as changes where key is not null group by key;`;
   return `
     create table ${name} (key text collate "C" primary key, count integer not null) with (fillfactor = 80);
     ${afterEachStatement(name, rows, {
@@ -37,7 +41,7 @@ export function createCounter(name: string, { rows, per = "''::text", where = 't
       delete: apply(changesIn('old_rows', -1)),
       last: `if emptied is not null then delete from ${name} where key = any(emptied); end if;`,
     })}
-    insert into ${name} select key, sum(step) from (${changesIn(rows, 1)}) as changes where key is not null group by key;`;
+    ${startsEmpty ? '' : fill}`;
 }
 
 /** PL/pgSQL for each kind of statement, which can read `old_rows` and `new_rows`. */

@@ -83,9 +83,11 @@ export class Commenting {
     const actor = requireViewer(viewer);
     return this.#outbox.transact(async (tx) => {
       await lockViewer(tx, actor);
-      const comment = await findShown(tx, id);
+      // A hidden comment can be deleted too, or it would be public again as soon as its post is.
+      const comment = await findUndeleted(tx, id);
       if (!comment) return NO_SUCH_COMMENT;
       if (comment.authorId !== actor.id && !isModerator(actor)) {
+        if (!(await findShown(tx, id))) return NO_SUCH_COMMENT;
         return userError('FORBIDDEN', 'id', 'Only its author or a moderator may delete a comment.');
       }
       await lockIds(tx, [comment.postId], 'exclusive');

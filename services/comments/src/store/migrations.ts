@@ -2,12 +2,12 @@ import type { Migration } from '@braid/database';
 import { createCounter } from '@braid/kit';
 import { THREAD_ORDER } from './thread-order.js';
 
-const ON_HIDDEN_POST = 'post_id in (select post_id from post_statuses where not is_published)';
+const ON_HIDDEN_POST = '(select not is_published from post_statuses as status (id) where status.id = post_id)';
 
 /** A view of a counter by post, without the posts whose comments are hidden. */
 const shown = (counter: string) => `
   create view shown_${counter} as select key, count from ${counter}
-  where not exists (select from post_statuses where post_id = key and not is_published);`;
+  where (select is_published from post_statuses where post_id = key) is not false;`;
 
 export const migrations: readonly Migration[] = [
   {
@@ -59,7 +59,7 @@ export const migrations: readonly Migration[] = [
         status_version integer not null
       );
 
-      ${createCounter('hidden_counts', { rows: 'comments', per: 'author_id', where: ON_HIDDEN_POST })}
+      ${createCounter('hidden_counts', { rows: 'comments', per: 'author_id', where: ON_HIDDEN_POST, startsEmpty: true })}
       create function recount_hidden() returns trigger language plpgsql set search_path from current as $$
       declare
         step integer := (new.is_published is false)::integer - (old.is_published is false)::integer;
@@ -68,8 +68,9 @@ export const migrations: readonly Migration[] = [
         if step = 0 then return null; end if;
         with written as (
           insert into hidden_counts (key, count)
-          select author_id, step * count(*) from comments
-          where post_id = coalesce(new.post_id, old.post_id) and author_id is not null group by 1 order by 1
+          select author_id, step * count(*)
+          from (select author_id from comments where post_id = coalesce(new.post_id, old.post_id) offset 0) as on_post
+          where author_id is not null group by 1 order by 1
           on conflict (key) do update set count = hidden_counts.count + excluded.count
           returning key, count
         )
@@ -81,8 +82,8 @@ export const migrations: readonly Migration[] = [
         for each row execute function recount_hidden();
 
       create view shown_author_counts as
-        select key, author_counts.count - coalesce(hidden_counts.count, 0) as count
-        from author_counts left join hidden_counts using (key);
+        select key, count - coalesce((select count from hidden_counts where key = author_counts.key), 0) as count
+        from author_counts;
       ${['comment_counts', 'thread_counts', 'thread_lengths'].map(shown).join('')}
     `,
   },

@@ -1,9 +1,12 @@
 import { sql, type Expression } from 'kysely';
 import type { Db, Tables } from './tables.js';
 
-/** The condition that the comments of a post are shown. A post that has no status has never been unpublished. */
+/**
+ * The condition that the comments of a post are shown. A post that has no status has never been unpublished. It is not
+ * a join, because a join that was planned while there were few statuses would read them all.
+ */
 export function isShown(postId: Expression<string> = sql.ref('comments.postId')): Expression<boolean> {
-  return sql`not exists (select from post_statuses where post_statuses.post_id = ${postId} and not is_published)`;
+  return sql`(select is_published from post_statuses where post_statuses.post_id = ${postId}) is not false`;
 }
 
 /** Stores a status unless a later one is known. Returns whether that hid or showed anything. The post must be locked. */

@@ -12,9 +12,13 @@ const BITS = 62;
 /** The room that a mark leaves after the one before it, where there is that much. */
 const STRIDE = 2 ** 32;
 
+/** A bulk load plans each statement once, while the tables may still be empty, so only their indexes may be used. */
+const PLPGSQL = `language plpgsql set search_path from current
+  set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_sort = off set jit = off`;
+
 /** Gives a post's comments new marks, in one walk: to the first reply, else to the next sibling, else back up. */
 const ORDER_THREAD = `
-  create function order_thread(post text) returns void language plpgsql set search_path from current as $$
+  create function order_thread(post text) returns void ${PLPGSQL} as $$
   declare
     ids text[];
     parents integer[];
@@ -73,7 +77,7 @@ const ORDER_THREAD = `
  */
 const ADD_MARK = `
   create function add_mark(post text, comment text, ends boolean, level integer, bound bigint) returns bigint
-  language plpgsql set search_path from current as $$
+  ${PLPGSQL} as $$
   declare
     previous bigint := coalesce(
       (select position from thread_marks where post_id = post and position < bound order by position desc limit 1), 0);
@@ -105,7 +109,7 @@ const ADD_MARK = `
 /** Marks one new comment: before its next sibling, or else before the end of its parent or of the thread. */
 const MARK_COMMENT = `
   create function mark_comment(post text, comment text, parent text, created timestamptz) returns void
-  language plpgsql set search_path from current as $$
+  ${PLPGSQL} as $$
   declare
     sibling text;
     level integer := coalesce((select depth + 1 from thread_marks where comment_id = parent and not is_end), 0);
@@ -128,8 +132,9 @@ const MARK_COMMENT = `
 
 // Triggers fire by name, so the one of `thread_lengths` has locked the post's row there before its marks are touched.
 // A deleted comment leaves its marks behind until the thread is empty, so that a cursor which names it keeps its place.
+// The comments that exist already are left to `orderOldThreads`, so that the migration does not read them.
 export const THREAD_ORDER = `
-  ${createCounter('thread_lengths', { rows: 'comments', per: 'post_id' })}
+  ${createCounter('thread_lengths', { rows: 'comments', per: 'post_id', startsEmpty: true })}
 
   create table thread_marks (
     comment_id text collate "C" not null,
@@ -144,7 +149,7 @@ export const THREAD_ORDER = `
   create index thread_marks_in_reading_order on thread_marks (post_id, position) where not is_end and not is_gone;
 
   create table unordered_threads (post_id text collate "C" primary key);
-  insert into unordered_threads select key from thread_lengths;
+  insert into unordered_threads select key from thread_counts;
 
   ${ORDER_THREAD}
   ${ADD_MARK}

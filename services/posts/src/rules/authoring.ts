@@ -120,9 +120,9 @@ export class Authoring {
       if (post.authorId !== actor.id && !isModerator(actor)) {
         return userError('FORBIDDEN', 'id', 'Only its author or a moderator may unpublish a post.');
       }
-      if (!post.publishedAt) return { post, userErrors: [] };
 
-      const draft = await setPublished(tx, post, false);
+      // A second call sends the event again, which repairs a service that missed it.
+      const draft = post.publishedAt ? await setPublished(tx, post, false) : post;
       emit(postStatusChanged, { postId: id, isPublished: false, statusVersion: draft.statusVersion });
       await this.#invalidate(tx, tagsOfAddOrRemove(post));
       return { post: visibleTo(actor, draft), userErrors: [] };

@@ -17,9 +17,11 @@ const draftTitle = wellFormedRule(200, z.string().trim()).refine(
 const draftBody = wellFormedRule(MAX_BODY_CHARACTERS);
 const slug = slugRule.nullish().transform((given) => given ?? undefined);
 
-/** A tag in the one spelling that is stored and matched. */
+/** A tag in the one spelling that is stored and matched. Normalizing can take quadratic time, so length comes first. */
 export const tagRule = z
   .string()
+  .trim()
+  .max(400, 'must be at most 40 characters long')
   .transform((tag) => tag.toLowerCase().normalize('NFC'))
   .pipe(lineRule(40));
 

@@ -5,6 +5,12 @@ import MarkdownIt from 'markdown-it';
 const createMarkdown = () => new MarkdownIt({ html: true }).disable('code');
 const blocksOnly = createMarkdown().disable('inline');
 const markdown = createMarkdown();
+// A URL is not prose, and one long definition that is used many times would fill the memory.
+Object.assign(markdown.renderer.rules, { link_open: () => '', link_close: () => '', image: () => ' ' });
+
+/** How much markup is read in search of prose. Both parsers are slow on thousands of tags that are never closed. */
+const MAX_MARKUP_CHARACTERS = 20_000;
+const EMBEDDED_FILE = /(?<=;base64,)[\w+/=]+/g;
 
 /** Elements whose content is not part of the prose. */
 const SKIPPED = new Set('script style template noscript iframe object video audio svg figcaption rt rp'.split(' '));
@@ -60,7 +66,11 @@ export function plainTextOf(body: string, enough: number): string {
 /** Renders a block at a time. The blocks are all found first, because a link may be defined at the very end. */
 function* htmlOf(body: string): Generator<string> {
   const definitions = {};
-  for (const token of blocksOnly.parse(body, definitions)) {
+  let allowance = MAX_MARKUP_CHARACTERS;
+  for (const token of blocksOnly.parse(body.replace(EMBEDDED_FILE, ''), definitions)) {
+    if (allowance === 0) return;
+    token.content = token.content.slice(0, allowance);
+    allowance -= token.content.length;
     yield token.type === 'inline'
       ? markdown.renderInline(token.content, definitions)
       : markdown.renderer.render([token], markdown.options, definitions);

@@ -9,10 +9,15 @@ const SLUG = /^(?:[\p{L}\p{M}\p{N}._~-]|(?<=\P{ASCII})\p{Join_Control}){1,200}$/
 
 export const slugs = { matches: (value: unknown): value is string => typeof value === 'string' && SLUG.test(value) };
 
+/** Normalizing a run of combining marks takes quadratic time, so text that is too long to be a slug is left as it is. */
+function normalized(text: string): string {
+  return text.length > 1_000 ? text : text.normalize('NFC');
+}
+
 /** A slug that an author gives, in the one Unicode form that is stored and matched. */
 export const slugRule = z
   .string()
-  .transform((slug) => slug.normalize('NFC'))
+  .transform(normalized)
   .refine(slugs.matches, 'must be at most 200 letters, digits and the signs - _ . ~')
   .refine((slug) => /[\p{L}\p{N}]/u.test(slug), 'must hold a letter or a digit');
 
@@ -24,9 +29,9 @@ export const storedSlugs = { matches: (value: unknown): value is string => stora
 /** A slug from a URL, as it would be stored. */
 export function decodeSlug(text: string): string {
   try {
-    return decodeURIComponent(text).normalize('NFC');
+    return normalized(decodeURIComponent(text));
   } catch {
-    return text.normalize('NFC');
+    return normalized(text);
   }
 }
 

@@ -81,7 +81,7 @@ export function setPublished(tx: Db, post: PostRow, isPublished: boolean): Promi
 
 export function lockStaleExcerpts(tx: Db, max: number): Promise<{ id: string; body: string }[]> {
   const stale = tx.selectFrom('posts').select(['id', 'body']).whereRef('excerptVersion', '<>', 'version');
-  return stale.orderBy('id').limit(max).forNoKeyUpdate().skipLocked().execute();
+  return stale.limit(max).forNoKeyUpdate().skipLocked().execute();
 }
 
 /** The posts must be locked. This is not an edit, so their versions and times stay. */
