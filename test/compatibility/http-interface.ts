@@ -3,6 +3,7 @@ import type { RunningBraid } from '../support/braid-process.js';
 export const ADMIN_TOKEN = 'the admin token';
 
 const QUERY = { query: '{ posts { nodes { title } } }' };
+const REPORTED = { id: 'me', name: 'Me', client: {}, count: 1, coordinates: ['Query.me'] };
 
 type Route = readonly [methodAndPath: string, body?: object];
 
@@ -25,7 +26,7 @@ function adminRoutes(subgraphs: object[]): Route[] {
     ['POST /explain', QUERY],
     ['GET /.well-known/jwks.json'],
     ['GET /supergraph'],
-    ['POST /usage', { operations: [] }],
+    ['POST /usage', { operations: [REPORTED] }],
     ['GET /api/bearer'],
     ['GET /api/supergraph'],
     ['GET /api/versions?limit=1&before=2'],
@@ -34,6 +35,16 @@ function adminRoutes(subgraphs: object[]): Route[] {
     ['GET /api/schema?subgraph=users'],
     ['GET /api/fields'],
     ['GET /api/usage?coordinate=Query.me'],
+    ['GET /api/api-schema'],
+    ['GET /api/insights?range=hour'],
+    ['GET /api/insights/operations?range=day&sort=p95&order=asc&search=Me&limit=1&offset=0'],
+    ['GET /api/insights/operation?id=me&range=week'],
+    ['GET /api/insights/subgraph?subgraph=users'],
+    ['POST /api/contracts', { name: 'partners', excludeTags: ['internal'] }],
+    ['GET /api/contracts'],
+    ['GET /api/contract?name=partners'],
+    ['GET /supergraph?contract=partners'],
+    ['DELETE /api/contracts?name=partners'],
     ['POST /api/plan', QUERY],
     ['POST /api/tokens', { name: 'edge', role: 'gateway' }],
     ['GET /api/tokens'],
@@ -42,6 +53,8 @@ function adminRoutes(subgraphs: object[]): Route[] {
     ['POST /api/publish', { subgraphs }],
     ['POST /api/announce', { subgraphs }],
     ['POST /api/rollback', { to: 1 }],
+    ['GET /api/checks?limit=1&before=2'],
+    ['GET /api/check?id=1'],
   ];
 }
 

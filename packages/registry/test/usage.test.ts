@@ -1,5 +1,6 @@
+import { sql } from 'kysely';
 import { describe, expect, it } from 'vitest';
-import { MAX_ROWS_PER_DAY } from '../src/usage/usage-log.js';
+import { MAX_ROWS_PER_DAY, MAX_ROWS_WITH_OVERFLOW } from '../src/usage/usage-log.js';
 import { reviews, users } from './schemas.js';
 import { startRegistry, used } from './test-registry.js';
 
@@ -61,6 +62,21 @@ describe('usage', () => {
     expect(flooded.operations.length + flooded.more).toBe(MAX_ROWS_PER_DAY + 1);
     expect(flooded.operations[0]).toMatchObject({ name: 'O1', requests: 100 });
     expect((await admin.usage('T.b')).operations).toMatchObject([{ id: '', name: null, requests: 4 }]);
+  });
+
+  it('stays bounded under a flood of coordinates, and then takes every field to be in use', async () => {
+    const { admin, recordUsage, database } = await startRegistry({ now: () => new Date(2030, 0) });
+    const db = await database.open('registry', []);
+    await recordUsage({ operations: [used('A', ['T.a'])] });
+    await sql`insert into usage (day, key, operation_id, coordinates, requests, last_seen)
+      select day, n, '', array['T.f' || n], 1, last_seen
+      from usage, generate_series(2, ${sql.lit(MAX_ROWS_WITH_OVERFLOW)}) as n`.execute(db);
+    expect((await admin.usage('T.b')).requests).toBe(0);
+    await recordUsage({ operations: [used('B', ['T.b'], 2), used('C', ['T.c'], 3)] });
+
+    expect((await admin.usage('T.b')).requests).toBe(5);
+    const { rows } = await sql`select count(*)::integer from usage`.execute(db);
+    expect(rows).toEqual([{ count: MAX_ROWS_WITH_OVERFLOW + 1 }]);
   });
 
   it('is listed by field, the deprecated first and then the busiest', async () => {

@@ -76,6 +76,7 @@ function targetsOf({ title, slowestMs, sent, counted }) {
 async function measure(engine, location, { operations, rounds, traffic }) {
   const logger = createLogger('registry', { BRAID_LOG_LEVEL: 'warn' });
   const database = await openDatabase({ ...location, logger });
+  const db = await database.open('registry', []);
   let time = NOW;
   const registry = await openRegistry({ database, logger, adminToken: TOKEN, now: () => new Date(time) });
   const { origin, drain } = await listen(createServer(registry.handle), { host: '127.0.0.1', port: 0 });
@@ -88,12 +89,14 @@ async function measure(engine, location, { operations, rounds, traffic }) {
     for (const step of timesOfWeek(NOW)) {
       time = step.time;
       await send(reportsOf(step.isFull ? operations : 10, traffic));
+      // The week passes in minutes, too quickly for a server's autovacuum to do what it would in a real one.
+      if (step.isFull && location.url) await sql`vacuum analyze`.execute(db);
     }
     const reportMs = await medianMs(rounds, () => send(reportsOf(100, traffic)));
 
     const client = new RegistryClient(origin, TOKEN);
     const pages = await timePages(client, rounds);
-    const { rowBytes, fileBytes, rows } = await sizeOf(database);
+    const { rowBytes, fileBytes, rows } = await sizeOf(db);
     const title = `${engine}, traffic × ${traffic}`;
     console.log(
       `${title}: ${rows.toLocaleString('en')} rows take ${megabytes(rowBytes)} MB, in ${megabytes(fileBytes)} MB of files. ` +
@@ -135,8 +138,7 @@ async function medianMs(rounds, work) {
 }
 
 /** The files also hold indexes, and free room whose size depends on when vacuum last ran. */
-async function sizeOf(database) {
-  const db = await database.open('registry', []);
+async function sizeOf(db) {
   const tables = TABLES.map(
     (name) => sql`select count(*) as rows, sum(pg_column_size(stored.*)) as bytes,
       pg_total_relation_size(${sql.lit(name)}) as files from ${sql.id(name)} as stored`,

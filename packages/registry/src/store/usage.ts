@@ -9,6 +9,9 @@ export type UsageRow = Selectable<Tables['usage']>;
  */
 export const OVERFLOW_ID = '';
 
+/** The coordinate of the row that counts what even the overflow rows have no room for. It matches every change. */
+export const ANY_COORDINATE = '*';
+
 const MAX_OPERATIONS_SHOWN = 20;
 const ROWS_PER_STATEMENT = 500;
 
@@ -48,6 +51,8 @@ export async function deleteUsageBefore(db: Db, day: number): Promise<void> {
  */
 export async function usageOf(db: Db, coordinates: readonly string[], since: Date, contract?: string): Promise<Usage> {
   const coordinateArray = sql`${[...coordinates]}::text[]`;
+  const matches = sql`(coordinates @> ${coordinateArray} or (operation_id = ${OVERFLOW_ID} and coordinates && ${coordinateArray}))`;
+  const isOfContract = contract === undefined ? sql`true` : sql`contract = ${contract}`;
   const rows = await db
     .selectFrom('usage')
     .select(['operationId', 'operationName', 'clientName', 'clientVersion'])
@@ -58,10 +63,7 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
       sql<number>`(count(*) over ())::integer`.as('pairs'),
     ])
     .where('lastSeen', '>=', since)
-    .$if(contract !== undefined, (query) => query.where('contract', '=', contract!))
-    .where(
-      sql<boolean>`(coordinates @> ${coordinateArray} or (operation_id = ${OVERFLOW_ID} and coordinates && ${coordinateArray}))`,
-    )
+    .where(sql<boolean>`((${matches} and ${isOfContract}) or coordinates = ${[ANY_COORDINATE]}::text[])`)
     .groupBy(['operationId', 'operationName', 'clientName', 'clientVersion'])
     .orderBy(sql`sum(requests) desc, operation_name, client_name, client_version, operation_id`)
     .limit(MAX_OPERATIONS_SHOWN)

@@ -6,6 +6,7 @@ import { digest } from '../store/schemas.js';
 import type { Db } from '../store/tables.js';
 import {
   addUsage,
+  ANY_COORDINATE,
   deleteUsageBefore,
   OVERFLOW_ID,
   requestsByCoordinate,
@@ -21,6 +22,9 @@ const WINDOW_DAYS = 7;
  * ones.
  */
 export const MAX_ROWS_PER_DAY = 5_000;
+
+/** A gateway reports only coordinates of its schema, which stay far below this. A faulty one could invent them. */
+export const MAX_ROWS_WITH_OVERFLOW = 100_000;
 
 /** Which operations and clients used which parts of the schema in the last 7 days. */
 export class UsageLog {
@@ -46,17 +50,14 @@ export class UsageLog {
       ),
     );
 
-    const { count, known } = await rowsOfDay(
-      tx,
-      day,
-      rows.map(({ key }) => key),
-    );
-    const kept = new Set(known);
-    let rowsLeft = MAX_ROWS_PER_DAY - count;
-    await addUsage(
-      tx,
-      mergeByKey(rows.flatMap((row) => (kept.has(row.key) || rowsLeft-- > 0 ? [row] : toOverflowRows(row)))),
-    );
+    const [named, unnamed] = await splitAtLimit(tx, day, rows, MAX_ROWS_PER_DAY);
+    await addUsage(tx, named);
+    if (unnamed.length === 0) return;
+
+    const overflow = mergeByKey(unnamed.flatMap(toOverflowRows));
+    const [byCoordinate, rest] = await splitAtLimit(tx, day, overflow, MAX_ROWS_WITH_OVERFLOW);
+    const anything = rest.flatMap((row) => toOverflowRows({ ...row, coordinates: [ANY_COORDINATE], contract: null }));
+    await addUsage(tx, [...byCoordinate, ...mergeByKey(anything)]);
   }
 
   prune(tx: Db, now: Date): Promise<void> {
@@ -85,6 +86,17 @@ export class UsageLog {
   #windowStart(): Date {
     return new Date(this.now().getTime() - WINDOW_DAYS * DAY_MS);
   }
+}
+
+/** Returns the rows that the day already has or still has room for, and the others. */
+async function splitAtLimit(tx: Db, day: number, rows: UsageRow[], limit: number): Promise<[UsageRow[], UsageRow[]]> {
+  const keys = rows.map(({ key }) => key);
+  const { count, known } = await rowsOfDay(tx, day, keys);
+  const kept = new Set(known);
+  let rowsLeft = limit - count;
+  const [fitting, others]: [UsageRow[], UsageRow[]] = [[], []];
+  for (const row of rows) (kept.has(row.key) || rowsLeft-- > 0 ? fitting : others).push(row);
+  return [fitting, others];
 }
 
 /** Keeps the counts but not the names, so that a flood of distinct operations cannot make a field look unused. */
