@@ -2,7 +2,7 @@ import { configDefaults, mergeConfig } from 'vitest/config';
 import shared from '../vitest.shared.js';
 
 // These start many processes or a browser, and give the same result whether or not servers are set.
-const LONG = ['embedded/**/*', 'shipping/**/*', 'compatibility/{interface,service}'];
+const LONG = ['embedded/**/*', 'checks/**/*', 'shipping/**/*', 'compatibility/{interface,service}'];
 // This is long too, but runs on the servers as well as on the embedded database.
 const STORED = ['compatibility/stored-data'];
 // These need the npm registry.

@@ -36,6 +36,9 @@ subgraphs:
     image: registry.example.com/braid-posts:0.1.0
     database: { secret: braid, key: posts-database-url }
     token: { secret: braid, key: posts-token }
+    env:
+      BRAID_POSTING_ROLE: member
+      BRAID_SEARCH_LANGUAGE: english
     autoscaling: { enabled: true, maxReplicas: 4 }
   comments:
     image: registry.example.com/braid-comments:0.1.0
