@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { gzipSync } from 'node:zlib';
 
 interface Asset {
   readonly body: Buffer;
@@ -24,7 +25,8 @@ export function serveConsole({ method, url = '', headers }: IncomingMessage, res
   const file = FILES.get(url.split('?')[0]!);
   if (!file || (method !== 'GET' && method !== 'HEAD')) return false;
 
-  const { body, etag } = loaded.get(file.name) ?? load(file.name);
+  const isGzipped = acceptsGzip(headers['accept-encoding']);
+  const { body, etag } = load(file.name, isGzipped);
   const isFresh = headers['if-none-match'] === etag;
   response.writeHead(isFresh ? 304 : 200, {
     'content-type': `${file.type}; charset=utf-8`,
@@ -32,15 +34,26 @@ export function serveConsole({ method, url = '', headers }: IncomingMessage, res
     'referrer-policy': 'no-referrer',
     'x-content-type-options': 'nosniff',
     'cache-control': 'no-cache',
+    vary: 'accept-encoding',
+    ...(isGzipped && { 'content-encoding': 'gzip' }),
     etag,
   });
   response.end(isFresh ? undefined : body);
   return true;
 }
 
-function load(name: string): Asset {
-  const body = readFileSync(new URL(`./assets/${name}`, import.meta.url));
+function acceptsGzip(header = ''): boolean {
+  return header.split(',').some((coding) => /^\s*gzip\s*(;\s*q=(1|0\.0*[1-9])|$)/i.test(coding));
+}
+
+function load(name: string, isGzipped: boolean): Asset {
+  const key = isGzipped ? `${name}.gz` : name;
+  const known = loaded.get(key);
+  if (known) return known;
+
+  const plain = readFileSync(new URL(`./assets/${name}`, import.meta.url));
+  const body = isGzipped ? gzipSync(plain) : plain;
   const asset = { body, etag: `"${createHash('sha256').update(body).digest('base64url')}"` };
-  loaded.set(name, asset);
+  loaded.set(key, asset);
   return asset;
 }

@@ -1,6 +1,7 @@
 import type { Usage } from '@braid/registry-client';
 import type { ReactNode } from 'react';
 import { TimeAgo } from './format.js';
+import { OperationLink } from './operation-link.js';
 
 export function UsageTable({ usage: { operations, more } }: { usage: Usage }): ReactNode {
   if (operations.length === 0) return <p className="muted">Not used in the last 7 days.</p>;
@@ -10,7 +11,7 @@ export function UsageTable({ usage: { operations, more } }: { usage: Usage }): R
         <tr>
           <th>Operation</th>
           <th>Client</th>
-          <th>Last seen</th>
+          <th className="minor">Last seen</th>
           <th className="number">Requests</th>
         </tr>
       </thead>
@@ -18,13 +19,16 @@ export function UsageTable({ usage: { operations, more } }: { usage: Usage }): R
         {operations.map(({ id, name, client, lastSeen, requests }, at) => (
           <tr key={at}>
             <td>
-              {id === '' ? 'Other operations, past the daily limit' : (name ?? 'Unnamed')}{' '}
-              <code className="muted">{id.slice(0, 8)}</code>
+              {id === '' ? (
+                'Other operations, past the daily limit'
+              ) : (
+                <OperationLink operation={{ id, name }} range="week" />
+              )}
             </td>
             <td>
               {client.name ?? 'Unnamed'} <span className="muted">{client.version}</span>
             </td>
-            <td>
+            <td className="minor">
               <TimeAgo time={lastSeen} />
             </td>
             <td className="number">{requests.toLocaleString('en')}</td>

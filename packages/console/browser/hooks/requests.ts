@@ -1,4 +1,4 @@
-import type { RegistryClient } from '@braid/registry-client';
+import type { RegistryClient, RegistryError } from '@braid/registry-client';
 import { useEffect, useState } from 'react';
 import { useSession } from './session.js';
 
@@ -8,7 +8,13 @@ export interface QueryState<Value> {
   reload(): void;
 }
 
-const REFRESH_MS = 5_000;
+interface QueryOptions {
+  readonly key?: string | number;
+  readonly live?: boolean;
+  readonly refreshMs?: number;
+  /** Whether the last value stays on screen while that of a new key loads. */
+  readonly keepsValue?: boolean;
+}
 
 /**
  * Loads data from the registry, and again whenever `key` changes. With `live`, it also polls while the tab is visible.
@@ -16,7 +22,7 @@ const REFRESH_MS = 5_000;
  */
 export function useRegistryQuery<Value>(
   request: (registry: RegistryClient) => Promise<Value>,
-  { key, live = false }: { key?: string | number; live?: boolean } = {},
+  { key, live = false, refreshMs = 5_000, keepsValue = false }: QueryOptions = {},
 ): QueryState<Value> {
   const { registry } = useSession();
   const [state, setState] = useState<{ key?: string | number; value?: Value; error?: string }>({});
@@ -34,7 +40,7 @@ export function useRegistryQuery<Value>(
       setState((last) => ({ ...(last.key === key && last), ...next, key }));
       if (live) wait();
     };
-    const wait = () => (timer = setTimeout(() => (document.hidden ? wait() : load()), REFRESH_MS));
+    const wait = () => (timer = setTimeout(() => (document.hidden ? wait() : load()), refreshMs));
 
     void load();
     return () => {
@@ -43,7 +49,14 @@ export function useRegistryQuery<Value>(
     };
   }, [registry, key, live, round]);
 
-  return { ...(state.key === key && state), reload: () => setRound((last) => last + 1) };
+  const shown = state.key === key ? state : keepsValue && { value: state.value };
+  return { ...shown, reload: () => setRound((last) => last + 1) };
+}
+
+/** For a route whose 404 is an empty state rather than a failure. */
+export function nullIfNotFound(error: RegistryError): null {
+  if (error.status === 404) return null;
+  throw error;
 }
 
 export interface AsyncAction {

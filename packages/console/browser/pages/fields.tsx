@@ -1,6 +1,7 @@
 import type { Field } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
 import { QueryResult, NothingPublished } from '../components/query-result.js';
+import { ShareBar } from '../components/share-bar.js';
 import { SubgraphTag } from '../components/subgraph-tag.js';
 import { UsageTable } from '../components/usage-table.js';
 import { linkTo, type PageProps } from '../hooks/location.js';
@@ -106,9 +107,7 @@ function FieldRow({ field, busiest }: { field: Field; busiest: number }): ReactN
         </td>
         <td className="number">
           {requests.toLocaleString('en')}
-          <span className="share">
-            <span style={{ width: `${(100 * requests) / busiest}%` }} />
-          </span>
+          <ShareBar share={requests / busiest} />
         </td>
       </tr>
       {isOpen && <FieldUsage coordinate={coordinate} />}

@@ -2,6 +2,7 @@ import type { IssuedToken } from '@braid/registry-client';
 import { useState, type FormEvent, type ReactNode } from 'react';
 import { ConfirmButton } from '../components/confirm-button.js';
 import { TimeAgo } from '../components/format.js';
+import { IssuedTokenNote } from '../components/issued-token.js';
 import { Alert, QueryResult } from '../components/query-result.js';
 import { SubgraphTag } from '../components/subgraph-tag.js';
 import { useAsyncAction, useRegistryQuery } from '../hooks/requests.js';
@@ -22,7 +23,7 @@ export function TokensPage(): ReactNode {
             Check and publish <SubgraphTag name={token.subgraph} />
           </>
         ) : (
-          'Read the supergraph and report usage'
+          `Read ${token.contract ? `the contract ${token.contract}` : 'the supergraph'} and report usage`
         )}
       </td>
       <td>
@@ -110,11 +111,7 @@ function IssueForm({ onIssue }: { onIssue: () => void }): ReactNode {
         </button>
       </div>
       <Alert message={error} />
-      {issued && (
-        <p className="issued">
-          Copy it now. It is not shown again: <output>{issued}</output>
-        </p>
-      )}
+      {issued && <IssuedTokenNote token={issued} />}
     </form>
   );
 }

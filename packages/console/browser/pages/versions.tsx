@@ -1,10 +1,10 @@
 import { describeAction, type Version, type VersionDetail } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
+import { ChangeList } from '../checks/changes.js';
+import { SchemaDiff } from '../code/schema-diff.js';
 import { ConfirmButton } from '../components/confirm-button.js';
 import { TimeAgo } from '../components/format.js';
 import { Alert, QueryResult, NothingPublished } from '../components/query-result.js';
-import { SchemaDiff } from '../components/schema-diff.js';
-import { UsageTable } from '../components/usage-table.js';
 import { linkTo, type PageProps } from '../hooks/location.js';
 import { useAsyncAction, useRegistryQuery } from '../hooks/requests.js';
 import { useSession } from '../hooks/session.js';
@@ -110,17 +110,7 @@ function Differences({ number, changes, schemas }: VersionDetail): ReactNode {
       {changes.length === 0 && (
         <p className="muted">{number === 1 ? 'The first version.' : 'Clients see no change.'}</p>
       )}
-      <ul className="changes">
-        {changes.map(({ severity, message, usage }, at) => (
-          <li key={at}>
-            <span className={`badge ${severity}`}>{severity}</span>
-            <div>
-              {message}
-              {usage && <UsageTable usage={usage} />}
-            </div>
-          </li>
-        ))}
-      </ul>
+      <ChangeList changes={changes} />
       {schemas.map((pair) => (
         <SchemaDiff key={pair.subgraph} {...pair} />
       ))}

@@ -9,10 +9,10 @@ export interface Draft {
 }
 
 const KEY = 'braid-draft';
-const BLANK: Draft = { query: '', operationName: '', variables: '', headers: '' };
+export const BLANK_DRAFT: Draft = { query: '', operationName: '', variables: '', headers: '' };
 
 export function loadDraft(): Draft {
-  return { ...BLANK, ...(JSON.parse(sessionStorage.getItem(KEY) ?? '{}') as Partial<Draft>) };
+  return { ...BLANK_DRAFT, ...(JSON.parse(sessionStorage.getItem(KEY) ?? '{}') as Partial<Draft>) };
 }
 
 /** Headers are left out, as they hold a user's token. */

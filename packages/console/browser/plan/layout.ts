@@ -1,7 +1,7 @@
 import type { ExplainedStep } from '@braid/registry-client';
 
-export const BOX = { width: 204, height: 58 };
-const GAP = { x: 48, y: 14 };
+export const BOX = { width: 180, height: 58 };
+const GAP = { x: 36, y: 14 };
 
 export interface Placed {
   readonly step: ExplainedStep;

@@ -1,5 +1,6 @@
 import type { ExplainedStep, Explanation } from '@braid/registry-client';
 import { useState, type ReactNode } from 'react';
+import { Code } from '../code/code.js';
 import { pluralize, formatMs } from '../components/format.js';
 import { SubgraphTag } from '../components/subgraph-tag.js';
 import { Diagram } from './diagram.js';
@@ -41,7 +42,7 @@ export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }):
         {run && (
           <section className="card" aria-label="Result">
             <h2>Result</h2>
-            <pre>{JSON.stringify(run.result, null, 2)}</pre>
+            <Code language="json" text={JSON.stringify(run.result, null, 2)} />
           </section>
         )}
       </div>
@@ -60,7 +61,7 @@ function StepView({ id, subgraph, sends, selection }: ExplainedStep): ReactNode 
           Sends <code>{sends}</code>
         </p>
       )}
-      <pre>{selection}</pre>
+      <Code text={selection} />
     </section>
   );
 }
