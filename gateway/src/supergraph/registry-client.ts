@@ -3,10 +3,8 @@ import { ConfigError, decodeText } from '@braid/runtime';
 
 const TIMEOUT_MS = 5000;
 
-/** The registry rejected the token or knows nothing of contracts, and a retry would get the same response. */
-export class RegistryAuthError extends ConfigError {}
-
-class RegistryStatusError extends ConfigError {
+/** The registry answered, but not with what was asked for. */
+class RegistryError extends ConfigError {
   constructor(
     message: string,
     readonly status: number,
@@ -14,6 +12,9 @@ class RegistryStatusError extends ConfigError {
     super(message);
   }
 }
+
+/** The registry rejected the token or knows nothing of contracts, and a retry would get the same response. */
+export class RegistryAuthError extends RegistryError {}
 
 /** The two routes of a registry that a gateway uses. */
 export class RegistryClient {
@@ -40,6 +41,7 @@ export class RegistryClient {
     if (contract !== undefined && headers.get('braid-contract') !== contract) {
       throw new RegistryAuthError(
         `The registry at ${this.origin} did not send the contract "${contract}". Upgrade it to a release with contracts.`,
+        status,
       );
     }
     if (status === 304 && this.#latest) return this.#latest.sdl;
@@ -81,10 +83,11 @@ export class RegistryClient {
       const wanted = status === 401 ? 'a token that it knows' : `a token that may read ${graph}`;
       throw new RegistryAuthError(
         `The registry at ${this.origin} rejected the gateway. Set BRAID_REGISTRY_TOKEN to ${wanted}.`,
+        status,
       );
     }
     const missing = this.contract === undefined ? 'has no supergraph yet' : `does not have ${graph}`;
-    throw new RegistryStatusError(
+    throw new RegistryError(
       `The registry at ${this.origin} ${status === 404 ? missing : `answered with status ${status}`}.`,
       status,
     );

@@ -19,7 +19,10 @@ export function registrySource(
   const file = fileFor(client, cacheFile);
   // The first line says whose supergraph it is, in case the settings of two gateways lead to one file.
   const heading = contract === undefined ? '' : `${CONTRACT_HEADING}${contract}\n`;
+  let isForbidden = false;
   async function lastGood(): Promise<string | undefined> {
+    // The token is for another graph, so the saved one is not what this gateway is meant to serve.
+    if (isForbidden) return undefined;
     const text = await readFile(file, 'utf8').catch(() => undefined);
     const sdl = text?.startsWith(heading) ? text.slice(heading.length) : undefined;
     return sdl?.startsWith(CONTRACT_HEADING) ? undefined : sdl;
@@ -32,6 +35,7 @@ export function registrySource(
       try {
         return await client.supergraph(signal);
       } catch (error) {
+        isForbidden = error instanceof RegistryAuthError && error.status === 403;
         if (error instanceof RegistryAuthError || (await lastGood()) !== undefined) throw error;
         const { message } = error as Error;
         if (message !== complaint) logger.warn({ reason: message }, 'waiting for a supergraph');
