@@ -1,6 +1,6 @@
 import { ConfigError, remoteKeys, type KeySet, type Logger } from '@braid/runtime';
 import { GraphQLError } from 'graphql';
-import { createLocalJWKSet, errors, jwtVerify, type JSONWebKeySet } from 'jose';
+import { createLocalJWKSet, errors, jwtVerify, type JSONWebKeySet, type JWTPayload } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { forbidden, serviceUnavailable, unauthenticated } from './errors.js';
@@ -64,13 +64,13 @@ const claimsSchema = z.object({
 });
 
 /** The claims of an access token, apart from its times. */
-export function claimsOf({ id, role, sessionId, isSuspended, standingVersion }: Viewer): Record<string, string> {
+export function claimsOf({ id, role, sessionId, isSuspended, standingVersion }: Viewer): JWTPayload {
   const claims = { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope: SCOPES[role] };
-  return Object.assign(
-    claims,
-    standingVersion ? { ver: standingVersion } : {},
-    isSuspended ? { suspended: true, scope: '' } : {},
-  );
+  return {
+    ...claims,
+    ...(standingVersion && { ver: standingVersion }),
+    ...(isSuspended && { suspended: true, scope: '' }),
+  };
 }
 
 /** The keys that verify tokens, from a given JWKS or from its URL. */

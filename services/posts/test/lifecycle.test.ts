@@ -95,7 +95,7 @@ describe('unpublishing', () => {
     ];
     const before = await seen();
 
-    for (const _ of [1, 2]) {
+    for (let time = 0; time < 2; time++) {
       expect((await posts.act(writer, 'unpublish', id)).post).toMatchObject({ status: 'DRAFT', publishedAt: null });
     }
     expect(await seen()).toEqual([null, ['Later'], [], [], []]);
