@@ -14,6 +14,7 @@ let bed: TestBed;
 let url: string;
 let path: string;
 let admin: string;
+let postsDb: Awaited<ReturnType<typeof openServiceTables>>;
 /** Each test has a source of its own, and a user of that name. */
 let name: string;
 let tests = 0;
@@ -30,6 +31,7 @@ beforeAll(async () => {
     folder.remove,
   );
   url = graph.url;
+  postsDb = await openServiceTables(TRANSFERS[1]!.service, bed.database);
   await signUp(url, 'admin');
   await grantRole(bed.database, 'admin', 'ADMIN');
   admin = (await signIn(url, 'admin', PASSWORD))!;
@@ -153,8 +155,9 @@ const FORMATS = {
 /** Rows of the writer's, in the order of the file. */
 async function storedPosts(columns: string): Promise<unknown[]> {
   const { id } = await writer<{ id: string }>('id');
-  const db = await openServiceTables(TRANSFERS[1]!.service, bed.database);
-  const { rows } = await sql`select ${sql.raw(columns)} from posts where author_id = ${id} order by id`.execute(db);
+  const { rows } = await sql`select ${sql.raw(columns)} from posts where author_id = ${id} order by id`.execute(
+    postsDb,
+  );
   return JSON.parse(JSON.stringify(rows));
 }
 
@@ -280,6 +283,46 @@ describe.each(Object.entries(FORMATS))('posts from another system, as %s', (_, f
   });
 });
 
+describe('the limits of posts', () => {
+  it('let a draft be empty and a post be long, and give a plain excerpt', async () => {
+    const body = `# Essay\n\n<b>Bold</b> ${'word '.repeat(12_000)}`;
+    const posts = [
+      { ...POST, body },
+      { id: 2, userId: 1, title: '', body: ' ', status: 'draft' },
+    ];
+    expect(await load({ users: [user()], posts })).toEqual(['users +1 =0', 'posts +2 =0']);
+    const excerpt = expect.stringMatching(/^Essay Bold word /);
+    await expectWriter('posts { nodes { body excerpt } }', { posts: { nodes: [{ body, excerpt }] } });
+    const unfit = [
+      { ...POST, id: 3, body: 'x'.repeat(250_001) },
+      { ...POST, id: 4, title: '' },
+    ];
+    expect(await problemsOf({ posts: unfit })).toEqual([
+      expect.stringMatching(/column "body": .* must be at most 250000 characters long/),
+      expect.stringMatching(/column "title": a value is required/),
+    ]);
+  });
+
+  it("keep a new slug off another post's earlier one", async () => {
+    await load({ users: [user()], posts: [{ ...POST, earlierSlugs: `/${name}/` }] });
+    expect(await problemsOf({ posts: [{ ...POST, id: 2, slug: name }] })).toEqual([
+      expect.stringContaining('is an earlier slug of an existing post'),
+    ]);
+  });
+});
+
+describe('a comment with the name of a guest', () => {
+  it('is kept, unless it also has an author', async () => {
+    await load({ ...everything(), comments: [{ ...COMMENT, guest_name: 'Zoë' }] });
+    await expectWriter('posts { nodes { comments { nodes { guestName } } } }', {
+      posts: { nodes: [{ comments: { nodes: [{ guestName: 'Zoë' }] } }] },
+    });
+    expect(await problemsOf({ comments: [{ ...COMMENT, id: 2, userId: 1, guestName: 'Zoë' }] })).toEqual([
+      expect.stringContaining('column "userId": "1" is given beside the name of a guest'),
+    ]);
+  });
+});
+
 describe('JSON that may hold a draft', () => {
   const withPosts = (...changes: object[]) => ({
     users: [user()],
@@ -394,9 +437,7 @@ describe('the rules that span rows', () => {
   it('add no rows for a user whose deletion overtakes the checks', async () => {
     await load({ users: [user()] });
     const { id } = await writer<{ id: string }>('id');
-    await sql`insert into tombstones (id) values (${id})`.execute(
-      await openServiceTables(TRANSFERS[1]!.service, bed.database),
-    );
+    await sql`insert into tombstones (id) values (${id})`.execute(postsDb);
     await expect(load({ posts: [POST] })).rejects.toThrow('so no posts were added');
   });
 });

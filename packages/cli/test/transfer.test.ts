@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Note } from '@braid/transfer';
 import { describe, expect, it } from 'vitest';
 import { withProgressBar } from '../src/transfer/progress-bar.js';
 import { summaryOf } from '../src/transfer/summary.js';
@@ -55,6 +56,22 @@ describe('the summary', () => {
       'Ignored columns of users: phone, \\u001b[2J.',
       'Ignored parts of the file: albums.',
       'This was a dry run: nothing was written.',
+    ]);
+  });
+
+  it("lists what another system's export has that is not taken as it is", () => {
+    const notes: Note[] = [
+      { section: 'changed', what: 'slugs that were taken', count: 1, examples: ['a is now a-2'] },
+      { section: 'left out', what: 'pages', count: 1200, examples: ['About\nus', '\u001b[2J'] },
+      { section: 'left out', what: 'pingbacks', count: 2, examples: [] },
+    ];
+    expect(summaryOf({ outcome: 'imported', tallies: [], ignoredLists: [], notes }, false).split('\n')).toEqual([
+      'The file has no rows.',
+      'Left out:',
+      '  pages: 1,200 (About us; \\u001b[2J; …)',
+      '  pingbacks: 2',
+      'Changed:',
+      '  slugs that were taken: 1 (a is now a-2)',
     ]);
   });
 

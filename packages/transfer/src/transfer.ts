@@ -3,6 +3,7 @@ import type { Envelope, EventKind } from '@braid/events';
 import type { IdKind, ServiceDefinition } from '@braid/kit';
 import type { Kysely, RawBuilder } from 'kysely';
 import type { z } from 'zod';
+import type { Notes } from './notes.js';
 
 /** How a service imports and exports rows. Its main table and its kind of row have the service's name. */
 export interface Transfer<Valid = unknown> {
@@ -23,10 +24,33 @@ export interface Transfer<Valid = unknown> {
   toRow(valid: Valid, now: string): Record<string, unknown>;
   /** Checks that need more than one row, such as uniqueness. */
   readonly checks: readonly Check[];
+  readonly adapter?: Adapter<Valid>;
+  /** What `toRow` gives for other tables than the main one: those columns' SQL types, and what writes them there. */
+  readonly related?: {
+    readonly columns: Readonly<Record<string, string>>;
+    /** Runs in the transaction that has added the `staged` rows. */
+    write(staged: RawBuilder<unknown>, tx: Kysely<unknown>): Promise<unknown>;
+  };
+  /** Brings the search index up to date, after an import or a restore has committed. */
+  index?(db: Kysely<unknown>): Promise<void>;
   /** Which rows are drafts, as a condition on the table's columns. */
   readonly drafts?: string;
   /** The rows that nothing may refer to: a condition on the table's columns, and what such a row is. */
   readonly unreferenceable?: { readonly when: string; readonly what: string };
+  /**
+   * What other services hear by events of a row's status, as a select list, and the rows that they must hear it of.
+   * An import sends no such events, and an export holds none that were on their way.
+   */
+  readonly status?: { readonly columns: string; readonly when: string };
+  /**
+   * The table in which this service keeps the `status` of another kind, and what merges `rows` like its own into it.
+   * The rows of an adapted file may therefore refer to that kind's unreferenceable rows.
+   */
+  readonly follows?: {
+    readonly kind: string;
+    readonly table: string;
+    write(rows: RawBuilder<unknown>, tx: Kysely<unknown>): Promise<unknown>;
+  };
   /** The event by which other services learn that a row is gone, and its field for the id. */
   readonly deletion?: { readonly event: Pick<EventKind<Envelope['data']>, 'type' | 'version'>; readonly field: string };
   /** Where the tables hold other services' ids, as `table.column`, by those services' names. */
@@ -35,8 +59,31 @@ export interface Transfer<Valid = unknown> {
   readonly notExported?: readonly string[];
 }
 
+/** Makes the rows of another system's export fit, since its owner did not write it and cannot be asked to edit it. */
+export interface Adapter<Valid> {
+  /** Replaces or removes, in place, the values that `rules` would reject. */
+  fit(input: Record<string, unknown>, notes: Notes): void;
+  /** Used in place of the transfer's own. */
+  readonly rules: z.ZodType<Valid>;
+  /** Changes the staged rows that would fail the transfer's checks. */
+  resolveConflicts?(staged: Staged): Promise<void>;
+  /** Used in place of the transfer's own, for the conflicts that remain. */
+  readonly checks?: readonly Check[];
+}
+
+/**
+ * The rows to be added, in a temporary table with the main table's columns and `position`. A row that turns out to be a
+ * stored one takes that row's `id`, and `is_stored` is set.
+ */
+export interface Staged {
+  readonly db: Kysely<unknown>;
+  readonly table: RawBuilder<unknown>;
+  readonly notes: Notes;
+}
+
 export type Column = {
-  readonly required?: true;
+  /** With `header`, a CSV file must have the column, and the rules say when a cell may be empty. */
+  readonly required?: true | 'header';
   /** Other names for the column. A row that has two of them must agree with itself. */
   readonly aliases?: readonly string[];
   /** Names that are read only when the column and those earlier in this list have no value. */

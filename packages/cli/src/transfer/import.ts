@@ -10,16 +10,20 @@ export const runImport = defineCommand(
   {
     name: 'import',
     about:
-      'Loads users, posts and comments from JSON, JSON Lines or CSV, or restores an export. FILE may be - for\n' +
-      'standard input. With the embedded database, stop "braid up" first.',
+      'Loads users, posts and comments from JSON, JSON Lines, CSV or a WordPress export (WXR), or restores an\n' +
+      'export. FILE may be - for standard input. With the embedded database, stop "braid up" first.',
     operands: ['FILE'],
     flags: {
       as: { value: 'KIND', help: 'users, posts or comments, for a file of one kind' },
-      source: { value: 'NAME', help: "The data set that the file's ids belong to (default)" },
+      source: {
+        value: 'NAME',
+        help: "The data set that the file's ids belong to (a WordPress site's address, or default)",
+      },
       'date-order': { value: 'ORDER', help: 'dmy or mdy, for dates such as 01/02/2024' },
       'time-zone': { value: 'ZONE', help: 'The zone of times that name none, such as Europe/Paris (UTC)' },
       encoding: { value: 'NAME', help: 'For a file that is not UTF-8, UTF-16 or Windows-1252' },
       'ignore-columns': { value: 'NAMES', help: 'Columns not to read, with commas between' },
+      'skip-changed': { help: 'Skip the rows that have changed since they were imported, rather than stop' },
       'dry-run': { help: 'Check the file and write nothing' },
       data: DATA_FLAG,
     },
@@ -28,7 +32,7 @@ export const runImport = defineCommand(
     const { env } = process;
     const { 'date-order': dateOrder, 'time-zone': timeZone, 'dry-run': dryRun = false } = flags;
     const ignoreColumns = flags['ignore-columns']?.split(',');
-    const options = { as, source, dateOrder, timeZone, ignoreColumns, dryRun };
+    const options = { as, source, dateOrder, timeZone, ignoreColumns, skipChanged: flags['skip-changed'], dryRun };
     const open = dryRun ? withTrialPlaces : withPlaces;
 
     const file = await openSource(FILE, encoding);

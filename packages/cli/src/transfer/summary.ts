@@ -1,7 +1,12 @@
-import type { ImportResult, RowCounts } from '@braid/transfer';
+import type { ImportResult, Note, RowCounts } from '@braid/transfer';
 import { oneLine } from '../terminal/text.js';
 
 const MAX_NAMES_SHOWN = 30;
+const HEADINGS: Record<Note['section'], string> = {
+  drafts: 'Kept as drafts',
+  'left out': 'Left out',
+  changed: 'Changed',
+};
 const LIST = new Intl.ListFormat('en-GB');
 
 /** Such as "1 user, 1,200 posts and 0 comments". */
@@ -28,7 +33,10 @@ function restoreLines(
   ];
 }
 
-function importLines({ tallies, ignoredLists }: ImportResult & { outcome: 'imported' }, isDryRun: boolean): string[] {
+function importLines(
+  { tallies, ignoredLists, notes = [] }: ImportResult & { outcome: 'imported' },
+  isDryRun: boolean,
+): string[] {
   const added = Object.fromEntries(tallies.map(({ kind, added }) => [kind, added]));
   const known = tallies.filter(({ known }) => known > 0).map(({ kind, known }) => [kind, known] as const);
 
@@ -43,10 +51,24 @@ function importLines({ tallies, ignoredLists }: ImportResult & { outcome: 'impor
     if (ignoredColumns.length > 0) lines.push(`Ignored columns of ${kind}: ${namesOf(ignoredColumns)}.`);
   }
   if (ignoredLists.length > 0) lines.push(`Ignored parts of the file: ${namesOf(ignoredLists)}.`);
+  lines.push(...noteLines(notes));
   if (added.users && !isDryRun) {
-    lines.push('Imported users cannot sign in until an admin issues them a token to set a password.');
+    lines.push('Imported users have no password. They set one by a reset mail, or with a token from an admin.');
   }
   return lines;
+}
+
+function noteLines(notes: readonly Note[]): string[] {
+  return Object.entries(HEADINGS).flatMap(([section, heading]) => {
+    const lines = notes
+      .filter((note) => note.section === section)
+      .map(({ what, count, examples }) => {
+        const named = examples.filter((example) => example !== '');
+        const shown = named.length === 0 ? '' : ` (${[...named, ...(count > named.length ? ['…'] : [])].join('; ')})`;
+        return `  ${oneLine(`${what.slice(0, 100)}: ${count.toLocaleString('en')}${shown}`)}`;
+      });
+    return lines.length === 0 ? [] : [`${heading}:`, ...lines];
+  });
 }
 
 function namesOf(names: readonly string[]): string {

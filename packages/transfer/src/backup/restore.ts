@@ -1,14 +1,14 @@
-import type { Envelope } from '@braid/events';
 import { invalidateAll } from '@braid/kit';
 import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
 import type { Source } from '../read/source.js';
-import type { Session } from '../store/session.js';
+import { indexAll, type Session } from '../store/session.js';
+import { stageStatuses } from '../store/statuses.js';
 import type { OnProgress } from '../transfer.js';
 import type { RowCounts } from './format.js';
 import { stageExport, type StagedExport, type StagedTable } from './stage-export.js';
 import { exportedTables, type Table } from './tables.js';
-import { unfinishedDeletions } from './unfinished-deletions.js';
+import { foreignIdsOf, unfinishedDeletions } from './unfinished-deletions.js';
 
 export interface Restored {
   readonly outcome: 'restored';
@@ -36,8 +36,9 @@ export async function restore(
 
   for (const session of dryRun ? [] : sessions.filter(({ kind }) => !known.includes(kind))) {
     onProgress(`Restoring ${session.kind}`);
-    await restoreService(session, staged, await unfinishedDeletions(session, sessions, tables));
+    await restoreService(session, sessions, staged);
   }
+  if (!dryRun) await indexAll(sessions, onProgress);
   const mainTables = tables.filter(({ service, table }) => service === table);
   const counts = Object.fromEntries(mainTables.map(({ service, rows }) => [service, rows]));
   return { outcome: 'restored', createdAt: header.createdAt, counts, known };
@@ -51,8 +52,14 @@ async function assertEmpty(db: Kysely<unknown>, kind: string): Promise<void> {
   );
 }
 
-async function restoreService(session: Session, { header, tables }: StagedExport, events: Envelope[]): Promise<void> {
+async function restoreService(
+  session: Session,
+  sessions: readonly Session[],
+  { header, tables }: StagedExport,
+): Promise<void> {
   const { db, kind } = session;
+  const events = await unfinishedDeletions(session, sessions, tables);
+  const writeStatuses = await stageStatuses(session, sessions, (followed) => foreignIdsOf(session, followed, tables));
   const targets = await exportedTables(session);
   await db.transaction().execute(async (tx) => {
     await sql`lock table ${sql.id(kind)} in exclusive mode`.execute(tx);
@@ -64,6 +71,7 @@ async function restoreService(session: Session, { header, tables }: StagedExport
       const table = tables.find(({ service, table }) => service === kind && table === target.name);
       if (table) await fill(tx, target, table);
     }
+    await writeStatuses(tx);
     await sql`
       insert into inbox (id, event)
       select (event->>'id')::uuid, event from jsonb_array_elements(${JSON.stringify(events)}::text::jsonb) as event

@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
 import type { Session } from '../store/session.js';
 
-// Pending events are not exported. A restore works out which deletions are unfinished.
-const NEVER_EXPORTED = ['migrations', 'outbox', 'inbox', 'restored_exports'];
+// Pending events are not exported. A restore works out which deletions and changes of status are unfinished.
+// Standings only correct tokens that were signed earlier, and no such token is valid after a restore.
+const NEVER_EXPORTED = ['migrations', 'outbox', 'inbox', 'restored_exports', 'standings'];
 
 export interface Table {
   readonly name: string;

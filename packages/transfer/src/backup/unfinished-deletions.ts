@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Envelope } from '@braid/events';
-import { sql } from 'kysely';
+import { sql, type RawBuilder } from 'kysely';
 import { pagesOfKeys, sessionOf, type Session } from '../store/session.js';
 import type { StagedTable } from './stage-export.js';
 
@@ -13,24 +13,18 @@ export async function unfinishedDeletions(
   sessions: readonly Session[],
   tables: readonly StagedTable[],
 ): Promise<Envelope[]> {
-  const stagedAs = (service: string, name: string | undefined) =>
-    tables.find((table) => table.service === service && table.table === name)?.staged;
   const events: Envelope[] = [];
 
-  for (const [kind, places] of Object.entries(session.transfer.foreignIds ?? {})) {
+  for (const kind of Object.keys(session.transfer.foreignIds ?? {})) {
     const owner = sessionOf(sessions, kind);
-    const ownersRows = stagedAs(kind, kind);
+    const ownersRows = tables.find(({ service, table }) => service === kind && table === kind)?.staged;
     const { deletion } = owner.transfer;
-    const selects = places.flatMap((place) => {
-      const [table, column] = place.split('.');
-      const staged = stagedAs(session.kind, table);
-      return staged ? sql`select ${sql.id(column!)} from ${sql.id(staged)}` : [];
-    });
-    if (!ownersRows || !deletion || selects.length === 0) continue;
+    const named = foreignIdsOf(session, kind, tables);
+    if (!ownersRows || !deletion || !named) continue;
 
     await sql`create index if not exists ${sql.id(`${ownersRows}_id`)} on ${sql.id(ownersRows)} (id);
       analyze ${sql.id(ownersRows)}`.execute(owner.db);
-    for await (const ids of pagesOfKeys(session.db, sql.join(selects, sql` union all `))) {
+    for await (const ids of pagesOfKeys(session.db, named)) {
       const { rows } = await sql<{ gone: string }>`
         select gone from unnest(${ids}::text[]) as gone
         where not exists (select from ${sql.id(ownersRows)} where id = gone)`.execute(owner.db);
@@ -43,4 +37,18 @@ export async function unfinishedDeletions(
     }
   }
   return events;
+}
+
+/** A query for the ids of another kind that a service's staged rows name. An older export may lack a table or a column. */
+export function foreignIdsOf(
+  session: Session,
+  kind: string,
+  tables: readonly StagedTable[],
+): RawBuilder<unknown> | undefined {
+  const selects = (session.transfer.foreignIds?.[kind] ?? []).flatMap((place) => {
+    const [name, column = ''] = place.split('.');
+    const table = tables.find(({ service, table }) => service === session.kind && table === name);
+    return table?.columns.includes(column) ? sql`select ${sql.id(column)} from ${sql.id(table.staged)}` : [];
+  });
+  return selects.length === 0 ? undefined : sql.join(selects, sql` union all `);
 }

@@ -1,9 +1,12 @@
+import { UsageError } from '@braid/runtime';
 import { sql } from 'kysely';
+import { Notes, type Note } from '../notes.js';
 import { readEntries } from '../read/entries.js';
 import type { Source } from '../read/source.js';
-import type { Session } from '../store/session.js';
+import { indexAll, type Session } from '../store/session.js';
 import type { OnProgress, Transfer } from '../transfer.js';
 import { DateReader, type DateOptions } from '../values/dates.js';
+import { findWxrRoot, WxrFile } from '../wordpress/wxr.js';
 import { fillStages } from './fill-stages.js';
 import { Problems } from './problems.js';
 import { incomingRows, resolveReferences } from './references.js';
@@ -12,6 +15,9 @@ import { RowReader } from './row-reader.js';
 import { Stage } from './stage.js';
 import { writeStage } from './write-stage.js';
 
+/** PHP may have printed pages of warnings before an export's first tag. */
+const HEAD_LENGTH = 256 * 1024;
+
 export interface RowOptions extends DateOptions {
   /** The one kind that the file holds, unless it names its own lists. */
   readonly as?: string | undefined;
@@ -19,6 +25,8 @@ export interface RowOptions extends DateOptions {
   readonly source?: string | undefined;
   /** Names in the file that are not to be read, whatever they look like. */
   readonly ignoreColumns?: readonly string[] | undefined;
+  /** Whether a row that was imported before with other content is skipped rather than rejected. */
+  readonly skipChanged?: boolean | undefined;
   readonly dryRun?: boolean | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
@@ -38,6 +46,8 @@ export interface ImportedRows {
   /** For each kind that the file has rows of. */
   readonly tallies: readonly Tally[];
   readonly ignoredLists: readonly string[];
+  /** For another system's export: what it has that was not taken over as it was. */
+  readonly notes?: readonly Note[];
 }
 
 /** The import reads, checks, and only then writes. */
@@ -47,11 +57,20 @@ export async function prepareImport(
   options: RowOptions,
 ): Promise<(sessions: readonly Session[]) => Promise<ImportedRows>> {
   const dates = new DateReader(options);
-  const reading = { dates, now: new Date().toISOString(), ignoreColumns: options.ignoreColumns ?? [] };
+  const wxrRoot = findWxrRoot(await file.text.peek(HEAD_LENGTH), options.as !== undefined);
+  if (wxrRoot !== undefined && (options.as ?? options.ignoreColumns) !== undefined) {
+    throw new UsageError(
+      `${file.name} is a WordPress export, which is read whole. Leave out --as and --ignore-columns.`,
+    );
+  }
+  const wxr = wxrRoot === undefined ? undefined : new WxrFile(file, wxrRoot, new Notes());
+  const notes = wxr?.notes;
+  const reading = { dates, now: new Date().toISOString(), ignoreColumns: options.ignoreColumns ?? [], notes };
   const readers = new Map(transfers.map((transfer) => [transfer.service.name, new RowReader(transfer, reading)]));
   const kinds = new Map([...readers].map(([kind, { names }]) => [kind, names]));
   const ignoredLists: string[] = [];
-  const entries = await readEntries(file, { kinds, as: options.as, didIgnoreList: (name) => ignoredLists.push(name) });
+  const didIgnoreList = (name: string) => ignoredLists.push(name);
+  const entries = wxr?.entries() ?? (await readEntries(file, { kinds, as: options.as, didIgnoreList }));
 
   return async (sessions) => {
     const problems = new Problems(file.name);
@@ -62,45 +81,62 @@ export async function prepareImport(
     await fillStages(entries, stages, dates, problems, () => options.onProgress?.('Reading', file.fractionRead()));
     problems.throwIfAny();
     for (const { guard } of readers.values()) guard.stopIfAny(file.name);
-    return { outcome: 'imported', tallies: await checkAndWrite(stages, problems, options), ignoredLists };
+    const source = options.source ?? wxr?.source() ?? 'default';
+    const tallies = await checkAndWrite(stages, problems, { ...options, source, notes });
+    return { outcome: 'imported', tallies, ignoredLists, ...(notes && { notes: notes.list() }) };
   };
 }
+
+type CheckOptions = RowOptions & { readonly source: string; readonly notes: Notes | undefined };
 
 /** Each service commits alone, so a second run adds what a first did not reach. */
 async function checkAndWrite(
   stages: ReadonlyMap<string, Stage>,
   problems: Problems,
-  options: RowOptions,
+  options: CheckOptions,
 ): Promise<Tally[]> {
-  const { source = 'default', onProgress = () => {} } = options;
+  const { source, onProgress = () => {} } = options;
   const tallies: Tally[] = [];
   for (const [kind, stage] of stages) {
     if (stage.size === 0) continue;
     onProgress(`Checking ${kind}`);
-    const known = await check(stage, stages, source);
-    const drafts = await stage.countDrafts();
-    tallies.push({ kind, added: stage.size - known, drafts, known, ignoredColumns: [...stage.reader.ignored] });
+    const known = await check(stage, stages, options);
+    const { drafts: isDraft } = stage.session.transfer;
+    const drafts = isDraft === undefined ? 0 : await stage.count(isDraft);
+    const stored = options.notes ? await stage.count('is_stored') : 0;
+    tallies.push({
+      kind,
+      added: stage.size - known - stored,
+      drafts,
+      known,
+      ignoredColumns: [...stage.reader.ignored],
+    });
   }
   problems.throwIfAny();
 
-  for (const { kind, added } of options.dryRun ? [] : tallies) {
+  const sessions = [...stages.values()].map(({ session }) => session);
+  for (const { kind, known } of options.dryRun ? [] : tallies) {
     onProgress(`Writing ${kind}`);
-    if (added > 0) await writeStage(stages.get(kind)!, source);
+    const stage = stages.get(kind)!;
+    if (stage.size > known) await writeStage(stage, sessions, source);
   }
+  if (!options.dryRun) await indexAll(sessions, onProgress);
   return tallies;
 }
 
 /** Leaves only new rows in the staging table, and returns how many others there were. */
-async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, source: string): Promise<number> {
+async function check(stage: Stage, stages: ReadonlyMap<string, Stage>, options: CheckOptions): Promise<number> {
+  const { source, skipChanged = false, notes } = options;
   await stage.finish();
   await recognizeOriginals(stage, source);
-  await checkIds(stage, source);
+  await checkIds(stage, source, skipChanged);
   const known = await dropKnown(stage, source);
   await stage.reportPossibleDrafts();
-  await resolveReferences(stage, stages, source);
+  await resolveReferences(stage, stages, source, notes !== undefined);
 
   const { db, transfer } = stage.session;
-  for (const rule of transfer.checks) {
+  if (notes) await transfer.adapter?.resolveConflicts?.({ db, table: stage.table, notes });
+  for (const rule of (notes && transfer.adapter?.checks) ?? transfer.checks) {
     const violations = await rule.violations(incomingRows(stage), db);
     await stage.report(
       rule.column,

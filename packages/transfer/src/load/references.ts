@@ -14,7 +14,12 @@ export interface Reference {
 export function referencesOf({ session: { kind, transfer } }: Stage): Reference[] {
   return Object.entries(transfer.columns).flatMap(([column, definition]) =>
     definition.type === 'reference'
-      ? { column, to: definition.to, links: `links_${kind}_${column.toLowerCase()}`, isRequired: !!definition.required }
+      ? {
+          column,
+          to: definition.to,
+          links: `links_${kind}_${column.toLowerCase()}`,
+          isRequired: definition.required === true,
+        }
       : [],
   );
 }
@@ -26,15 +31,17 @@ export async function resolveReferences(
   stage: Stage,
   stages: ReadonlyMap<string, Stage>,
   source: string,
+  isAdapted: boolean,
 ): Promise<void> {
-  const { db } = stage.session;
+  const { db, transfer } = stage.session;
   for (const reference of referencesOf(stage)) {
     const [column, links] = [sql.id(reference.column), sql.id(reference.links)];
     await sql`create temporary table ${links} (key text collate "C", id text collate "C", reason text)`.execute(db);
 
+    const acceptsAny = isAdapted && transfer.follows?.kind === reference.to;
     const writer = new RowWriter(db, reference.links);
     for await (const keys of pagesOfKeys(db, sql`select ${column} from ${stage.table}`)) {
-      for (const link of await lookUp(stages.get(reference.to)!, keys, source, reference))
+      for (const link of await lookUp(stages.get(reference.to)!, keys, source, reference, acceptsAny))
         await writer.add(JSON.stringify(link));
     }
     await writer.finish();
@@ -56,9 +63,10 @@ async function lookUp(
   keys: string[],
   source: string,
   { isRequired }: Reference,
+  acceptsAny: boolean,
 ): Promise<unknown[]> {
   const { db, kind, transfer } = session;
-  const isUnfit = sql.raw(transfer.unreferenceable?.when ?? 'false');
+  const isUnfit = sql.raw(acceptsAny ? 'false' : (transfer.unreferenceable?.when ?? 'false'));
   const missing = `is not among the ${kind} of this file or of earlier ones. Import those first, with the same --source`;
   // "limit 1" keeps each look-up on its index: a page is small beside the tables.
   const { rows } = await sql`
@@ -91,5 +99,5 @@ export function incomingRows(stage: Stage): RawBuilder<unknown> {
   const joins = references.map(
     ({ column, links }) => sql`left join ${sql.id(links)} on ${sql.id(links, 'key')} = staged.${sql.id(column)}`,
   );
-  return sql`(select position, ${sql.join(columns)} from ${stage.table} as staged ${sql.join(joins, sql` `)})`;
+  return sql`(select position, ${sql.join(columns)} from ${stage.table} as staged ${sql.join(joins, sql` `)} where not is_stored)`;
 }

@@ -13,8 +13,8 @@ export async function recognizeOriginals({ table, session }: Stage, source: stri
     end`.execute(session.db);
 }
 
-/** Reports ids that the file repeats, and those that `source` has used for other content. */
-export async function checkIds(stage: Stage, source: string): Promise<void> {
+/** Reports ids that the file repeats, and, unless they are to be skipped, those that `source` has used for other content. */
+export async function checkIds(stage: Stage, source: string, skipChanged: boolean): Promise<void> {
   const { table } = stage;
   await stage.report(
     'id',
@@ -28,7 +28,10 @@ export async function checkIds(stage: Stage, source: string): Promise<void> {
       ) as repeated using (key)
       where position > first`,
   );
-  const changed = 'was imported before with other content. If this is another data set, add --source NAME';
+  if (skipChanged) return;
+  const changed =
+    'was imported before with other content. If this is another data set, add --source NAME. ' +
+    'If it is a later copy, add --skip-changed';
   await stage.report(
     'id',
     sql`

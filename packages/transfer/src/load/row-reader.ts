@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { checkInput } from '@braid/kit';
+import type { Notes } from '../notes.js';
 import { ColumnNames, plainName } from '../read/column-names.js';
 import type { Entry } from '../read/source.js';
 import type { Column, Transfer } from '../transfer.js';
@@ -38,6 +39,8 @@ export interface ReaderOptions {
   readonly now: string;
   /** Names in the file that are not to be read. */
   readonly ignoreColumns: readonly string[];
+  /** Given if the rows are to be made to fit, and told of each change. */
+  readonly notes?: Notes | undefined;
 }
 
 /** Turns a file's entries into one service's rows, under that service's rules. */
@@ -51,17 +54,19 @@ export class RowReader {
   readonly #ignoreColumns: readonly string[];
   readonly #dates: DateReader;
   readonly #now: string;
+  readonly #notes: Notes | undefined;
   readonly #columns: readonly (readonly [name: string, column: Column, sqlName: string])[];
   readonly #matched = new Map<string, Match>();
   readonly #spellings = new Map<string, string>();
 
-  constructor(transfer: Transfer, { dates, now, ignoreColumns }: ReaderOptions) {
+  constructor(transfer: Transfer, { dates, now, ignoreColumns, notes }: ReaderOptions) {
     this.guard = new VisibilityGuard(transfer);
     this.#ignoreColumns = ignoreColumns.map(plainName);
     this.names = new ColumnNames(transfer.columns);
     this.#transfer = transfer;
     this.#dates = dates;
     this.#now = now;
+    this.#notes = notes;
     this.#columns = Object.keys(transfer.columns)
       .sort()
       .map((name) => [name, transfer.columns[name]!, name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)]);
@@ -75,7 +80,7 @@ export class RowReader {
   read(entry: Entry): Row | RowProblem[] {
     if (entry.reason) return [{ reason: entry.reason }];
     const row = this.#read(entry, false);
-    if (Array.isArray(row) || !entry.names.some((name) => this.#isNew(name))) return row;
+    if (Array.isArray(row) || this.#notes || !entry.names.some((name) => this.#isNew(name))) return row;
     const original = this.#read(entry, true);
     return Array.isArray(original) ? row : { ...row, originalDigest: original.digest };
   }
@@ -96,19 +101,27 @@ export class RowReader {
       const value = this.#readCell(cells[name], column);
       if (value instanceof InvalidCell) reasons.set(name, value.reason);
       else if (value !== undefined) input[name] = value;
-      else if (column.required) reasons.set(name, 'is required');
       else if (column.visibility === 'expected' && name in sources) input[name] = null;
       if (column.visibility === 'expected' && input[name]) this.publishedBy ??= sources[name];
     }
 
-    const checked = checkInput(this.#transfer.rules, input);
+    const adapter = this.#notes && this.#transfer.adapter;
+    adapter?.fit(input, this.#notes!);
+    for (const [name, { required }] of this.#columns) {
+      if (required === true && input[name] === undefined && !reasons.has(name)) reasons.set(name, 'is required');
+    }
+
+    const checked = checkInput((adapter ?? this.#transfer).rules, input);
     for (const { field, message } of 'userErrors' in checked ? checked.userErrors : []) {
       if (!reasons.has(field!)) reasons.set(field!, problemIn(message));
     }
-    if ('valid' in checked && reasons.size === 0) return this.#rowOf(key as string | undefined, input, checked.valid);
+    if ('valid' in checked && reasons.size === 0) {
+      const row = this.#rowOf(key as string | undefined, input, checked.valid);
+      return entry.isKnownByIdAlone ? { ...row, digest: digestOf([row.key]) } : row;
+    }
     return [...reasons].map(([name, reason]) => {
       const column = sources[name] ?? this.spellingOf(name);
-      const isDispensable = this.#isNew(column) && !this.#transfer.columns[name]?.visibility;
+      const isDispensable = !adapter && this.#isNew(column) && !this.#transfer.columns[name]?.visibility;
       return { column, value: cells[name], reason: isDispensable ? `${reason}. ${TO_IGNORE}` : reason };
     });
   }
@@ -189,9 +202,13 @@ export class RowReader {
       if (value !== undefined) content.push(name, value);
       if (type === 'reference') values[sqlName] = value ?? null;
     }
-    const digest = hash('sha256', JSON.stringify(content)).slice(0, 32);
+    const digest = digestOf(content);
     return { key: key ?? CONTENT_KEY + digest, digest, lacksVisibility, values };
   }
+}
+
+function digestOf(content: unknown[]): string {
+  return hash('sha256', JSON.stringify(content)).slice(0, 32);
 }
 
 /** The API says `"title" must not be blank.` or `"tags[2]" must …`; here the value is the subject. */

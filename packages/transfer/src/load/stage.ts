@@ -36,18 +36,24 @@ export class Stage {
   }
 
   async create(): Promise<void> {
+    const related = Object.entries(this.session.transfer.related?.columns ?? {}).map(
+      ([column, type]) => sql`null::${sql.raw(type)} as ${sql.id(column)},`,
+    );
     await sql`create temporary table ${this.table} as
       select 0 as position, 0 as line, id as key, null::uuid as digest, null::uuid as original_digest,
-        false as lacks_visibility, *
+        false as lacks_visibility, false as is_stored, ${sql.join(related, sql` `)} *
       from ${sql.id(this.session.kind)}
       with no data`.execute(this.session.db);
   }
 
   add({ key, digest, originalDigest, lacksVisibility, values }: Row, line: number, position: number): Promise<void> {
-    if (this.columns.length === 0) this.columns = ['id', ...Object.keys(values)];
+    if (this.columns.length === 0) {
+      const related = this.session.transfer.related?.columns ?? {};
+      this.columns = ['id', ...Object.keys(values).filter((column) => !(column in related))];
+    }
     const id = this.#ids.next().value;
     const staging = { position, line, key, digest, original_digest: originalDigest, lacks_visibility: lacksVisibility };
-    return this.#writer.add(JSON.stringify(Object.assign(values, staging, { id })));
+    return this.#writer.add(JSON.stringify(Object.assign(values, staging, { id, is_stored: false })));
   }
 
   /** Document stores leave a draft's `publishedAt` out, and other tools write `published` only where it is false. */
@@ -62,11 +68,10 @@ export class Stage {
     this.problems.add(problems, rows[0]?.total ?? 0);
   }
 
-  async countDrafts(): Promise<number> {
-    const { db, transfer } = this.session;
-    if (transfer.drafts === undefined) return 0;
-    const query = sql<{ count: number }>`select count(*)::integer from ${this.table} where ${sql.raw(transfer.drafts)}`;
-    return (await query.execute(db)).rows[0]!.count;
+  /** How many of the staged rows meet an SQL condition. */
+  async count(condition: string): Promise<number> {
+    const query = sql<{ count: number }>`select count(*)::integer from ${this.table} where ${sql.raw(condition)}`;
+    return (await query.execute(this.session.db)).rows[0]!.count;
   }
 
   async finish(): Promise<void> {

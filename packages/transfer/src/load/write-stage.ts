@@ -1,6 +1,8 @@
 import { invalidateAll } from '@braid/kit';
 import { ConfigError } from '@braid/runtime';
 import { sql, type Kysely } from 'kysely';
+import type { Session } from '../store/session.js';
+import { stageStatuses } from '../store/statuses.js';
 import { incomingRows, referencesOf } from './references.js';
 import { rememberIds } from './remembered-ids.js';
 import type { Stage } from './stage.js';
@@ -9,18 +11,24 @@ import type { Stage } from './stage.js';
 const CONCURRENT_WRITE_CODES = new Set(['23505', '23503', '40P01']);
 
 /** Adds a service's new rows and remembers their ids, all or none. */
-export async function writeStage(stage: Stage, source: string): Promise<void> {
-  const { db, kind } = stage.session;
+export async function writeStage(stage: Stage, sessions: readonly Session[], source: string): Promise<void> {
+  const { db, kind, transfer } = stage.session;
   const columns = sql.join(stage.columns.map((column) => sql.id(column)));
+  const writeStatuses = await stageStatuses(stage.session, sessions, (followed) => {
+    const reference = referencesOf(stage).find(({ to }) => to === followed);
+    return reference && sql`select id from ${sql.id(reference.links)}`;
+  });
   try {
     await db.transaction().execute(async (tx) => {
       await lockReferences(tx, stage);
+      await writeStatuses(tx);
       await rememberIds(tx, stage, source);
       await invalidateAll(tx);
-      // Last, because its triggers lock counters that a running service needs too.
+      // Late, because its triggers lock counters that a running service needs too.
       await sql`insert into ${sql.id(kind)} (${columns}) select ${columns} from ${incomingRows(stage)} as incoming`.execute(
         tx,
       );
+      await transfer.related?.write(stage.table, tx);
     });
   } catch (error) {
     throw CONCURRENT_WRITE_CODES.has((error as { code?: string }).code ?? '') ? concurrentWriteError(kind) : error;

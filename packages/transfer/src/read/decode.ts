@@ -1,7 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { ConfigError, UsageError } from '@braid/runtime';
-import { detectEncoding, firstLineNotUtf8, markedEncodingOf, otherFormatOf } from './encoding.js';
+import { detectEncoding, firstLineNotUtf8, isCutUtf8, markedEncodingOf, xmlCodePageOf } from './encoding.js';
+import { rejectBinaryFormat } from './other-formats.js';
 import { countLineBreaks } from './text-stream.js';
 
 const MIN_BLOCK_BYTES = 32 * 1024;
@@ -40,14 +41,15 @@ class Decoder {
   /** The line on which the next block begins. */
   line = 1;
   readonly #name: string;
-  readonly #isGuessing: boolean;
+  readonly #codePage: string | undefined;
+  #isGuessing: boolean;
   #settled: TextDecoder | undefined;
 
   constructor(head: Buffer, name: string, declared: string | undefined) {
-    const format = otherFormatOf(head);
-    if (format) throw new ConfigError(`${name} is ${format}.`);
+    rejectBinaryFormat(head, name);
     const encoding = markedEncodingOf(head) ?? declared;
     this.#name = name;
+    this.#codePage = xmlCodePageOf(head);
     this.#isGuessing = encoding === undefined;
     this.#settled = encoding === undefined ? undefined : textDecoderFor(encoding);
   }
@@ -71,11 +73,18 @@ class Decoder {
     try {
       this.#settled?.decode();
     } catch {
-      throw new ConfigError(`${this.#name} ends in the middle of a character. Copy or save it again.`);
+      throw this.#cutShort(this.line);
     }
   }
 
   #guess(block: Buffer): void {
+    if (isCutUtf8(block, this.#settled?.encoding === 'utf-8')) {
+      throw this.#cutShort(this.line + countLineBreaks(block.toString('latin1')));
+    }
+    if (!this.#settled && this.#codePage && !isUtf8(block)) {
+      [this.#settled, this.#isGuessing] = [textDecoderFor(this.#codePage), false];
+      return;
+    }
     if (this.#settled?.encoding === 'utf-8' && !isUtf8(block)) {
       throw this.#unreadable(block, firstLineNotUtf8(block), 'is not UTF-8, as the lines before it are');
     }
@@ -86,6 +95,12 @@ class Decoder {
       const offset = block.findIndex((byte) => byte >= 0x80);
       throw this.#unreadable(block, offset, 'is UTF-8, but the lines before it are Windows-1252');
     }
+  }
+
+  #cutShort(line: number): ConfigError {
+    return new ConfigError(
+      `${this.#name}, line ${line}: the file ends in the middle of a character, so it is cut short. Copy or save it again.`,
+    );
   }
 
   #unreadable(block: Buffer, offset: number, reason: string): ConfigError {

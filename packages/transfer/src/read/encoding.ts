@@ -1,16 +1,22 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
 
-const OTHER_FORMATS: readonly (readonly [magic: string, what: string])[] = [
-  ['504b0304', 'a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
-  ['d0cf11e0', 'an Excel workbook. Save the sheet as CSV'],
-  ['1f8b', 'compressed with gzip. Unpack it first'],
-  ['fffe0000', 'UTF-32 text. Save it as UTF-8'],
-  ['0000feff', 'UTF-32 text. Save it as UTF-8'],
-];
+/** The encoding that an XML declaration names, if it is a code page. Editors leave the declaration when they convert. */
+export function xmlCodePageOf(head: Buffer): string | undefined {
+  const name = /^\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w-]+)/.exec(head.toString('latin1', 0, 200))?.[1];
+  try {
+    return name === undefined || /^utf/i.test(name) ? undefined : new TextDecoder(name).encoding;
+  } catch {
+    return undefined;
+  }
+}
 
-/** What a file is and what to do about it, if its first bytes show that it is not text that can be read. */
-export function otherFormatOf(head: Buffer): string | undefined {
-  return OTHER_FORMATS.find(([magic]) => head.toString('hex', 0, 4).startsWith(magic))?.[1];
+/** Whether the bytes are UTF-8 with other characters than ASCII, apart from a last one that is incomplete. */
+export function isCutUtf8(bytes: Buffer, isKnownAsUtf8: boolean): boolean {
+  const cut = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(bytes.subarray(-3).toString('latin1'))?.[0];
+  if (cut === undefined || isUtf8(bytes)) return false;
+  const whole = bytes.subarray(0, -cut.length);
+  return isUtf8(whole) && (isKnownAsUtf8 || !isAscii(whole));
 }
 
 /** The encoding that a byte-order mark declares, or that the zero half of a first character gives away. */

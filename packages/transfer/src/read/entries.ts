@@ -2,8 +2,10 @@ import { ConfigError, UsageError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { readCsv } from './csv.js';
 import { readJsonLists, readJsonRows } from './json.js';
+import { rejectTextFormat } from './other-formats.js';
 import type { Entry, Source } from './source.js';
 
+const HEAD_LENGTH = 16 * 1024;
 const JSON_START = /^\s*(\{\s*["'}]|\[\s*[{[\]"\d])/;
 const WRAPPED_JSON = /^\s*(```|\/\/|\/\*).*\n\s*[{[]/;
 
@@ -18,8 +20,9 @@ interface Reading {
 /** The rows of a file. Its content tells the format; its name is not looked at. */
 export async function readEntries(source: Source, reading: Reading): Promise<AsyncIterable<Entry>> {
   const kinds = [...reading.kinds.keys()];
-  const head = await source.text.peek(1024);
+  const head = await source.text.peek(HEAD_LENGTH);
   if (head.trim() === '') throw new ConfigError(`${source.name} is empty.`);
+  rejectTextFormat(head.slice(0, HEAD_LENGTH), source.name);
   const wrapper = WRAPPED_JSON.exec(head)?.[1];
   if (wrapper)
     throw new ConfigError(`${source.name} begins with ${wrapper}, which JSON does not allow. Remove that line.`);

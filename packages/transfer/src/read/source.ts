@@ -49,6 +49,8 @@ export interface Entry {
   readonly values: readonly unknown[];
   /** What is wrong with the row as a whole, if anything. */
   readonly reason?: string;
+  /** Whether a row that was imported under this id is the same row, whatever its other values are now. */
+  readonly isKnownByIdAlone?: boolean;
 }
 
 /** No row that the services accept comes near this many characters, so a longer one is a quote left open. */

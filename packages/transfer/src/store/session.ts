@@ -1,6 +1,6 @@
 import { openServiceTables } from '@braid/kit';
 import { sql, type Kysely, type RawBuilder } from 'kysely';
-import type { Place, Transfer } from '../transfer.js';
+import type { OnProgress, Place, Transfer } from '../transfer.js';
 import { transferMigrations } from './migrations.js';
 
 /**
@@ -45,6 +45,15 @@ async function withSession<Result>(place: Place, work: (session: Session) => Pro
 export async function lockImports(sessions: readonly Session[]): Promise<void> {
   for (const { db, kind } of sessions) {
     await sql`select pg_advisory_lock(hashtextextended(${`import ${kind}`}, 0))`.execute(db);
+  }
+}
+
+/** This comes after every service's rows are written. If it is interrupted, the running services finish it. */
+export async function indexAll(sessions: readonly Session[], onProgress: OnProgress): Promise<void> {
+  for (const { db, kind, transfer } of sessions) {
+    if (!transfer.index) continue;
+    onProgress(`Indexing ${kind}`);
+    await transfer.index(db);
   }
 }
 

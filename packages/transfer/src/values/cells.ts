@@ -5,6 +5,8 @@ export class InvalidCell {
 }
 
 const MAX_ID_LENGTH = 200;
+/** No language has such a run, and normalizing it takes quadratic time. */
+const PILE_OF_MARKS = /\p{M}{200}/u;
 const NOT_A_BOOLEAN = new InvalidCell('must be true or false');
 
 /** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
@@ -19,7 +21,7 @@ export function isZeroDate(value: unknown): boolean {
 
 /** Accents are composed, so that text from macOS is found by the same search as any other. */
 export function readText(value: unknown): string | InvalidCell {
-  if (typeof value === 'string') return value.normalize('NFC');
+  if (typeof value === 'string') return PILE_OF_MARKS.test(value) ? value : value.normalize('NFC');
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : new InvalidCell('must be text');
 }
 
@@ -70,4 +72,15 @@ function unescape(json: string): string {
   } catch {
     return json.slice(1, -1);
   }
+}
+
+/** At most `max` characters, the last of which is an ellipsis if any were cut. */
+export function shorten(text: string, max: number): string {
+  const characters = [...text.slice(0, 2 * max + 1)];
+  return characters.length <= max
+    ? text
+    : `${characters
+        .slice(0, max - 1)
+        .join('')
+        .trimEnd()}…`;
 }

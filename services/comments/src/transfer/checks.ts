@@ -34,3 +34,10 @@ export const threadHasNoCycle: Check = {
       select position from replies where not exists (select from grounded where grounded.id = replies.id)`;
   },
 };
+
+export const guestIsNoMember: Check = {
+  column: 'authorId',
+  reason: 'is given beside the name of a guest. Keep one of the two',
+  violations: (incoming) => sql`
+    select position from ${incoming} as comment where guest_name is not null and author_id is not null`,
+};

@@ -1,60 +1,27 @@
-import { CREATED_AT_NAMES, UPDATED_AT_NAMES, type Check, type Transfer } from '@braid/transfer';
-import { sql } from 'kysely';
-import { z } from 'zod';
+import { invalidateAll } from '@braid/kit';
+import { CREATED_AT_NAMES, UPDATED_AT_NAMES, type Transfer } from '@braid/transfer';
 import { postDeleted, postIds } from '../contracts.js';
 import { excerptOf } from '../rules/excerpt.js';
-import { createRules } from '../rules/input.js';
-import { slugOf, slugs } from '../rules/slug.js';
+import { slugOf } from '../rules/slug.js';
 import { postsService } from '../service.js';
-import { isDraft, publicationDateOf, statusRules } from './status.js';
-
-/** WordPress percent-encodes a slug that is not ASCII, and static sites put slashes around one. */
-function plainSlug(text: string): string {
-  const bare = text.replace(/^\/|\/$/g, '');
-  try {
-    return decodeURIComponent(bare).normalize('NFC');
-  } catch {
-    return bare;
-  }
-}
-
-const rules = createRules.pick({ title: true, body: true, tags: true }).extend({
-  ...statusRules.shape,
-  slug: z
-    .string()
-    .transform(plainSlug)
-    .refine(slugs.matches, 'must be at most 200 letters, digits and the signs - _ . ~')
-    .optional(),
-  createdAt: z.string().optional(),
-  updatedAt: z.string().optional(),
-});
-
-const slugChecks: Check[] = [
-  {
-    column: 'slug',
-    reason: 'is taken by an existing post',
-    violations: (incoming) => sql`select position from ${incoming} as incoming join posts using (slug)`,
-  },
-  {
-    column: 'slug',
-    reason: 'is taken by an earlier row',
-    violations: (incoming) => sql`
-      select position from ${incoming} as incoming
-      except select min(position) from ${incoming} as incoming group by slug`,
-  },
-];
+import { postSearch } from '../store/search.js';
+import { adapter } from './adapter.js';
+import { rules, type Post } from './rules.js';
+import { earlierSlugs, slugChecks } from './slugs.js';
+import { isDraft, publicationDateOf } from './status.js';
 
 const IS_DRAFT = 'published_at is null';
 
-export const postsTransfer: Transfer<z.infer<typeof rules>> = {
+export const postsTransfer: Transfer<Post> = {
   service: postsService,
   ids: postIds,
   columns: {
     authorId: { type: 'reference', to: 'users', aliases: ['userId'], required: true },
-    title: { type: 'line', required: true },
-    body: { type: 'text', required: true },
+    title: { type: 'line', required: 'header' },
+    body: { type: 'text', required: 'header' },
     tags: { type: 'list' },
     slug: { type: 'name', fallbacks: ['postSlug', 'postName', 'urlSlug'] },
+    earlierSlugs: { type: 'list' },
     status: { type: 'keyword', aliases: ['postStatus', 'state'], visibility: 'optional', default: 'PUBLISHED' },
     visibility: { type: 'keyword', visibility: 'optional' },
     published: { type: 'boolean or date', aliases: ['isPublished', 'publish'], visibility: 'expected' },
@@ -80,6 +47,7 @@ export const postsTransfer: Transfer<z.infer<typeof rules>> = {
   originalNames: ['authorId', 'userId', 'title', 'body', 'tags', 'status', 'createdAt'],
   publishes: 'content',
   rules,
+  adapter,
   toRow(post, now) {
     const { title, body, tags, slug = slugOf(title) } = post;
     const date = publicationDateOf(post);
@@ -88,18 +56,28 @@ export const postsTransfer: Transfer<z.infer<typeof rules>> = {
     const publishedAt = isDraft(post, now) ? null : (pastDate ?? createdAt);
     return {
       slug,
+      is_slug_chosen: post.slug !== undefined,
+      earlier_slugs: post.earlierSlugs ?? null,
       title,
       excerpt: excerptOf(body),
+      excerpt_version: 1,
       body,
       tags,
       created_at: createdAt,
       updated_at: post.updatedAt ?? (publishedAt !== null && publishedAt > createdAt ? publishedAt : createdAt),
       published_at: publishedAt,
+      first_published_at: publishedAt === null ? (pastDate ?? null) : null,
     };
   },
   checks: slugChecks,
+  related: earlierSlugs,
+  index: (db) => postSearch.catchUp(db, invalidateAll),
   drafts: IS_DRAFT,
   unreferenceable: { when: IS_DRAFT, what: 'a draft, and only published posts take comments' },
+  status: {
+    columns: `id as post_id, not (${IS_DRAFT}) as is_published, status_version`,
+    when: `${IS_DRAFT} or status_version > 0`,
+  },
   deletion: { event: postDeleted, field: 'postId' },
   foreignIds: { users: ['posts.author_id', 'likes.user_id'] },
 };

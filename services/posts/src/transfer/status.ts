@@ -30,7 +30,7 @@ export function publicationDateOf({ publishedAt, published }: StatusColumns): st
   return publishedAt ?? (typeof published === 'string' ? published : undefined);
 }
 
-/** Publishing cannot be undone, so a post is a draft if any column says that it is not public, or not yet. */
+/** What was public cannot be taken back from its readers, so a post is a draft if any column says that it is not public, or not yet. */
 export function isDraft(post: StatusColumns, now: string): boolean {
   if (post.status === 'DRAFT' || post.visibility === 'DRAFT' || post.draft || post.private) return true;
   if (post.published === false || post.public === false || post.public === null) return true;

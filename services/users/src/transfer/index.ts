@@ -1,9 +1,12 @@
+import { invalidateAll } from '@braid/kit';
 import { CREATED_AT_NAMES, type Check, type Transfer } from '@braid/transfer';
 import { sql } from 'kysely';
 import { z } from 'zod';
 import { userDeleted, userIds } from '../contracts.js';
 import { profileRules, signUpRules } from '../rules/input.js';
 import { usersService } from '../service.js';
+import { userSearch } from '../store/search.js';
+import { fitUser, resolveUserConflicts } from './adapter.js';
 
 /**
  * Finds the rows that would violate the column's unique index before they are written, so that the error can name them.
@@ -29,10 +32,17 @@ function uniquenessOf(column: 'username' | 'email'): Check[] {
   ];
 }
 
+const emailIsProven: Check = {
+  column: 'email',
+  reason: 'belongs to an account that has not verified it. Have its owner verify it, or change it in the file',
+  violations: (incoming) => sql`
+    select position from ${incoming} as incoming join users on lower(users.email) = lower(incoming.email)`,
+};
+
 const { username, email, name } = signUpRules.shape;
 const rules = profileRules.pick({ bio: true }).extend({ username, email, name, createdAt: z.string().optional() });
 
-/** An imported user is a member without a password, until an admin issues a token to set one. */
+/** An imported user is a member without a password, until they set one by a reset mail or an admin's token. */
 export const usersTransfer: Transfer<z.infer<typeof rules>> = {
   service: usersService,
   ids: userIds,
@@ -46,10 +56,25 @@ export const usersTransfer: Transfer<z.infer<typeof rules>> = {
   originalNames: ['username', 'email', 'name', 'bio'],
   publishes: 'profile',
   rules,
+  adapter: {
+    fit: fitUser,
+    rules,
+    resolveConflicts: resolveUserConflicts,
+    checks: [emailIsProven],
+  },
   toRow: ({ bio = null, createdAt, ...user }, now) => ({ ...user, bio, created_at: createdAt ?? now }),
   checks: [...uniquenessOf('username'), ...uniquenessOf('email')],
+  index: (db) => userSearch.catchUp(db, invalidateAll),
   deletion: { event: userDeleted, field: 'userId' },
   // With the signing key, whoever read a backup could make an admin's token; a restored service makes a new one.
   // Sessions and tokens that were ended after the export must not come back with it.
-  notExported: ['signing_keys', 'sessions', 'refresh_tokens', 'password_tokens', 'password_attempts', 'mailed_tokens', 'mail_outbox'],
+  notExported: [
+    'signing_keys',
+    'sessions',
+    'refresh_tokens',
+    'password_tokens',
+    'password_attempts',
+    'mailed_tokens',
+    'mail_outbox',
+  ],
 };
