@@ -12,9 +12,12 @@ const LETTER = '[\\p{L}\\p{N}]';
 const WORD = new RegExp(`((?:(?=${UNSPACED})${LETTER}\\p{M}*)+)|(?:(?!${UNSPACED})${LETTER}\\p{M}*)+`, 'gu');
 const CHARACTER = /\P{M}\p{M}*/gu;
 
-// A zero-width space only hints at a line break in Thai, and parts words elsewhere. "™" would normalize to letters.
-const SEPARATOR = new RegExp(`(?<!${UNSPACED})\\u200b|[™℠ʼ]`, 'gu');
+// A zero-width space only hints at a line break in Thai, and parts words elsewhere. The signs would normalize to
+// letters, and the two Arabic ones to whole phrases.
+const SEPARATOR = new RegExp(`(?<!${UNSPACED})\\u200b|[™℠ʼ\\ufdfa\\ufdfb]`, 'gu');
 const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\u0640]/gu;
+// Normalizing sorts the marks of a letter in quadratic time. Unicode's stream-safe format allows 30 in a row.
+const EXCESS_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
 
 // The marks of Latin, Greek and Cyrillic, and the optional vowels of Hebrew and Arabic. The marks of kana, Thai and
 // the Indic scripts are not here, as they make another letter. So does the breve of "й".
@@ -46,7 +49,12 @@ const MAX_WORD_LENGTH = 100;
 
 /** Gives text one Unicode form, in lower case and without invisible characters. */
 export function normalize(text: string): string {
-  return text.replace(SEPARATOR, ' ').replace(INVISIBLE, '').normalize('NFKC').toLowerCase();
+  return text
+    .replace(SEPARATOR, ' ')
+    .replace(INVISIBLE, '')
+    .replace(EXCESS_MARKS, '$1')
+    .normalize('NFKC')
+    .toLowerCase();
 }
 
 /** The words of normalized text. They hold only letters, digits and marks, so no syntax needs them escaped. */

@@ -154,7 +154,7 @@ describe.each(Object.keys(ENGINES))('on %s', (engine) => {
 
   it('accepts any search', async () => {
     const piece = fc.oneof(fc.constantFrom(...' "-.\\\'(|*', ' or ', 'node', '東京'), fc.string({ unit: 'binary' }));
-    const longest = ['q ', 'q.', '-q.z ', 'q.z or ', '\ufdfa', '東', '- '].map((text) => [[text.repeat(256)]]);
+    const longest = ['q ', 'q.', '-q.z ', 'q.z or ', '㌀', '東', '- '].map((text) => [[text.repeat(256)]]);
     await fc.assert(
       fc.asyncProperty(fc.array(piece), async (pieces) => {
         const found = await notes.find(`node.js or ${pieces.join('')}`);
