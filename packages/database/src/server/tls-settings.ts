@@ -30,8 +30,9 @@ export function readTlsSettings(url: string, env: NodeJS.ProcessEnv): TlsSetting
   const setting = (name: string) => inUrl(name) ?? (env[`PG${name.toUpperCase()}`] || undefined);
 
   function file(name: string, usualName: string): string | undefined {
-    const usual = join(env.HOME ?? homedir(), '.postgresql', usualName);
-    const path = setting(name) ?? (existsSync(usual) ? usual : undefined);
+    const home = homeOf(env);
+    const usual = home && join(home, '.postgresql', usualName);
+    const path = setting(name) ?? (usual && existsSync(usual) ? usual : undefined);
     try {
       return path && readFileSync(path, 'utf8');
     } catch (error) {
@@ -82,5 +83,14 @@ function contextOf(options: ConnectionOptions): ConnectionOptions['secureContext
     return createSecureContext(options);
   } catch (error) {
     throw new ConfigError(`Cannot use the database's sslcert, sslkey or sslcrl (${(error as Error).message}).`);
+  }
+}
+
+/** A container may run as a user id that has no account, and so no home. */
+function homeOf(env: NodeJS.ProcessEnv): string | undefined {
+  try {
+    return env.HOME ?? homedir();
+  } catch {
+    return undefined;
   }
 }
