@@ -2,9 +2,11 @@ import { testServerUrl } from '@braid/database/testing';
 import fc from 'fast-check';
 import { getNamedType, isLeafType, isObjectType, type GraphQLField, type GraphQLObjectType } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { mutate } from '../support/account.js';
 import { postQuery, type Reply } from '../support/post-query.js';
 import { damaged, idLike, text, valuesFor, type Samples } from './arbitraries.js';
 import { openScene, type Scene } from './scene.js';
+import { MUTATIONS, QUERIES } from './table.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const SCALE = Number(process.env.TEST_ROUNDS ?? 1);
@@ -12,6 +14,9 @@ const runs = (count: number) => ({ seed: SEED, numRuns: count * SCALE });
 
 /** What the client is told when the fault is ours. */
 const OUR_FAULT = /INTERNAL_SERVER_ERROR|DOWNSTREAM_SERVICE_ERROR|SERVICE_UNAVAILABLE|SUBGRAPH_|PLANNING|undefined/;
+const PRIVILEGED = new Set(
+  [...QUERIES, ...MUTATIONS].filter(({ verdicts }) => verdicts.author === 'scope').map(({ field }) => field),
+);
 const DOCUMENTS = [
   '{ __typename }',
   'query Q($id: ID!, $n: Int = 2) { node(id: $id) { id ...P } } fragment P on Post { comments(first: $n) { totalCount } }',
@@ -29,14 +34,16 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))(
     beforeAll(async () => {
       scene = await openScene();
       const { author, member, post, draft, commentId } = scene;
+      const reporting = `reportPost(id: "${post.id}", reason: "Spam") { report { id } }`;
+      const { report } = await mutate<{ report: { id: string } }>(scene.urls.comments, reporting, member.token);
       const page = '{ pageInfo { endCursor } }';
       const pages = await postQuery(
         scene.gateway.url,
-        `{ users ${page} posts ${page} post(id: "${post.id}") { comments ${page} } }`,
+        `{ users ${page} posts ${page} post(id: "${post.id}") { comments ${page} thread ${page} } }`,
       );
       const cursors = JSON.stringify(pages).match(/(?<="endCursor":")[^"]+/g)!;
-      expect(cursors).toHaveLength(3);
-      samples = { ids: [author.id, member.id, post.id, draft.id, commentId], cursors };
+      expect(cursors).toHaveLength(4);
+      samples = { ids: [author.id, member.id, post.id, draft.id, commentId, report.id], cursors };
     });
     afterAll(() => scene?.close());
 
@@ -68,9 +75,13 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))(
       const field = `${name}(${args.map((arg) => `${arg.name}: $${arg.name}`)}) ${isLeafType(named) ? '' : `{ __typename ${page} }`}`;
       const query = `${kind} (${args.map((arg) => `$${arg.name}: ${arg.type}`)}) { ${wrap(field)} }`;
 
+      // The gateway would refuse these to the author, for want of a scope, before any subgraph saw the input.
+      const caller = PRIVILEGED.has(name) ? scene.admin : scene.author;
       let answered = 0;
       const property = fc.asyncProperty(valuesFor(args, samples), async (variables) => {
-        const [reply] = await send(scene.gateway.url, JSON.stringify({ query, variables }));
+        const [reply] = await send(scene.gateway.url, JSON.stringify({ query, variables }), {
+          authorization: `Bearer ${caller.token}`,
+        });
         if (reply?.data) answered++;
       });
       await fc
@@ -99,9 +110,10 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))(
     });
 
     it('as the arguments of each mutation', async () => {
-      // Deletes go last, so that the others find something to change.
+      // What hides or deletes goes last, so that the others find something to change. A suspension stops the author.
       const fields = withArguments(scene.schema.getMutationType()!);
-      const rank = ({ name }: { name: string }) => ['deleteComment', 'deletePost'].indexOf(name);
+      const rank = ({ name }: { name: string }) =>
+        ['deleteComment', 'unpublishPost', 'deletePost', 'suspendUser'].indexOf(name);
       for (const field of fields.sort((a, b) => rank(a) - rank(b))) await tryField(field, 'mutation');
     });
 
@@ -177,7 +189,8 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))(
           gateway: '',
           users: '... on User { name followers { totalCount } }',
           posts: '... on Post { title } ... on User { posts { totalCount } feed { totalCount } }',
-          comments: '... on Comment { body } ... on Post { commentCount } ... on User { comments { totalCount } }',
+          comments:
+            '... on Comment { body } ... on Post { commentCount thread { nodes { depth } } } ... on User { comments { totalCount } }',
         }[place];
         const query = `query ($keys: [_Any!]!) { _entities(representations: $keys) { ${selection} } }`;
         const types = selection.match(/(?<=on )\w+/g)!;

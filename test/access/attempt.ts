@@ -6,7 +6,10 @@ import type { Scene } from './scene.js';
 const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
 const TABLES = [
   ...['users', 'follows', 'avatars', 'sessions', 'refresh_tokens', 'password_tokens'].map((name) => `users.${name}`),
-  ...['posts.posts', 'posts.likes', 'comments.comments'],
+  ...['posts.posts', 'posts.likes', 'posts.earlier_slugs', 'comments.comments', 'comments.reports'],
+  // The mail relay empties the outbox and makes tokens at its own pace, so only what it leaves alone is compared.
+  '(select last_value, is_called from users.mail_outbox_id_seq)',
+  "(select hash from users.mailed_tokens where address like 'planted-%')",
 ];
 
 type Answer = Reply<{ result: unknown } | null | undefined>;
@@ -20,7 +23,8 @@ export async function attempt(scene: Scene, url: string, kind: string, field: st
 
   const outcome = outcomeOf(reply);
   if (reply.errors) expect(reply.data?.result ?? null, `the data beside ${outcome}`).toBeNull();
-  if (before && outcome !== 'ok') expect(await digestOf(scene), `the tables after ${outcome}`).toEqual(before);
+  const isRefusal = outcome !== 'ok' && outcome !== 'hidden';
+  if (before && isRefusal) expect(await digestOf(scene), `the tables after ${outcome}`).toEqual(before);
   return outcome;
 }
 
@@ -42,7 +46,8 @@ async function upload(url: string, query: string, token?: string): Promise<Answe
 
 async function digestOf({ db }: Scene): Promise<unknown> {
   const digests = TABLES.map(
-    (table) => `(select md5(string_agg(t::text, '' order by t::text)) from ${table} as t) as "${table}"`,
+    (table) =>
+      `(select md5(string_agg(t::text, '' order by t::text)) from ${table} as t) as "${/\w+\.\w+/.exec(table)}"`,
   );
   return (await sql.raw(`select ${digests.join()}`).execute(db)).rows;
 }

@@ -1,12 +1,14 @@
 import { testServerUrl } from '@braid/database/testing';
+import { eventually } from '@braid/kit/testing';
 import { parse, visit } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { mutate, newComment, newPost } from '../support/account.js';
 import { SERVICE_NAMES, SERVICES, type ServiceName } from '../support/own-graph.js';
 import { postQuery } from '../support/post-query.js';
 import { attempt } from './attempt.js';
 import { tokensLikeTheAdmins } from './bad-tokens.js';
 import { openScene, SIGNED_IN, type Scene } from './scene.js';
-import { MUTATIONS, QUERIES, type Verdict } from './table.js';
+import { MUTATIONS, QUERIES, verdictFor, type Verdict } from './table.js';
 
 const ROWS = [
   ...QUERIES.map((row) => ({ ...row, kind: 'query' })),
@@ -51,7 +53,8 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))('who may ask', () => {
   describe.each(PLACES)('at the $place', ({ place, codes, expired }) => {
     const urlOf = (field: string) => (place === 'gateway' ? scene.gateway.url : scene.urls[OWNERS.get(field)!]);
 
-    it.each(ROWS)('$name', async ({ kind, field, verdicts, arrange, spendsCaller }) => {
+    it.each(ROWS)('$name', async (row) => {
+      const { kind, field, arrange, spendsCaller } = row;
       const found: Record<string, string> = {};
       const expected: Record<string, string> = {};
       const ask = (text: string, token?: string) => attempt(scene, urlOf(field), kind, text, token);
@@ -60,7 +63,8 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))('who may ask', () => {
       for (const caller of [...SIGNED_IN.toReversed(), 'anonymous'] as const) {
         const account = caller === 'anonymous' ? undefined : spendsCaller ? await scene.enrol(caller) : scene[caller];
         found[caller] = await ask(await arrange(scene), account?.token);
-        expected[caller] = codes[verdicts[caller]] ?? verdicts[caller];
+        const verdict = verdictFor(caller, row, kind);
+        expected[caller] = codes[verdict] ?? verdict;
       }
       const text = await arrange(scene);
       for (const [flaw, token] of Object.entries(tokens.bad)) {
@@ -95,5 +99,38 @@ describe.runIf(testServerUrl('TEST_DATABASE_URL'))('who may ask', () => {
       ]);
     expect(await askAs(author)).toEqual(['ok', 'ok', 'ok']);
     expect(await askAs(member)).toEqual(['hidden', 'hidden', 'hidden']);
+  });
+
+  it("gives nobody an unpublished post's comments, by any way to them", async () => {
+    const { gateway, urls, admin, author } = scene;
+    const commenter = await scene.enrol('member');
+    const post = await newPost(urls.posts, author);
+    const parent = await newComment(urls.comments, commenter, post.id);
+    const reply = await newComment(urls.comments, commenter, post.id, parent);
+
+    const entity = (type: string, id: string, selection: string) =>
+      `_entities(representations: [{ __typename: "${type}", id: "${id}" }]) { ... on ${type} { ${selection} } }`;
+    const ways = [
+      [gateway.url, `comment(id: "${reply}") { id }`],
+      [gateway.url, `node(id: "${reply}") { id }`],
+      [gateway.url, `post(id: "${post.id}") { thread { nodes { id } } }`],
+      [gateway.url, `post(id: "${post.id}") { comments { nodes { replies { nodes { id } } } } }`],
+      [gateway.url, `user(id: "${commenter.id}") { comments { nodes { id } } }`],
+      [urls.comments, entity('Comment', reply, 'id')],
+      [urls.comments, entity('Comment', parent, 'replies { nodes { id } }')],
+      [urls.comments, entity('Post', post.id, 'thread { nodes { id } }')],
+    ] as const;
+    async function countOpenWays(): Promise<number[]> {
+      const asking = [undefined, commenter, author, admin].map(async (viewer) => {
+        const replies = await Promise.all(ways.map(([url, field]) => postQuery(url, `{ ${field} }`, viewer?.token)));
+        expect(replies.flatMap(({ errors = [] }) => errors)).toEqual([]);
+        return replies.filter(({ data }) => JSON.stringify(data).includes(reply)).length;
+      });
+      return Promise.all(asking);
+    }
+
+    expect(await countOpenWays()).toEqual(Array(4).fill(ways.length));
+    await mutate(gateway.url, `unpublishPost(id: "${post.id}") { post { id } }`, author.token);
+    await eventually(async () => expect(await countOpenWays()).toEqual([0, 0, 0, 0]));
   });
 });

@@ -4,11 +4,11 @@ import { pick, seededRandom, shuffled } from '../faults/seeded-random.js';
 import { mutate, type Account } from '../support/account.js';
 import { postQuery } from '../support/post-query.js';
 import { startRig, type Rig } from './rig.js';
-import { READS, World } from './world.js';
+import { MODERATORS_READS, READS, World } from './world.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const ROUNDS = Number(process.env.TEST_ROUNDS ?? 1);
-const STEPS = 25 * ROUNDS;
+const STEPS = 32 * ROUNDS;
 
 const redisUrl = process.env.TEST_REDIS_URL;
 if (!redisUrl && process.env.TEST_REQUIRE_SERVERS === '1') throw new Error('TEST_REDIS_URL is not set.');
@@ -26,9 +26,9 @@ const ask = ({ query, variables, viewer, url }: Read) => postQuery(url, query, v
  * Each step fills the cache, lets more reads race one write, and then compares with the uncached gateway twice: as soon
  * as the write is acknowledged, and again when the reads that it overtook have had their chance to store what they saw.
  */
-async function runModel(rig: Rig): Promise<void> {
+async function runModel(rig: Rig): Promise<World> {
   const random = seededRandom(SEED);
-  const world = new World(random);
+  const world = new World(random, rig.admin);
 
   for (let step = 0; step < STEPS; step++) {
     await world.replenish(pick(random, rig.cached));
@@ -36,13 +36,13 @@ async function runModel(rig: Rig): Promise<void> {
     const byAnyone = (query: string): Read => ({
       query,
       variables,
-      viewer: pick(random, [undefined, ...world.users]),
+      viewer: pick(random, [undefined, rig.admin, ...world.users]),
       url: pick(random, rig.cached),
     });
     const early = shuffled(random, READS).map(byAnyone);
     await Promise.all(early.splice(0, early.length / 2).map(ask));
 
-    const racing = Promise.all(early.map(async (read) => expectNothingOfOthers(read, await ask(read))));
+    const racing = Promise.all(early.map(async (read) => expectNothingOfOthers(rig, read, await ask(read))));
     const { made } = await mutate<{ made: { id: string; slug: string } }>(
       pick(random, rig.cached),
       write.field,
@@ -64,11 +64,19 @@ async function runModel(rig: Rig): Promise<void> {
       await rig.untilFeedsAreHeard();
     } else await Promise.all([compare(READS.map(byAnyone)), racing]);
     await compare(READS.map(byAnyone));
+
+    const queues = MODERATORS_READS.map(byAnyone);
+    await compare(queues.map((read) => ({ ...read, viewer: rig.admin })));
+    for (const read of queues.filter(({ viewer }) => viewer !== rig.admin)) {
+      expect(Object.values((await ask(read)).data as object), read.query).toEqual([null]);
+    }
   }
+  return world;
 }
 
 /** A read that overlaps a write has more than one right answer, but none of them holds another user's address. */
-function expectNothingOfOthers({ query, viewer }: Read, reply: unknown): void {
+function expectNothingOfOthers({ admin }: Rig, { query, viewer }: Read, reply: unknown): void {
+  if (viewer === admin) return;
   const addresses = JSON.stringify(reply).match(/[\w-]+@example\.\w+/g) ?? [];
   expect(
     addresses.filter((address) => address !== viewer?.email),
@@ -85,7 +93,8 @@ describe.runIf(redisUrl && testServerUrl('TEST_DATABASE_URL'))(
 
     it('answer every viewer as an uncached gateway does, once a write is acknowledged', async () => {
       const rig = await start(false);
-      await runModel(rig);
+      const world = await runModel(rig);
+      expect(world.untried(), 'kinds of write that the run was too short for').toEqual([]);
       expect(Math.min(...(await rig.hits())), 'the fewest hits of a gateway for a subgraph').toBeGreaterThan(STEPS);
     });
 

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { openServiceTables, invalidate } from '@braid/kit';
 import { eventually, openTestBed } from '@braid/kit/testing';
+import { grantRole } from '@braid/users';
 import { Redis } from 'ioredis';
 import { sql } from 'kysely';
 import { expect, onTestFinished } from 'vitest';
+import { newAccount, newSession, type Account } from '../support/account.js';
 import { SERVICE_NAMES, SERVICES, startGatewayFor, startServices, type ServiceName } from '../support/own-graph.js';
 import { startDelayingProxy, type ProxyOptions } from './delaying-proxy.js';
 
@@ -12,6 +14,7 @@ export interface Rig {
   readonly cached: readonly string[];
   /** A gateway that keeps and shares nothing, and reaches the services directly. */
   readonly uncached: string;
+  readonly admin: Account;
   /** The cache hits of each gateway for each subgraph. */
   hits(): Promise<number[]>;
   untilCascadesEnd(): Promise<void>;
@@ -28,6 +31,8 @@ export async function startRig(redisUrl: string, options: ProxyOptions): Promise
   onTestFinished(bed.close);
   const urls = await startServices(bed);
   const db = await bed.database.open('audit', []);
+  const admin = await newAccount(urls.users);
+  await grantRole(bed.database, admin.username, 'admin');
 
   async function stoppedLater<Part extends { stop(): Promise<void> }>(starting: Promise<Part>): Promise<Part> {
     const part = await starting;
@@ -41,6 +46,7 @@ export async function startRig(redisUrl: string, options: ProxyOptions): Promise
   const gateways = [await caching(), await caching()];
 
   return {
+    admin: await newSession(urls.users, admin),
     cached: gateways.map(({ url }) => url),
     uncached: (await stoppedLater(startGatewayFor(urls, { fetch: { shareInFlight: false } }))).url,
     async hits() {

@@ -27,8 +27,8 @@ export function trusting(usersUrl: string): GatewayConfigInput['auth'] {
 }
 
 /** Starts the three services in this process. They stop with the bed. */
-export async function startServices(bed: TestBed): Promise<ServiceUrls> {
-  const env = { BRAID_RATE_LIMIT: 'off', BRAID_STATEMENT_TIMEOUT_MS: String(DEADLINE_MS) };
+export async function startServices(bed: TestBed, settings?: NodeJS.ProcessEnv): Promise<ServiceUrls> {
+  const env = { BRAID_RATE_LIMIT: 'off', BRAID_STATEMENT_TIMEOUT_MS: String(DEADLINE_MS), ...settings };
   const users = await bed.start(usersService, { env });
   const jwksUrl = users.origin + JWKS_PATH;
   const posts = await bed.start(postsService, { env, jwksUrl });
