@@ -1,15 +1,17 @@
 import { openDatabase } from '@braid/database';
 import { eventually } from '@braid/kit/testing';
 import { createLogger } from '@braid/runtime';
-import { sql, type Kysely } from 'kysely';
 import { expect, it, onTestFinished } from 'vitest';
 import { audit } from '../faults/audit.js';
+import { Ledger } from '../faults/ledger.js';
+import { newModerator } from '../faults/moderator.js';
 import { seededRandom } from '../faults/seeded-random.js';
 import { USES_SERVERS } from '../faults/servers.js';
-import { postQuery, signUp } from '../support/post-query.js';
+import { signUp } from '../support/post-query.js';
+import { expectMailed, expectTrueAnswers } from './aftermath.js';
 import { prepareDeployment, type Deployment } from './deployment.js';
 import { inflict, scheduleOf, type Fault } from './faults.js';
-import { countsOf, Load } from './load.js';
+import { Load } from './load.js';
 import { PATIENCE_MS, untilWhole } from './probe.js';
 import { printOutcome, printTotals, type Outcome } from './report.js';
 
@@ -28,7 +30,8 @@ it.runIf(USES_SERVERS)(
     const token = await eventually(() => signUp(deployment.gatewayUrls[0]!, 'first'));
     await Promise.all(deployment.gatewayUrls.map((url) => untilWhole(url, token)));
 
-    const load = new Load(deployment.gatewayUrls, SEED);
+    const ledger = new Ledger(await newModerator(deployment.gatewayUrls[0]!, deployment.databaseUrl));
+    const load = new Load(deployment.gatewayUrls, ledger, SEED);
     const outcomes: Outcome[] = [];
     try {
       await load.advance(CALM_REQUESTS);
@@ -51,9 +54,12 @@ it.runIf(USES_SERVERS)(
     expect.soft(load.ledger.surprises).toEqual([]);
     const rolling = outcomes.filter(({ fault }) => fault.kind === 'SIGTERM').flatMap(({ failures }) => failures);
     expect.soft(rolling, 'requests that failed in the rolling restart').toEqual([]);
-    const { posts, comments, likes, deleted } = load.ledger;
-    expect([posts.length, comments.length, likes.length, deleted.size], 'writes of each kind').not.toContain(0);
-    for (const url of deployment.gatewayUrls) await eventually(() => expectTrueCounts(db, url));
+    expect(
+      Object.entries(ledger.counts()).filter(([, count]) => count === 0),
+      'kinds of write never made',
+    ).toEqual([]);
+    await expectMailed(deployment.mailFolder, ledger);
+    for (const url of deployment.gatewayUrls) await eventually(() => expectTrueAnswers(db, url, ledger));
   },
 );
 
@@ -76,17 +82,4 @@ async function endure(deployment: Deployment, load: Load, fault: Fault, prober: 
   const failures = load.failures.slice(failuresBefore);
   const recoveryMs = Math.max(wholeAt, failures.at(-1)?.at ?? 0) - restoredAt;
   return { fault, requests: load.requests - requestsBefore, failures, recoveryMs };
-}
-
-/** What the readers left in the cache, and what the counters say, must agree with the rows. */
-async function expectTrueCounts(db: Kysely<unknown>, url: string): Promise<void> {
-  const { rows } = await sql<{ id: string; likes: number; comments: number }>`select id,
-    (select count(*)::int from posts.likes where post_id = p.id) as likes,
-    (select count(*)::int from comments.comments where post_id = p.id and not is_deleted) as comments
-    from posts.posts as p`.execute(db);
-  expect(rows).not.toEqual([]);
-  for (const { id, likes, comments } of rows) {
-    const post = { likeCount: likes, commentCount: comments };
-    expect(await postQuery(url, countsOf(id)), id).toMatchObject({ data: { post } });
-  }
 }

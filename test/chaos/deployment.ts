@@ -16,6 +16,7 @@ export interface Part {
 
 export interface Deployment {
   readonly databaseUrl: string;
+  readonly mailFolder: string;
   readonly postgres: ReplicatedPostgres;
   readonly gatewayUrls: readonly string[];
   /** PostgreSQL, NATS and Redis. */
@@ -43,7 +44,8 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
   const ports = { users: await two(), posts: await two(), comments: await two(), gateway: await two() };
   const [users, posts] = [await startBalancer(ports.users), await startBalancer(ports.posts)];
   const databaseUrl = postgres.url;
-  const around = { databaseUrl, broker, users: users.port, posts: posts.port };
+  const mailFolder = join(folder.path, 'mail');
+  const around = { databaseUrl, broker, users: users.port, posts: posts.port, mailFolder };
 
   const [supergraph, config] = [join(folder.path, 'supergraph.graphql'), join(folder.path, 'gateway.json')];
   const settings: GatewayConfigInput = {
@@ -70,6 +72,7 @@ export async function prepareDeployment(): Promise<Deployment | undefined> {
 
   return {
     databaseUrl,
+    mailFolder,
     postgres,
     gatewayUrls: ports.gateway.map(urlAt),
     servers,

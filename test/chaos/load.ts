@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
+import type { Ledger } from '../faults/ledger.js';
 import { isOutage } from '../faults/outage.js';
-import { pickRecent, seededRandom, type Random } from '../faults/seeded-random.js';
-import { Ledger, writeOnce } from '../faults/writer.js';
+import { pick, pickRecent, seededRandom, type Random } from '../faults/seeded-random.js';
+import { writeOnce } from '../faults/writer.js';
 import { postQuery, type Reply } from '../support/post-query.js';
 
 const WRITERS = 4;
@@ -9,7 +10,12 @@ const READERS = 4;
 const PAUSE_MS = 10;
 const FRONT_PAGE = '{ posts(first: 5) { nodes { title commentCount author { name } } } }';
 
-export const countsOf = (postId: string) => `{ post(id: "${postId}") { likeCount commentCount author { name } } }`;
+/** What readers ask about one post. The run asks the same at its end, to see what they left in the cache. */
+export const readsOf = ({ id, title }: { id: string; title: string }) => ({
+  page: `{ post(id: "${id}") { likeCount commentCount author { name } thread(first: 100) { nodes { id depth } } } }`,
+  search: `{ posts(filter: { search: "${title}" }) { nodes { id } } }`,
+});
+export const lookUpOf = (slug: string) => `{ postBySlug(slug: "${slug}") { slug } }`;
 
 export interface Failure {
   readonly at: number;
@@ -20,7 +26,7 @@ export interface Failure {
 
 /** Writers and readers that keep both gateways busy until they are stopped. */
 export class Load {
-  readonly ledger = new Ledger();
+  readonly ledger: Ledger;
   readonly failures: Failure[] = [];
   readonly #urls: readonly string[];
   readonly #clients: Promise<void>[];
@@ -30,7 +36,8 @@ export class Load {
   #isRunning = true;
   requests = 0;
 
-  constructor(urls: readonly string[], seed: number) {
+  constructor(urls: readonly string[], ledger: Ledger, seed: number) {
+    this.ledger = ledger;
     this.#urls = urls;
     this.#clients = Array.from({ length: WRITERS + READERS }, async (_, index) => {
       const random = seededRandom(seed * 100 + index);
@@ -55,7 +62,12 @@ export class Load {
 
   async #readOnce(random: Random): Promise<void> {
     const post = pickRecent(random, this.ledger.posts);
-    const query = post && random() < 0.7 ? countsOf(post.id) : FRONT_PAGE;
+    const renamed = pickRecent(random, this.ledger.slugs);
+    const query = pick(random, [
+      FRONT_PAGE,
+      ...(post ? Object.values(readsOf(post)) : []),
+      ...(renamed ? [lookUpOf(renamed.slug)] : []),
+    ]);
     const reply = await this.#send(query, random() < 0.5 ? pickRecent(random, this.ledger.users)?.token : undefined);
     const unexplained = reply?.errors?.filter((error) => !isOutage(error)) ?? [];
     this.ledger.surprises.push(...unexplained.map((error) => `${query}: ${JSON.stringify(error)}`));

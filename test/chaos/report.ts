@@ -27,12 +27,11 @@ export function printOutcome({ fault, requests, failures, recoveryMs }: Outcome,
 
 /** `wrong` is what the audit found. */
 export function printTotals({ ledger, requests }: Load, outcomes: readonly Outcome[], wrong: readonly string[]): void {
-  const { users, posts, comments, likes, deleted } = ledger;
   const count = (pattern: RegExp) => wrong.filter((fault) => pattern.test(fault)).length;
   const rolling = outcomes.filter(({ fault }) => fault.kind === 'SIGTERM');
   const totals = {
     requests,
-    'acknowledged writes': users.length + posts.length + comments.length + likes.length + deleted.size,
+    'acknowledged writes': Object.values(ledger.counts()).reduce((sum, each) => sum + each),
     lost: count(/^acknowledged/),
     duplicated: count(/^write duplicated/),
     'orphans, wrong counts and stuck events': count(/^(?!acknowledged|write duplicated)/),

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createScratchDatabase } from '@braid/database/testing';
 import { JWKS_PATH } from '@braid/users';
@@ -13,12 +14,13 @@ export interface Cluster {
   remove(): Promise<void>;
 }
 
-/** Where a service finds what it needs: a URL, and loopback ports. */
+/** Where a service finds what it needs: a URL, loopback ports and a folder. */
 interface Surroundings {
   readonly databaseUrl: string;
   readonly broker: number;
   readonly users: number;
   readonly posts: number;
+  readonly mailFolder: string;
 }
 
 export const urlAt = (port: number) => `http://127.0.0.1:${port}/graphql`;
@@ -36,6 +38,7 @@ export function serviceProcess(name: ServiceName, port: number, around: Surround
     NATS_URL: `nats://127.0.0.1:${around.broker}`,
     JWKS_URL: `http://127.0.0.1:${around.users}${JWKS_PATH}`,
     POSTS_URL: urlAt(around.posts),
+    BRAID_MAIL_DIR: around.mailFolder,
   });
 }
 
@@ -43,7 +46,7 @@ export function serviceProcess(name: ServiceName, port: number, around: Surround
 export async function prepareCluster(adminUrl: string, natsServer: string): Promise<Cluster> {
   const [folder, database] = [await scratchFolder(), await createScratchDatabase(adminUrl)];
   const [broker, users, posts, comments] = await Promise.all([freePort(), freePort(), freePort(), freePort()]);
-  const around = { databaseUrl: database.url, broker, users, posts };
+  const around = { databaseUrl: database.url, broker, users, posts, mailFolder: join(folder.path, 'mail') };
 
   const processes = {
     broker: natsProcess(natsServer, broker, folder.path),

@@ -6,9 +6,11 @@ import { expect, it, onTestFinished } from 'vitest';
 import { postQuery } from '../support/post-query.js';
 import { audit } from './audit.js';
 import { prepareCluster } from './cluster.js';
+import { Ledger } from './ledger.js';
+import { newModerator } from './moderator.js';
 import { seededRandom, shuffled } from './seeded-random.js';
 import { findServer } from './servers.js';
-import { Ledger, writeOnce, type Send } from './writer.js';
+import { writeOnce, type Send } from './writer.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const ROUNDS = Number(process.env.TEST_ROUNDS ?? 2);
@@ -29,7 +31,7 @@ it(
     await Promise.all([users.start(), posts.start(), comments.start()]);
 
     const send: Send = (service, query, token) => postQuery(cluster.urls[service], query, token).catch(() => undefined);
-    const ledger = new Ledger();
+    const ledger = new Ledger(await newModerator(cluster.urls.users, cluster.databaseUrl));
     let attempts = 0;
     let writing = true;
     const writers = Array.from({ length: WRITERS }, async (_, index) => {
