@@ -6,6 +6,7 @@ import { commentAdded } from '../../services/comments/src/contracts.js';
 import { postDeleted, postPublished } from '../../services/posts/src/contracts.js';
 import { userDeleted } from '../../services/users/src/contracts.js';
 import type { RunningBraid } from '../support/braid-process.js';
+import { postQuery } from '../support/post-query.js';
 import { ROOT } from '../support/scratch-clone.js';
 import { Clone, RELEASES } from './release.js';
 import { exchange, Store, type Exchange } from './stored-data.js';
@@ -22,6 +23,29 @@ describe.each(RELEASES)('what $version stored', { timeout: 300_000 }, (release) 
     await expect.poll(() => exchange(stack, content), PATIENCE).toEqual(content);
   }
 
+  /** The release's own search does not ignore accents, and drops the stop words of a phrase. */
+  async function expectSearchAndThreads(stack: RunningBraid): Promise<void> {
+    const query = `{
+      accented: posts(filter: { search: "BRÁID" }) { nodes { title thread { totalCount nodes { body depth isDeleted } } } }
+      phrase: posts(filter: { search: "\\"only once\\"" }) { nodes { title } }
+      drafts: posts(filter: { search: "dráft" }) { totalCount }
+      users(search: "grâ") { nodes { name } }
+    }`;
+    const nodes = [
+      { depth: 0, isDeleted: true },
+      { body: 'A reply', depth: 1, isDeleted: false },
+      { body: 'Second', depth: 0, isDeleted: false },
+    ];
+    expect(await postQuery(stack.url, query)).toMatchObject({
+      data: {
+        accented: { nodes: [{ title: 'Knots', thread: { totalCount: 3, nodes } }] },
+        phrase: { nodes: [{ title: 'Once' }] },
+        drafts: { totalCount: 0 },
+        users: { nodes: [{ name: 'Grace' }] },
+      },
+    });
+  }
+
   async function expectImportToBeRemembered(store: Store): Promise<void> {
     expect(await store.run('import', release.path('import.json'))).toContain('Added 0 users, 0 posts and 0 comments.');
   }
@@ -31,6 +55,7 @@ describe.each(RELEASES)('what $version stored', { timeout: 300_000 }, (release) 
     await store.loadDumps(release);
     const stack = await store.start();
     await expectContent(stack);
+    await expectSearchAndThreads(stack);
     const state = release.json<Exchange[]>('state.json');
     expect(await exchange(stack, state)).toMatchObject(state);
 
@@ -42,7 +67,9 @@ describe.each(RELEASES)('what $version stored', { timeout: 300_000 }, (release) 
     const store = await Store.create(today);
     await store.run('import', release.path('export.jsonl'));
     await expectImportToBeRemembered(store);
-    await expectContent(await store.start());
+    const stack = await store.start();
+    await expectContent(stack);
+    await expectSearchAndThreads(stack);
   });
 
   it('has events that can still be read', () => {
