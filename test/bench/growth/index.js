@@ -9,14 +9,18 @@ const GROWTH = 10;
 const MOST_SLOWDOWN = 1.5;
 // Two runs of one program differ by a few percent.
 const MOST_HEAP_GROWTH = 1.1;
+/** One post's thread grows with the site. */
+const POSTS_A_LONG_THREAD_COMMENT = 20;
 const REQUESTS_A_TURN = 50;
 
-/** Times five reads, uncached, on a site and on one ten times its size. Options: --posts=100000 --rounds=10 */
+/** Times seven reads, uncached, on a site and on one ten times its size. Options: --posts=100000 --rounds=10 */
 export async function run({ posts = 100_000, rounds = 10 }) {
   const adminUrl = process.env.TEST_DATABASE_URL;
   if (!adminUrl) return [{ text: 'set TEST_DATABASE_URL to a PostgreSQL superuser to measure growth', isMet: false }];
 
-  const sizes = [1, GROWTH].map((times) => ({ site: siteOf(posts * times) }));
+  const sizes = [1, GROWTH].map((times) => ({
+    site: { ...siteOf(posts * times), longThread: (posts * times) / POSTS_A_LONG_THREAD_COMMENT },
+  }));
   try {
     for (const size of sizes) size.database = await seedDatabase(adminUrl, size.site);
     for (const size of sizes) {

@@ -14,6 +14,12 @@ export const POST_PAGE = `query PostPage($id: ID!) {
   }
 }`;
 
+export const THREAD_PAGE = `query ThreadPage($id: ID!, $after: String) {
+  post(id: $id) {
+    thread(first: 20, after: $after) { totalCount nodes { id body depth author { id name } } pageInfo { hasNextPage endCursor } }
+  }
+}`;
+
 export const AUTHOR_PAGE = `query AuthorPage($id: ID!) {
   user(id: $id) { name bio followers { totalCount } posts(first: 10) { totalCount nodes { id title excerpt commentCount } } }
 }`;

@@ -6,27 +6,38 @@ import { postsService } from '@braid/posts';
 import { createLogger } from '@braid/runtime';
 import { usersService } from '@braid/users';
 import pg from 'pg';
+import { postSearch } from '../../../services/posts/dist/store/search.js';
+import { userSearch } from '../../../services/users/dist/store/search.js';
 import { COMMENTS_A_POST, LIKES_A_POST, sqlIdOf, TAGS } from './site.js';
 
 export const SERVICES = [usersService, postsService, commentsService];
 
 const POSTS_A_BATCH = 100_000;
+/** The triggers that order threads, and the search indexer, read these while the tables fill. */
+const NEEDED_INDEXES = [
+  'comments_of_post',
+  'thread_marks_of_post',
+  'post_search_by_generation',
+  'user_search_by_generation',
+];
 const timeOf = (seconds) => `timestamptz '2020-01-01 00:00Z' + (${seconds}) * interval '1 second'`;
 const rows = (count) => `generate_series(0::bigint, ${count} - 1)`;
 
 /** Makes a database that holds `site`, on the server of `adminUrl`. */
 export async function seedDatabase(adminUrl, site) {
   const scratch = await createScratchDatabase(adminUrl);
+  const database = await openDatabase({ url: scratch.url, logger: createLogger('bench') });
   try {
-    const database = await openDatabase({ url: scratch.url, logger: createLogger('bench') });
-    for (const service of SERVICES) await openServiceTables(service, database);
-    await database.close();
+    const tables = {};
+    for (const service of SERVICES)
+      tables[service.name] = await openServiceTables(service, database, { keepPlans: true });
+    const indexing = (search, name) => () => search.catchUp(tables[name], async () => {});
 
     const began = performance.now();
     await Promise.all([
-      fill(scratch.url, 'users', [usersOf(site)]),
-      fill(scratch.url, 'posts', [postsOf(site), likesOf(site)]),
-      fill(scratch.url, 'comments', commentsOf(site)),
+      fill(scratch.url, 'users', [usersOf(site)], indexing(userSearch, 'users')),
+      fill(scratch.url, 'posts', [postsOf(site), likesOf(site)], indexing(postSearch, 'posts')),
+      fill(scratch.url, 'comments', [...commentsOf(site), longThreadOf(site)]),
     ]);
     const [posts, comments] = [site.posts, site.posts * COMMENTS_A_POST].map((count) => count.toLocaleString('en'));
     console.log(
@@ -36,22 +47,28 @@ export async function seedDatabase(adminUrl, site) {
   } catch (error) {
     await scratch.drop();
     throw error;
+  } finally {
+    await database.close();
   }
 }
 
-/** The triggers keep the counters, as for any write. Indexes that no constraint needs are built afterwards. */
-async function fill(url, schema, statements) {
+/** The triggers keep the counters, as for any write. Indexes that nothing needs yet are built afterwards. */
+async function fill(url, schema, statements, indexForSearch) {
   const client = new pg.Client(url).on('error', () => {});
   await client.connect();
   try {
     await client.query(`set search_path = ${schema}; set synchronous_commit = off; set jit = off;
                         set work_mem = '256MB'; set maintenance_work_mem = '512MB'`);
-    const { rows: indexes } = await client.query(`
+    const { rows: indexes } = await client.query(
+      `
       select indexname as name, indexdef as definition from pg_indexes
-      where schemaname = current_schema() and indexdef not like 'CREATE UNIQUE %'`);
+      where schemaname = current_schema() and indexdef not like 'CREATE UNIQUE %' and indexname <> all($1)`,
+      [NEEDED_INDEXES],
+    );
     for (const { name } of indexes) await client.query(`drop index ${name}`);
-    for (const statement of [...statements, ...indexes.map(({ definition }) => definition)])
-      await client.query(statement);
+    for (const statement of statements) await client.query(statement);
+    await indexForSearch?.();
+    for (const { definition } of indexes) await client.query(definition);
 
     const { rows: tables } = await client.query('select tablename from pg_tables where schemaname = current_schema()');
     await client.query(`vacuum analyze ${tables.map(({ tablename }) => tablename)}`);
@@ -94,4 +111,13 @@ function commentsOf({ posts, users }) {
         ${sqlIdOf('user', `(n * 7919 + n / ${size} * 31) % ${users}`)}, 'Mine came up late too, number ' || n, at, at
       from ${rows(size * COMMENTS_A_POST)} as n, lateral (select ${timeOf(`(${first} + n % ${size}) * 60 + n / ${size}`)} as at) as made`;
   });
+}
+
+/** More comments on the oldest post, in chains of replies that are five deep. */
+function longThreadOf({ posts, users, longThread = 0 }) {
+  const numbered = (n) => sqlIdOf('comment', `${posts * COMMENTS_A_POST} + ${n}`);
+  return `insert into comments (id, post_id, parent_id, author_id, body, created_at, updated_at)
+    select ${numbered('n')}, ${sqlIdOf('post', '0')}, case when n % 5 > 0 then ${numbered('n - 1')} end,
+      ${sqlIdOf('user', `n * 7919 % ${users}`)}, 'I beg to differ, number ' || n, at, at
+    from ${rows(longThread)} as n, lateral (select ${timeOf('60 + n')} as at) as made`;
 }
