@@ -1,5 +1,5 @@
 import { failedWith } from '@braid/kit/testing';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { userIds } from '../src/contracts.js';
 import { grantRole, usersService } from '../src/index.js';
 import { Mailer } from '../src/rules/mailer.js';
@@ -57,6 +57,18 @@ describe('guessing', () => {
     const user = await users.signUp();
     expect(await tried(users, 11, 'deleteAccount(password: "wrong")', user)).toBe(10);
     expect((await users.signIn(user.email)).userErrors).toEqual([]);
+  });
+
+  it('does not normalize a guess that is too long to be right, but takes the longest spelling that can be', async () => {
+    const password = '\ufdfa'.repeat(256);
+    const { email } = await users.signUp({ password });
+    expect((await users.signIn(email, password.normalize('NFKC'))).userErrors).toEqual([]);
+
+    const normalize = vi.spyOn(String.prototype, 'normalize');
+    onTestFinished(() => normalize.mockRestore());
+    const guess = `a${'\u0316\u0301'.repeat(5_000)}`;
+    expect(await users.signIn(email, guess)).toMatchObject(failedWith('BAD_CREDENTIALS', null));
+    expect(normalize.mock.contexts.map(String)).not.toContain(guess);
   });
 
   it('is not throttled under BRAID_RATE_LIMIT=off', async () => {
