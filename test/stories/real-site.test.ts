@@ -17,6 +17,7 @@ const SECONDS_LATER = 10_000;
 interface Payload {
   accessToken: string;
   refreshToken: string;
+  token: string;
   user: { id: string };
   post: { id: string };
   comment: { id: string };
@@ -145,8 +146,8 @@ describe('a blog that moves to Braid', () => {
     const { userByUsername } = await ada.query<{ userByUsername: { id: string } }>(
       '{ userByUsername(username: "jose") { id } }',
     );
-    const issued = await ada.run(`issuePasswordToken(id: "${userByUsername.id}")`, 'accessToken: token');
-    jose = await start(`setPassword(token: "${issued.accessToken}", password: "soon forgotten")`);
+    const issued = await ada.run(`issuePasswordToken(id: "${userByUsername.id}")`, 'token');
+    jose = await start(`setPassword(token: "${issued.token}", password: "soon forgotten")`);
     expect(await jose.query('{ me { emailVerified } }')).toMatchObject({ me: { emailVerified: false } });
 
     await jose.run('requestEmailVerification');
