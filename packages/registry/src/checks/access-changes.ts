@@ -12,11 +12,14 @@ import { buildSchema, getNamedType, isInterfaceType, isObjectType, type GraphQLN
 import type { Graph } from '../graph/graph.js';
 import type { DetectedChange } from './api-changes.js';
 
+const ACCESS_SPECS = /specs\.apollo\.dev\/(authenticated|requiresScopes|policy)/;
+
 /** A field that is open to anyone has no rule. */
 type Access = AccessRule | undefined;
 
 /** Changes to who may read a field. The API schema does not show them, but the gateway enforces them. */
 export function accessChanges(before: Graph, after: Graph): DetectedChange[] {
+  if (![before, after].some(({ supergraph }) => ACCESS_SPECS.test(supergraph))) return [];
   const [was, now] = [accessByField(before), accessByField(after)];
   return [
     ...changesBetween(was.scopes, now.scopes, now.lookups, describeScopes),
