@@ -77,7 +77,7 @@ export class Contracts {
         return true;
       });
       if (!isSaved) continue;
-      logger.info({ ...contract, author }, 'saved a contract');
+      logger.info({ contract: name, ...filterOf(contract), author }, 'saved a contract');
       return { ...result, verdict: 'published' };
     }
   }
@@ -85,7 +85,7 @@ export class Contracts {
   async remove({ name: author }: Bearer, name: string): Promise<Contract> {
     const removed = await withLock(this.deps.db, 'contracts', (tx) => store.deleteContract(tx, name));
     if (!removed) throw noSuchContract(name);
-    this.deps.logger.info({ name, author }, 'removed a contract');
+    this.deps.logger.info({ contract: name, author }, 'removed a contract');
     return removed;
   }
 
