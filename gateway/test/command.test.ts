@@ -33,6 +33,9 @@ it('serves from several workers, sums their metrics, and stops them all on SIGTE
   );
   const lines = [];
   createInterface(child.stderr).on('line', (line) => lines.push(JSON.parse(line)));
+  // The second worker is still loading when the first is ready.
+  await vi.waitFor(() => expect(lines).not.toEqual([]), 50_000);
+  expect((await fetch(`${lines[0].adminUrl}/metrics`)).status).toBe(200);
   await vi.waitFor(() => expect(lines.map(({ msg }) => msg)).toEqual(['ready', 'ready']), 50_000);
   expect(lines[1].url).toBe(lines[0].url);
 

@@ -158,6 +158,14 @@ describe('operations that no longer plan', () => {
   });
 });
 
+it('explains a reported text whose page size is required, and has no value', async () => {
+  const query = 'query ($_1: Int!) { posts(first: $_1) { title } }';
+  expect(await explainOperation(supergraphOf(BLOG), { query })).toMatchObject({
+    cost: 10,
+    steps: [{ subgraph: 'posts' }],
+  });
+});
+
 it('runs on a thread, and skips what does not plan today or comes after the deadline', async () => {
   const [before, after] = [BLOG, edited(BLOG, moveTitle())].map(supergraphOf);
   const texts = { gone: '{ nothing }', broken: '{', moved: '{ top { title } }' };

@@ -3,7 +3,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
+import { loadSupergraph } from '@braid/gateway';
 import { listen } from '@braid/runtime';
+import { printType } from 'graphql';
 import MarkdownIt from 'markdown-it';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parse as parseYaml } from 'yaml';
@@ -84,6 +86,29 @@ describe('braid check', () => {
     ['gateway --supergraph x --contract public', '--contract needs a registry.'],
   ])('refuses "braid %s"', async (line, message) => {
     expect(await graph.cli(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  });
+});
+
+it('composes a contract from files', async () => {
+  const entry = (name: string, sdl: string) => [name, { routing_url: `http://${name}/graphql`, schema: { sdl } }];
+  const posts = POSTS.replace('["first"])', '["first"]) @tag(name: "a")').replace(
+    'title: String',
+    '$& @tag(name: "b")',
+  );
+  const subgraphs = Object.fromEntries([entry('posts', posts), entry('users', USERS)]);
+  await graph.write('supergraph.yaml', JSON.stringify({ subgraphs }));
+
+  const { stdout } = await graph.cli('compose supergraph.yaml --include-tag a --include-tag b --exclude-tag internal');
+  const { api } = await loadSupergraph(stdout, 'The contract');
+  expect(['Query', 'Post', 'User'].map((name) => api.getType(name)).map((type) => type && printType(type))).toEqual([
+    'type Query {\n  posts(first: Int!): [Post]\n}',
+    'type Post {\n  title: String\n}',
+    undefined,
+  ]);
+  expect(await graph.cli('compose supergraph.yaml --include-tag a')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('Type "Post" is hidden but is referenced by "Query.posts"'),
   });
 });
 

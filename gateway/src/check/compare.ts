@@ -21,9 +21,9 @@ export async function compareSupergraphs(input: PlanComparisonInput): Promise<Pl
     const { id, text } = operation;
     try {
       if (Date.now() > input.deadline) throw new OutOfTime();
-      const document = parse(text);
-      if (!differences.mayWorsen(document)) continue;
-      const found = compareOperation(before, after, document, operation, input.deadline);
+      // Planning tells selections apart by their locations, which take time to keep.
+      if (!differences.mayWorsen(parse(text, { noLocation: true }))) continue;
+      const found = compareOperation(before, after, parse(text), operation, input.deadline);
       changes.push(...found.map((change) => ({ id, ...change })));
     } catch (error) {
       // A `RangeError` is a stack overflow. No gateway reports such a text, but the holder of a token could.

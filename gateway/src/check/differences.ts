@@ -8,13 +8,16 @@ import {
   isObjectType,
   isUnionType,
   Kind,
-  TypeInfo,
-  visit,
-  visitWithTypeInfo,
+  typeFromAST,
+  type DirectiveNode,
   type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
   type GraphQLArgument,
   type GraphQLInputField,
   type GraphQLNamedType,
+  type InlineFragmentNode,
+  type SelectionSetNode,
 } from 'graphql';
 import type { JoinField, JoinType } from '../supergraph/joins.js';
 import type { Supergraph } from '../supergraph/supergraph.js';
@@ -42,38 +45,68 @@ export class Differences {
     this.#changedDirectives = new Set(changed.map(({ name }) => name));
   }
 
-  /** It is also true for an operation that names something which the current supergraph lacks. */
-  mayWorsen(document: DocumentNode): boolean {
+  /**
+   * It is also true for an operation that names something which the current supergraph lacks. This runs for every
+   * operation in use, and graphql-js's `visit` would take several times as long.
+   */
+  mayWorsen({ definitions }: DocumentNode): boolean {
     const { api } = this.before;
-    const info = new TypeInfo(api);
-    const roots = new Set<unknown>([api.getQueryType(), api.getMutationType(), api.getSubscriptionType()]);
-    let isTouched = false;
-    const note = (isChanged: boolean): false | undefined => ((isTouched ||= isChanged) ? false : undefined);
+    return definitions.some((node) => {
+      if (node.kind === Kind.FRAGMENT_DEFINITION) return this.#fragmentChanged(node, undefined);
+      if (node.kind !== Kind.OPERATION_DEFINITION) return true;
+      const root = api.getRootType(node.operation);
+      return (
+        !root ||
+        root.name !== this.after.api.getRootType(node.operation)?.name ||
+        this.#rootChanged(root.name) ||
+        (node.variableDefinitions ?? []).some(({ type }) => this.#typeChanged(getNamedType(typeFromAST(api, type)))) ||
+        this.#directivesChanged(node) ||
+        this.#selectionsChanged(node.selectionSet, root)
+      );
+    });
+  }
 
-    visit(
-      document,
-      visitWithTypeInfo(info, {
-        OperationDefinition: ({ operation }) => {
-          const root = api.getRootType(operation)?.name;
-          return note(!root || root !== this.after.api.getRootType(operation)?.name || this.#rootChanged(root));
-        },
-        NamedType: ({ name }, _key, parent) => {
-          const type = api.getType(name.value);
-          const isCondition = parent && 'kind' in parent && parent.kind !== Kind.VARIABLE_DEFINITION;
-          return note(!(isCondition && roots.has(type)) && this.#typeChanged(type));
-        },
-        Directive: ({ name }) => note(!info.getDirective() || this.#changedDirectives.has(name.value)),
-        Argument: () => note(this.#typeChanged(getNamedType(info.getArgument()?.type))),
-        Field: ({ name: { value: name } }) => {
-          const parent = info.getParentType();
-          if (name.startsWith('__')) return false;
-          // The id of `node` leads to a lookup field that the operation does not name.
-          if (!parent || !info.getFieldDef() || (name === 'node' && roots.has(parent))) return note(true);
-          return note(this.#fieldChanged(parent, name) || this.#typeChanged(getNamedType(info.getType())));
-        },
-      }),
+  #selectionsChanged({ selections }: SelectionSetNode, parent: GraphQLNamedType): boolean {
+    return selections.some((node) => {
+      if (node.kind === Kind.INLINE_FRAGMENT) return this.#fragmentChanged(node, parent);
+      if (this.#directivesChanged(node)) return true;
+      const name = node.name.value;
+      if (node.kind === Kind.FRAGMENT_SPREAD || name.startsWith('__')) return false;
+
+      const field = isObjectType(parent) || isInterfaceType(parent) ? parent.getFields()[name] : undefined;
+      // The id of `node` leads to a lookup field that the operation does not name.
+      if (!field || (name === 'node' && this.#isRoot(parent))) return true;
+      const type = getNamedType(field.type);
+      return (
+        this.#fieldChanged(parent, name) ||
+        this.#typeChanged(type) ||
+        this.#argumentsChanged(node, field.args) ||
+        (node.selectionSet !== undefined && this.#selectionsChanged(node.selectionSet, type))
+      );
+    });
+  }
+
+  #fragmentChanged(node: FragmentDefinitionNode | InlineFragmentNode, parent: GraphQLNamedType | undefined): boolean {
+    const type = node.typeCondition ? this.before.api.getType(node.typeCondition.name.value) : parent;
+    if (!type || (!this.#isRoot(type) && this.#typeChanged(type)) || this.#directivesChanged(node)) return true;
+    return !isIntrospectionType(type) && this.#selectionsChanged(node.selectionSet, type);
+  }
+
+  #directivesChanged({ directives = [] }: { readonly directives?: readonly DirectiveNode[] }): boolean {
+    return directives.some((node) => {
+      const directive = this.before.api.getDirective(node.name.value);
+      return !directive || this.#changedDirectives.has(directive.name) || this.#argumentsChanged(node, directive.args);
+    });
+  }
+
+  #argumentsChanged(node: FieldNode | DirectiveNode, declared: readonly GraphQLArgument[]): boolean {
+    return (node.arguments ?? []).some(({ name }) =>
+      this.#typeChanged(getNamedType(declared.find((each) => each.name === name.value)?.type)),
     );
-    return isTouched;
+  }
+
+  #isRoot({ name }: GraphQLNamedType): boolean {
+    return this.before.joins.rootTypes.has(name);
   }
 
   #remembered(key: string, find: () => boolean): boolean {

@@ -40,7 +40,7 @@ export function printTypes({ types }) {
     .join('\n');
 }
 
-function printSubgraph({ types }, subgraph) {
+export function printSubgraph({ types }, subgraph) {
   const declared = [...types.values()].filter(({ subgraphs }) => subgraphs.has(subgraph));
   const printed = declared.map((type) => {
     const fields = type.fields.flatMap((field) => {
