@@ -44,7 +44,7 @@ function valuesOf(worker: Worker, id: string): Promise<object[]> {
       if (message.type === 'braid:metrics:values' && message.id === id) end(message.values);
     };
     const leave = (): void => end([]);
-    const timer = setTimeout(end, TIMEOUT_MS);
+    const timer = setTimeout(() => end(undefined), TIMEOUT_MS);
     send(worker.on('message', take).on('disconnect', leave), { type: 'braid:metrics:read', id });
   });
 }
