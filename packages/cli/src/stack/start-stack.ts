@@ -47,6 +47,8 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
     // Opened first, since it is the embedded database that checks the data folder.
     const accounts = await stores.databaseOf(usersService.name);
     const mailFolder = env.SMTP_URL?.trim() ? undefined : env.BRAID_MAIL_DIR?.trim() || (await makeMailFolder(dataDir));
+    // Laid over the environment, since a copy would be case-sensitive on Windows, where the original is not.
+    const serviceEnv = Object.create(env, { BRAID_MAIL_DIR: { value: mailFolder } }) as NodeJS.ProcessEnv;
 
     const subgraphs: Record<string, string> = {};
     const services: RunningService[] = [];
@@ -58,7 +60,7 @@ export async function startStack({ config, demo, ...storeOptions }: StackOptions
         logger,
         jwksUrl: findJwksUrl(subgraphs),
         peers: subgraphs,
-        env: { ...env, BRAID_MAIL_DIR: mailFolder },
+        env: serviceEnv,
       });
       stops.push(() => running.stop());
       services.push(running);
