@@ -63,14 +63,15 @@ const claimsSchema = z.object({
   suspended: z.boolean().optional(),
 });
 
-/** The claims of an access token, apart from its times. */
-export function claimsOf({ id, role, sessionId, isSuspended, standingVersion }: Viewer): JWTPayload {
-  const claims = { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope: SCOPES[role] };
-  return {
-    ...claims,
-    ...(standingVersion && { ver: standingVersion }),
-    ...(isSuspended && { suspended: true, scope: '' }),
-  };
+/** The claims of an access token, apart from its times and the account's standing. */
+export function claimsOf({ id, role, sessionId, isSuspended }: Viewer): Record<string, string> {
+  const scope = isSuspended ? '' : SCOPES[role];
+  return { iss: TOKEN_ISSUER, aud: TOKEN_AUDIENCE, sub: id, sid: sessionId, role, scope };
+}
+
+/** The claims by which a service orders a token among the events about its account. */
+export function standingClaimsOf({ isSuspended, standingVersion }: Viewer): JWTPayload {
+  return { ...(standingVersion ? { ver: standingVersion } : {}), ...(isSuspended && { suspended: true }) };
 }
 
 /** The keys that verify tokens, from a given JWKS or from its URL. */

@@ -1,4 +1,4 @@
-import { claimsOf, TOKEN_ALGORITHM, type Viewer } from '@braid/kit';
+import { claimsOf, standingClaimsOf, TOKEN_ALGORITHM, type Viewer } from '@braid/kit';
 import { calculateJwkThumbprint, exportJWK, generateKeyPair, importJWK, SignJWT } from 'jose';
 import type { JSONWebKeySet, JWK } from 'jose';
 import { findOrCreateKeys, type StoredKey } from '../store/signing-keys.js';
@@ -20,7 +20,7 @@ export async function loadSigner(db: Db): Promise<Signer> {
     publicKeys: { keys: keys.map(publicKeyOf) },
     sign(viewer) {
       const now = Math.floor(Date.now() / 1000);
-      return new SignJWT(claimsOf(viewer))
+      return new SignJWT({ ...claimsOf(viewer), ...standingClaimsOf(viewer) })
         .setProtectedHeader({ alg: TOKEN_ALGORITHM, kid: newest.id, typ: 'JWT' })
         .setIssuedAt(now)
         .setExpirationTime(now + ACCESS_TOKEN_SECONDS)
