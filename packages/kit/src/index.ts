@@ -1,4 +1,13 @@
-export { claimsOf, hasRole, isModerator, requireViewer, requireWriter, standingClaimsOf, type Role, type Viewer } from './auth.js';
+export {
+  claimsOf,
+  hasRole,
+  isModerator,
+  requireViewer,
+  requireWriter,
+  standingClaimsOf,
+  type Role,
+  type Viewer,
+} from './auth.js';
 export { ROLES, TOKEN_ALGORITHM, TOKEN_AUDIENCE, TOKEN_ISSUER } from './auth.js';
 export { connectionCacheHints, type CacheHints, type CacheTags } from './cache/hints.js';
 export { invalidate, invalidateAll, type Invalidate } from './cache/invalidate.js';
