@@ -176,7 +176,7 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     const figures = ['1,045', '20%', '3', TIME, TIME, TIME];
     await textsOf(page, '.figures dd').toEqual(figures);
     await textsOf(page, '.notice').toEqual([
-      expect.stringMatching(/^1,030 requests of 1,045 came through older gateways/),
+      expect.stringMatching(/^1,030 of 1,045 requests came through older gateways/),
     ]);
     await rowsOf(page, 'Errors by code', 2).toEqual([
       [starsCode, '2'],
@@ -278,6 +278,11 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     await follow(page, MARKUP);
     await rowsOf(page, 'Errors by code', 2).toEqual([[MARKUP, '1']]);
     await textsOf(page, '[aria-label=Text] .empty').toEqual([expect.stringContaining('withholds it')]);
+
+    await fetch(stack.url, { method: 'POST', headers: { 'content-type': 'application/graphql' }, body: '{ nothing }' });
+    await page.goto(`${stack.adminUrl}/#operations?sort=errorRate`);
+    await page.locator('tr', { hasText: 'invalid' }).getByRole('link').click();
+    await textsOf(page, '[aria-label=Text] .empty').toEqual([expect.stringContaining('no valid operation')]);
 
     await page.goto(`${stack.adminUrl}/#operations?item=0000`);
     await textsOf(page, '.empty').toEqual([expect.stringContaining('no record of this operation')]);
@@ -422,6 +427,9 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
       'Plan',
     ]);
     await textsOf(asTeam, 'main button').toEqual(['Plan']);
+    await asTeam.getByRole('link', { name: 'Contracts' }).click();
+    await textsOf(asTeam, '.empty').toEqual([expect.stringContaining('There is no contract.')]);
+    await textsOf(asTeam, 'main button').toEqual([]);
 
     await press(page, 'Revoke');
     await press(page, 'Revoke ratings-ci');

@@ -70,7 +70,6 @@ function Shell({ onSignOut }: { onSignOut(): void }): ReactNode {
   const shownKey = useRef(pageKey);
   useEffect(() => {
     document.title = `${current.title} · Braid console`;
-    document.querySelector('.bar [aria-current]')!.scrollIntoView({ inline: 'center', block: 'nearest' });
     if (shownKey.current === pageKey) return;
     // No document is loaded, so the browser would keep the scroll position, and the focus on a link that is gone.
     shownKey.current = pageKey;

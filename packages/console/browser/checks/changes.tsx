@@ -10,7 +10,10 @@ export function ChangeList({ changes }: { changes: readonly Change[] }): ReactNo
           <span className={`badge ${severity}`}>{severity}</span>
           <div>
             {message}
-            {hint && <p className="muted">{hint}</p>}
+            {severity === 'breaking' && !usage && (
+              <p className="muted">It affects no operation reported in the 7 days before.</p>
+            )}
+            {usage && hint && <p className="muted">{hint}</p>}
             {usage && <UsageTable usage={usage} />}
           </div>
         </li>

@@ -28,7 +28,8 @@ export function PlanFindings({ findings, more, checked, unchecked }: PlanCheck):
           <li key={at}>
             <span className={`badge ${severity}`}>{severity}</span>
             <div>
-              {message} <a href={linkTo('operations', operation.id, { range: 'week' })}>Show the operation</a>
+              <p>{message}</p>
+              <a href={linkTo('operations', operation.id, { range: 'week' })}>Show the operation</a>
             </div>
           </li>
         ))}

@@ -59,7 +59,7 @@ export function ContractForm({ contract, takenNames = [], onSave }: Props): Reac
   return (
     <section className="card" aria-label={contract ? 'Tags' : 'New contract'}>
       <h2>
-        {contract ? 'Tags' : 'New contract'} <small>with commas between tags</small>
+        {contract ? 'Tags' : 'New contract'} <small>commas separate tags</small>
       </h2>
       <form className="row fields-in-line" onSubmit={submit} onChange={() => setRejected(undefined)}>
         {!contract && (

@@ -38,7 +38,7 @@ export function optionsOf({ style, measures, minTop, formatTick }: ChartSpec, ho
     width: host.clientWidth,
     height: HEIGHT,
     ms: 1,
-    padding: [22, 14, 0, 0],
+    padding: [22, 20, 0, 0],
     legend: { show: false },
     cursor: {
       y: false,
@@ -54,6 +54,7 @@ export function optionsOf({ style, measures, minTop, formatTick }: ChartSpec, ho
       {
         ...axis,
         size: 26,
+        gap: 9,
         space: 56,
         incrs: TIME_TICKS,
         grid: { show: false },
@@ -62,7 +63,7 @@ export function optionsOf({ style, measures, minTop, formatTick }: ChartSpec, ho
       {
         ...axis,
         size: 50,
-        space: 28,
+        space: 22,
         ...(style === 'bars' && { incrs: COUNT_TICKS }),
         grid: { stroke: colorIn(host, '--line'), width: 1 },
         values: (_, values) => values.map(formatTick),

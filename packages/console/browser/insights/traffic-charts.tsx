@@ -51,7 +51,7 @@ export function TrafficCharts({
     <>
       {totals.unmeasured > 0 && (
         <p className="notice">
-          {pluralize(totals.unmeasured, 'request')} of {formatCount(totals.requests)} came through older gateways, which
+          {formatCount(totals.unmeasured)} of {pluralize(totals.requests, 'request')} came through older gateways, which
           report neither errors nor latency. Upgrade them to see both.
         </p>
       )}
@@ -60,6 +60,7 @@ export function TrafficCharts({
           <dl className="figures">
             <Figure name={unit} color="--chart-traffic" value={formatCount(totals.requests)} />
           </dl>
+          <span className="muted step-length">{describeStep(timeline.stepMs)} bars</span>
           <Chart label={unit} spec={TRAFFIC} timeline={timeline} />
         </section>
         <section className="card" aria-label="Error rate">
@@ -84,6 +85,11 @@ export function TrafficCharts({
       </div>
     </>
   );
+}
+
+function describeStep(stepMs: number): string {
+  const minutes = stepMs / 60_000;
+  return minutes < 60 ? `${minutes}-minute` : `${minutes / 60}-hour`;
 }
 
 function Figure({ name, color, value }: { name: string; color?: string; value: string }): ReactNode {

@@ -51,7 +51,7 @@ function OperationView({ operation }: { operation: OperationInsights }): ReactNo
   return (
     <>
       {totals.requests === 0 ? <NoTraffic range={range} /> : <TrafficCharts timeline={operation} />}
-      <div className={totals.requests === 0 ? undefined : 'halves'}>
+      <div className={totals.requests === 0 ? undefined : 'narrow-wide'}>
         {text === null ? <TextMissing {...operation} /> : <OperationText text={text} />}
         {totals.requests > 0 && (
           <div>
@@ -109,7 +109,8 @@ function TextMissing(operation: OperationInsights): ReactNode {
 
 function OperationPlan({ text }: { text: string }): ReactNode {
   const { value, error } = useRegistryQuery((registry) => registry.plan({ query: text }), { key: text });
-  if (value) return <PlanView plan={value} />;
+  // The cost depends on the values that were removed from the text.
+  if (value) return <PlanView plan={value} hidesCost />;
   return (
     <section className="card">
       <h2>Plan</h2>

@@ -6,7 +6,8 @@ import { SubgraphTag } from '../components/subgraph-tag.js';
 import { Diagram } from './diagram.js';
 import { timeInGateway, Waterfall } from './waterfall.js';
 
-export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }): ReactNode {
+export function PlanView({ plan, hidesCost = false }: { plan: Explanation; hidesCost?: boolean }): ReactNode {
+  const { steps, cost, run } = plan;
   const [selectedId, onSelect] = useState(1);
   const step = steps.find(({ id }) => id === selectedId) ?? steps[0];
   const stepSelection = { selected: step?.id ?? 0, onSelect };
@@ -17,7 +18,8 @@ export function PlanView({ plan: { steps, cost, run } }: { plan: Explanation }):
         <h2>
           Plan{' '}
           <small>
-            {pluralize(steps.length, 'step')}, estimated cost {cost.toLocaleString('en')}
+            {pluralize(steps.length, 'step')}
+            {!hidesCost && `, estimated cost ${cost.toLocaleString('en')}`}
           </small>
         </h2>
         {step ? (
