@@ -369,7 +369,8 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     await press(page, 'Plan');
     await textsOf(page, '[role=alert]').toEqual([expect.stringContaining('Cannot query field "nothing"')]);
 
-    await page.getByLabel('Operation').fill(FRONT_PAGE);
+    await page.getByLabel('Operation').press('Control+a');
+    await page.keyboard.insertText(FRONT_PAGE);
     await press(page, 'Run');
     await textsOf(page, '[aria-label=Result] pre').toEqual([expect.stringContaining('"username"')]);
 
