@@ -89,6 +89,21 @@ describe('sequential fetches', () => {
     expect(await changesOf(BLOG, edits, query)).toEqual(expected);
   });
 
+  it.each([
+    [
+      'provided',
+      'author: User @provides(fields: "name") } type User @key(fields: "id") { id: ID!, name: String @external }',
+    ],
+    ['shared', 'author: User } type User @key(fields: "id") { id: ID!, name: String @shareable }'],
+  ])('when a field is no longer %s', async (_, shortcut) => {
+    const schemas = {
+      posts: `type Query { top: Post } type Post { ${shortcut}`,
+      users: `type User ${KEY} { id: ID!, name: String @shareable }`,
+    };
+    const edits = [['posts', shortcut, `author: User } type User ${KEY} { id: ID! }`]];
+    expect(await changesOf(schemas, edits, '{ top { author { name } } }')).toEqual(slower(1, 2));
+  });
+
   it('follows node(id) to each lookup', async () => {
     const lookups = `extend schema @link(url: "https://braid.example/specs/node/v1.0", import: ["@nodeLookup"])
       @composeDirective(name: "@nodeLookup") directive @nodeLookup(prefix: String!) on FIELD_DEFINITION`;
@@ -127,6 +142,12 @@ describe('cost', () => {
     ],
   ])('works back to %s from the cost that was seen', async (_, query, variables, expected) => {
     expect(await changesOf(BLOG, dearTitle, query, variables)).toEqual(expected);
+  });
+
+  it('sees the weight of an argument that is given', async () => {
+    const edits = [['posts', 'top(n: Int)', 'top(n: Int @cost(weight: 2000))']];
+    expect(await changesOf(BLOG, edits, '{ top(n: 1) { id } }')).toEqual(tooCostly(10, 2010));
+    expect(await changesOf(BLOG, edits, '{ top { id } }')).toEqual([]);
   });
 
   it('sees a larger assumed size', async () => {

@@ -12,7 +12,7 @@ import {
 import { configSchema } from '../config/schema.js';
 import type { JsonRecord } from '../json.js';
 import { argumentOf } from '../operation/collect-fields.js';
-import { compileCost } from '../operation/cost.js';
+import { compileCost, UNKNOWN_VALUE } from '../operation/cost.js';
 import { normalize } from '../operation/normalize.js';
 import type { Conditions } from '../operation/variants.js';
 import { sequentialFetches, type Plan } from '../planner/plan.js';
@@ -80,6 +80,8 @@ export function measure(
     definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION).map((node) => [node.name.value, node]),
   );
   const access = fullAccess(supergraph);
+  const required = definition.variableDefinitions?.filter(({ type }) => type.kind === Kind.NON_NULL_TYPE) ?? [];
+  const given = Object.fromEntries(required.map(({ variable }) => [variable.name.value, UNKNOWN_VALUE]));
 
   try {
     return scenarios.map(({ variables, labelsAreOn }) => {
@@ -92,10 +94,10 @@ export function measure(
       const operation = normalize(supergraph, definition, fragments, (_, question) => question(conditions), LIMITS);
       const estimate = compileCost(operation, costHints, listSize, api);
       // An operation that lacks a required slicing argument is rejected here.
-      estimate({}, listSize);
+      estimate(given, listSize);
       const labels = [...joins.overrideLabels.values()].flat().filter((label) => isOn(label, labelsAreOn));
       const plans = runUntil(deadline, planOperation(operation, joins, new Set(labels)));
-      return { sequentialFetches: sequentialFetches(plans), costAt: (pageSize) => estimate({}, pageSize) };
+      return { sequentialFetches: sequentialFetches(plans), costAt: (pageSize) => estimate(given, pageSize) };
     });
   } catch (error) {
     throw error instanceof OutOfTime ? error : new Unplannable((error as Error).message);

@@ -42,6 +42,9 @@ interface Pricing {
   readonly argumentCoordinates: readonly (string | undefined)[];
 }
 
+/** The value of a variable that is known only to be given. Its argument has its weight, and it is no page size. */
+export const UNKNOWN_VALUE = Symbol('unknown value');
+
 const MUTATION_COST = 10;
 const NONE_SIZED: readonly SizedField[] = [];
 
@@ -218,7 +221,8 @@ function sizeFrom(
 }
 
 function isMissingVariable(node: ValueNode | undefined, path: readonly string[], variables: JsonRecord): boolean {
-  if (node?.kind === Kind.VARIABLE) return !Object.hasOwn(variables, node.name.value);
+  if (node?.kind === Kind.VARIABLE)
+    return !Object.hasOwn(variables, node.name.value) || variables[node.name.value] === UNKNOWN_VALUE;
   if (node?.kind !== Kind.OBJECT) return false;
   return isMissingVariable(node.fields.find(({ name }) => name.value === path[0])?.value, path.slice(1), variables);
 }
