@@ -1,5 +1,5 @@
 import { composeOrThrow } from '@braid/composition';
-import { parse, validate } from 'graphql';
+import { getIntrospectionQuery, parse, validate } from 'graphql';
 import { describe, expect, it } from 'vitest';
 import { compareOperation, compareSupergraphs } from '../src/check/compare.js';
 import { Differences } from '../src/check/differences.js';
@@ -185,6 +185,12 @@ it('explains a reported text whose page size is required, and has no value', asy
     cost: 10,
     steps: [{ subgraph: 'posts' }],
   });
+});
+
+it('compares introspection like any other operation', async () => {
+  const query = getIntrospectionQuery();
+  expect(await changesOf(BLOG, moveTitle(), query)).toEqual([]);
+  expect(await changesOf(BLOG, moveTitle(), query.replace('__schema', 'top { title } __schema'))).toEqual(slower(1, 2));
 });
 
 it('runs on a thread, and skips what does not plan today or comes after the deadline', async () => {

@@ -1,5 +1,5 @@
 import type { OperationInUse, PlanChange, PlanComparison, PlanComparisonInput } from '@braid/registry-client';
-import { GraphQLError, parse, type DocumentNode } from 'graphql';
+import { parse, type DocumentNode } from 'graphql';
 import { configSchema } from '../config/schema.js';
 import { loadSupergraph, type Supergraph } from '../supergraph/supergraph.js';
 import { costChange } from './cost-change.js';
@@ -25,9 +25,8 @@ export async function compareSupergraphs(input: PlanComparisonInput): Promise<Pl
       if (!differences.mayWorsen(parse(text, { noLocation: true }))) continue;
       const found = compareOperation(before, after, parse(text), operation, input.deadline);
       changes.push(...found.map((change) => ({ id, ...change })));
-    } catch (error) {
-      // A `RangeError` is a stack overflow. No gateway reports such a text, but the holder of a token could.
-      if (![OutOfTime, Unplannable, GraphQLError, RangeError].some((kind) => error instanceof kind)) throw error;
+    } catch {
+      // Clients write these texts, and no one of them may stop every check. The result says how many were skipped.
       skipped.push(id);
     }
   }
