@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { eventually } from '@braid/kit/testing';
 import { sql } from 'kysely';
+import { expect } from 'vitest';
 import { userIds } from '../../services/users/src/contracts.js';
 import { createRandomToken, hashRandomToken } from '../../services/users/src/secrets/hashing.js';
 import { mutate, newComment, newPost, newSession, signInField, signUpField } from '../support/account.js';
-import { PASSWORD } from '../support/post-query.js';
+import { PASSWORD, postQuery } from '../support/post-query.js';
 import type { Scene, SignedIn } from './scene.js';
 
 /**
@@ -108,6 +110,16 @@ async function anEarlierSlug({ urls, author }: Scene, isUnpublished: boolean): P
   await change(`updatePost(id: "${id}", input: { slug: "${randomUUID()}" })`);
   if (isUnpublished) await change(`unpublishPost(id: "${id}")`);
   return slug;
+}
+
+async function aHiddenComment(scene: Scene): Promise<string> {
+  const { urls, author } = scene;
+  const postId = await aPost(scene);
+  const id = await newComment(urls.comments, author, postId);
+  await mutate(urls.posts, `unpublishPost(id: "${postId}") { post { id } }`, author.token);
+  const read = () => postQuery(urls.comments, `{ comment(id: "${id}") { id } }`);
+  await eventually(async () => expect((await read()).data).toEqual({ comment: null }));
+  return id;
 }
 
 const anAddress = () => `${randomUUID()}@example.org`;
@@ -266,6 +278,11 @@ export const MUTATIONS: Row[] = [
   row('addComment', ANY_USER, (s) => `addComment(input: { postId: "${s.post.id}", body: "b" }) ${COMMENT}`),
   row('updateComment', AUTHOR, async (s) => `updateComment(id: "${await aComment(s)}", body: "b") ${COMMENT}`),
   row('deleteComment', AUTHOR_OR_MODERATOR, async (s) => `deleteComment(id: "${await aComment(s)}") ${DELETED}`),
+  row(
+    'deleteComment, on an unpublished post',
+    { ...AUTHOR_OR_MODERATOR, member: 'NOT_FOUND' },
+    async (s) => `deleteComment(id: "${await aHiddenComment(s)}") ${DELETED}`,
+  ),
   row('reportPost', ANY_USER, async (s) => `reportPost(id: "${await aPost(s)}", reason: "Spam") ${REPORT}`),
   row(
     'reportPost, a draft',
