@@ -6,6 +6,7 @@ import { eventually, openTestBed, type TestBed } from '@braid/kit/testing';
 import { postsService } from '@braid/posts';
 import { createLogger } from '@braid/runtime';
 import { grantRole, JWKS_PATH, usersService } from '@braid/users';
+import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { mutate, newAccount, newSession, type Account } from '../support/account.js';
 import { postQuery, signUp } from '../support/post-query.js';
@@ -32,6 +33,10 @@ beforeAll(async () => {
   const account = await newAccount(gateway.url);
   await grantRole(bed.database, account.username, 'moderator');
   moderator = await newSession(gateway.url, account);
+  // Otherwise the handling of the promotion's event would be counted with a page.
+  const db = await bed.database.open('audit', []);
+  const standings = sql`select from posts.standings union all select from comments.standings`;
+  await eventually(async () => expect((await standings.execute(db)).rows).toHaveLength(2));
 });
 
 afterAll(async () => {
