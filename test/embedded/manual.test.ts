@@ -52,7 +52,7 @@ async function builtClone(): Promise<string> {
 // The pages of one row share a shell, because the later ones need the `npm start` of the first.
 it.each([
   [['README.md', 'docs/write-a-client.md', 'docs/ship-a-subgraph.md']],
-  [['docs/serve-your-subgraphs.md']],
+  [['docs/serve-your-subgraphs.md', 'docs/contracts.md']],
   [['docs/run-in-production.md']],
 ])('runs the shell blocks of %s', { timeout: 240_000 }, async (pages) => {
   const blocks = (await Promise.all(pages.map(read)))
