@@ -98,6 +98,26 @@ describe('a contract', () => {
     });
   });
 
+  it.each([
+    ['@label', '{ name: "@tag", as: "@label" }'],
+    ['@federation__tag', ''],
+  ])('guards the tags of subgraphs that write them as %s', async (name, imported) => {
+    const { admin, clientFor } = await startRegistry();
+    const renamed = (each: ReturnType<typeof subgraph>) => ({
+      ...each,
+      sdl: each.sdl.replaceAll('@tag(', `${name}(`).replace('"@tag"', imported),
+    });
+    await admin.publish({ subgraphs: [renamed(users())] });
+    await admin.saveContract(PARTNERS);
+    const team = await clientFor('ci', { role: 'team', subgraph: 'reviews' });
+    const wholeType = subgraph('reviews', `type User @key(fields: "id") ${PUBLIC} { id: ID! stars: Int }`);
+
+    expect(await team.publish({ subgraphs: [renamed(wholeType)] })).toMatchObject({
+      verdict: 'needs-admin',
+      needsAdmin: ['It changes whether the contract partners has User.email, of users.'],
+    });
+  });
+
   it('has tokens that read and report nothing else, and that end with it', async () => {
     const { admin, send, origin, database } = await startWithContract();
     await admin.saveContract({ ...PARTNERS, name: 'other' });

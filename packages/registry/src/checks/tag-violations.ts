@@ -1,7 +1,10 @@
+import { buildSchema } from '@apollo/federation-internals';
 import type { ContractDefinition } from '@braid/registry-client';
-import { isTypeDefinitionNode, Kind, parse, type ConstDirectiveNode } from 'graphql';
+import { annotationsOf } from '@braid/supergraph';
 import type { Graph } from '../graph/graph.js';
 import type { Ownership } from '../graph/ownership.js';
+
+const TAG_SPEC = 'https://specs.apollo.dev/tag';
 
 /**
  * A tag decides who sees a field, and composition merges the tags of all subgraphs. So a team could otherwise show
@@ -30,17 +33,16 @@ export function findTagViolations(
 
 /** The tags of each field and enum value, with those of its type. */
 function tagsOf(supergraph: string): Map<string, Set<string>> {
+  const schema = buildSchema(supergraph, { validate: false });
+  const own = new Map<string, string[]>();
+  for (const { coordinate, arguments: given } of annotationsOf<{ name: string }>(schema, TAG_SPEC, 'tag'))
+    own.set(coordinate, [...(own.get(coordinate) ?? []), given.name]);
+
   const tags = new Map<string, Set<string>>();
-  for (const type of parse(supergraph, { noLocation: true }).definitions.filter(isTypeDefinitionNode)) {
-    const members = ('fields' in type && type.fields) || ('values' in type && type.values) || [];
-    for (const member of members) {
-      const directives = [...(type.directives ?? []), ...(member.directives ?? [])];
-      tags.set(`${type.name.value}.${member.name.value}`, new Set(directives.flatMap(tagIn)));
-    }
+  for (const type of schema.types()) {
+    const members = 'fields' in type ? type.fields() : 'values' in type ? type.values : [];
+    for (const { coordinate } of members)
+      tags.set(coordinate, new Set([...(own.get(type.name) ?? []), ...(own.get(coordinate) ?? [])]));
   }
   return tags;
-}
-
-function tagIn({ name, arguments: [first] = [] }: ConstDirectiveNode): string[] {
-  return name.value === 'tag' && first?.value.kind === Kind.STRING ? [first.value.value] : [];
 }
