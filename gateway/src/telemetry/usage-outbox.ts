@@ -11,7 +11,8 @@ interface Entry {
   readonly operation: OperationDescription;
   readonly client: Client;
   readonly outcomes: Outcomes;
-  readonly inVariables: Set<string>;
+  /** What the requests that were admitted used. */
+  readonly used: Set<string>;
   readonly bytes: number;
 }
 
@@ -46,13 +47,15 @@ export class UsageOutbox {
       if (isFull && operation !== OVERFLOW) return this.add(OVERFLOW, NOBODY, outcomes);
       const { text = '', coordinates } = operation;
       const bytes = coordinates.reduce((sum, { length }) => sum + length + 3, BYTES_PER_ENTRY + text.length);
-      this.#entries.set(key, (entry = { operation, client, outcomes: new Outcomes(), inVariables: new Set(), bytes }));
+      this.#entries.set(key, (entry = { operation, client, outcomes: new Outcomes(), used: new Set(), bytes }));
       this.#bytes += bytes;
     }
     entry.outcomes.add(outcomes);
+    // A request that was refused must not keep anyone from removing what it asked for.
+    if (outcomes.cost === undefined) return;
     // Documents with one normalized text may differ in the enum values and input fields of their literals.
-    if (operation !== entry.operation) for (const each of operation.coordinates) entry.inVariables.add(each);
-    for (const each of inVariables ?? []) entry.inVariables.add(each);
+    for (const each of operation.coordinates) entry.used.add(each);
+    for (const each of inVariables ?? []) entry.used.add(each);
   }
 
   /** Sends what is here now. What the registry does not take stays for the next time. */
@@ -100,11 +103,10 @@ export class UsageOutbox {
  * A stream can fail or fetch long after its request was counted, and a slow request fetches before it is. What does not
  * fit the requests that are counted here gets an entry of its own, with a count of 0.
  */
-function reportsOf({ operation, client, outcomes: measured, inVariables }: Entry): OperationReport[] {
+function reportsOf({ operation, client, outcomes: measured, used }: Entry): OperationReport[] {
   const { count, cost } = measured;
   const outcomes = measured.toReport();
-  const coordinates = [...new Set([...operation.coordinates, ...inVariables])];
-  const whole = { ...operation, client, count, coordinates, cost, outcomes };
+  const whole = { ...operation, client, count, coordinates: [...used], cost, outcomes };
   if (count === 0) return [{ ...whole, coordinates: [] }];
   if (outcomes.errors <= count && outcomes.errorCodes.every((each) => each.count <= outcomes.errors)) return [whole];
   return [

@@ -77,6 +77,24 @@ describe('a check of plans', () => {
     expect(await admin.publish({ ...change, force: true })).toMatchObject({ verdict: 'published', version: 2 });
   });
 
+  it('leaves out an operation that was never admitted, which insights still list', async () => {
+    const planned: string[] = [];
+    const { admin, recordUsage } = await startRegistry({
+      comparePlans: async ({ operations }) => {
+        planned.push(...operations.map(({ id }) => id));
+        return { changes: [], skipped: [] };
+      },
+    });
+    await admin.publish({ subgraphs: [users()] });
+    const refused = (name: string) => measured(name, [1], { coordinates: [], failures: ['RATE_LIMITED'] });
+    await recordUsage({ operations: [refused('Never'), measured('Free', [1], { cost: 0, coordinates: [] })] });
+    await recordUsage({ operations: [refused('Never'), refused('Free')] });
+
+    expect((await admin.check(change)).plans).toMatchObject({ unchecked: { overflowRequests: 0 } });
+    expect(planned).toEqual(['id-Free']);
+    expect(JSON.stringify(await admin.operations({ range: 'week' }))).toContain('id-Never');
+  });
+
   it('never passes in silence when it cannot plan', async () => {
     const { admin, database } = await startWith(() => Promise.reject(new Error('The planner is broken on purpose.')));
     const withoutPlanner = await startRegistry({ database });

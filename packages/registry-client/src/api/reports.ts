@@ -58,7 +58,7 @@ export interface OperationReport {
   readonly kind?: OperationKind;
   /** The normalized text, with no literals. Left out when the gateway withholds it. */
   readonly text?: string;
-  /** The highest estimated cost among these requests. */
+  /** The highest estimated cost among the requests that were admitted. With none, there are no coordinates either. */
   readonly cost?: number;
   /** How the requests ended. Without it, they count as traffic, but not towards error rates or latency. */
   readonly outcomes?: ReportedOutcomes;

@@ -8,7 +8,7 @@ import type {
 } from '@braid/registry-client';
 import { listOperations, type OperationRecord } from '../store/operations.js';
 import type { Db } from '../store/tables.js';
-import { loadBySubject, WHOLE_GRAPH, type Load } from '../store/traffic.js';
+import { loadBySubject, NONE_ADMITTED, WHOLE_GRAPH, type Load } from '../store/traffic.js';
 import { windowOf } from './ranges.js';
 
 // With composition's own time limit, this must stay under a client's.
@@ -29,8 +29,10 @@ export async function readWorkload(db: Db, now: Date): Promise<Workload> {
     .flatMap((record) => (loads.has(record.id) ? [{ ...record, ...loads.get(record.id)! }] : []))
     .sort((a, b) => b.requests - a.requests || (a.id < b.id ? -1 : 1));
   return {
-    // Measured requests with no kind had no valid document, so no change can break them.
-    operations: operations.filter(({ kind, unmeasured }) => kind !== null || unmeasured > 0),
+    // No change can break requests that were all refused, or measured ones with no kind, which had no valid document.
+    operations: operations.filter(
+      ({ kind, unmeasured, cost }) => cost !== NONE_ADMITTED && (kind !== null || unmeasured > 0),
+    ),
     overflowRequests: (loads.get(WHOLE_GRAPH)?.requests ?? 0) - countOf(operations).requests,
   };
 }

@@ -1,7 +1,15 @@
 import { RANGES, type ErrorCount, type Range } from '@braid/registry-client';
 import type { Report, ReportEntry } from '../input/usage-report.js';
 import type { Db } from '../store/tables.js';
-import { readTraffic, WHOLE_GRAPH, writeTraffic, type Scope, type Tally, type TrafficRow } from '../store/traffic.js';
+import {
+  NONE_ADMITTED,
+  readTraffic,
+  WHOLE_GRAPH,
+  writeTraffic,
+  type Scope,
+  type Tally,
+  type TrafficRow,
+} from '../store/traffic.js';
 import { operationId } from './known-operations.js';
 import { startOf } from './ranges.js';
 import { addCounters, addTally, emptyTally, type NameLimits } from './tally.js';
@@ -66,7 +74,7 @@ function talliesOf(reports: readonly Report[], admitted: ReadonlySet<string>): R
   return tallies;
 }
 
-function tallyOf({ count, client, cost = 0, outcomes }: ReportEntry): Tally {
+function tallyOf({ count, client, coordinates, cost, outcomes }: ReportEntry): Tally {
   const { errors = 0, latency = [], errorCodes = [], subgraphs = [] } = outcomes ?? {};
   const unmeasured = outcomes ? 0 : count;
   const tally: Tally = {
@@ -74,7 +82,8 @@ function tallyOf({ count, client, cost = 0, outcomes }: ReportEntry): Tally {
     unmeasured,
     errors,
     latency,
-    cost,
+    // Release 0.1.0 reports no cost and no outcomes, and only the requests that it admitted.
+    cost: cost ?? (outcomes && coordinates.length === 0 ? NONE_ADMITTED : 0),
     clients: new Map([[JSON.stringify([client.name, client.version]), [count, unmeasured, errors]]]),
     codes: codesOf(errorCodes),
     subgraphs: new Map(),

@@ -1,5 +1,5 @@
 import { LATENCY_BOUNDS_MS, LATENCY_BUCKETS, type Traffic } from '@braid/registry-client';
-import { OTHERS, type Breakdown, type Counts, type Tally } from '../store/traffic.js';
+import { NONE_ADMITTED, OTHERS, type Breakdown, type Counts, type Tally } from '../store/traffic.js';
 
 /** How many names each breakdown of a tally holds. */
 export type NameLimits = Readonly<Record<'clients' | 'codes' | 'subgraphs', number>>;
@@ -12,7 +12,7 @@ export function emptyTally(): Tally {
     unmeasured: 0,
     errors: 0,
     latency: new Array<number>(LATENCY_BUCKETS).fill(0),
-    cost: 0,
+    cost: NONE_ADMITTED,
     clients: new Map(),
     codes: new Map(),
     subgraphs: new Map(),

@@ -7,6 +7,9 @@ export type Breakdown<Counters extends number[]> = Map<string, Counters>;
 
 export const OTHERS = '';
 
+/** The cost of a tally whose requests were all refused. It is below every estimate, and an estimate may be 0. */
+export const NONE_ADMITTED = -1;
+
 export interface Counts {
   requests: number;
   unmeasured: number;
@@ -16,7 +19,7 @@ export interface Counts {
 }
 
 export interface Tally extends Counts {
-  /** The highest estimated cost. */
+  /** The highest estimated cost, or `NONE_ADMITTED`. */
   cost: number;
   readonly clients: Breakdown<[requests: number, unmeasured: number, errors: number]>;
   readonly codes: Breakdown<[count: number]>;
