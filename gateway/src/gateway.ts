@@ -93,7 +93,8 @@ function operationStages({ config, logger, policies, buckets, load, subscription
         requestContext,
         cost + (variant.plans ? 0 : variant.planningCost),
       );
-    trace.admitted = admitted;
+    // A subscription's trace lasts as long as it does, and must not keep an old graph in memory.
+    trace.admitted = { cost, variables: admitted.variables };
     // 7. Plan.
     const plans = variant.plans ?? (await variant.plan());
     // 8. Fetch from the subgraphs, and project the response.

@@ -1,7 +1,10 @@
 import { LATENCY_BOUNDS_MS } from '@braid/registry-client';
 import { GraphQLError } from 'graphql';
-import { expect, it, vi } from 'vitest';
-import { faults, hold, startGraph } from './support/graph.js';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { assembleEngine } from '../src/gateway.js';
+import { loadConfig } from '../src/index.js';
+import { RequestContext } from '../src/request/context.js';
+import { faults, hold, silent, startGraph, startSubgraphs } from './support/graph.js';
 import { shop } from './support/shop.js';
 import { subscribe } from './support/subscribers.js';
 
@@ -68,6 +71,31 @@ it('reports what was used and by which client, with no value but those of enums'
     outcomes: { errors: 0, errorCodes: [], latency, subgraphs: [fetches] },
   };
   expect(reports).toEqual([{ id: expect.any(String), limits: { cost: 700, listSize: 10 }, operations: [operation] }]);
+});
+
+it('reports nothing as used by a request that was refused', async () => {
+  const sdl = `type Query { posts(first: Int, mood: Mood): [Post] @listSize(slicingArguments: ["first"]) }
+    type Post { id: ID, legacy: Int } enum Mood { UP, DOWN }`;
+  const { query, summary, entries } = await reporting({ a: { sdl } });
+  await query('query Refused { posts(first: 1000000) { legacy } }');
+  await query('query Mixed { posts(first: 1000000, mood: DOWN) { id } }');
+  await query('query Mixed { posts(first: 1, mood: UP) { id } }');
+
+  expect(await summary()).toMatchObject({ Refused: { COST_ESTIMATED_TOO_EXPENSIVE: 1 }, Mixed: { requests: 2 } });
+  const [refused, mixed] = entries();
+  expect(refused.coordinates).toEqual([]);
+  expect(mixed.coordinates.filter((each) => each.startsWith('Mood.'))).toEqual(['Mood.UP']);
+});
+
+it('keeps no graph in the trace of a request that is never counted', async () => {
+  const { sdl } = await startSubgraphs({ a: { sdl: 'type Query { a: Int } type Subscription { tick: Int }' } });
+  const options = { supergraph: sdl, config: await loadConfig({ env: {} }), logger: silent };
+  const { live, execute } = await assembleEngine(options, (cleanUp) =>
+    onTestFinished(async () => void (await cleanUp())),
+  );
+  const context = new RequestContext('1', {});
+  await execute(live.current, { query: 'subscription { tick }' }, { method: 'POST', canSubscribe: true }, context);
+  expect(Object.keys(context.trace.admitted)).toEqual(['cost', 'variables']);
 });
 
 it('withholds the text when told to, and still tells operations apart', async () => {
