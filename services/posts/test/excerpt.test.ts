@@ -17,6 +17,16 @@ it.each([
     `Here. ${'word '.repeat(38).trim()}…`,
   ],
   ['separates the cells of a table', '| a | b |\n|---|---|\n| c | d |', 'a b c d'],
+  ['keeps pipes that are prose', 'a | b\n\nc | d\n:-|-:\ne \\| f | g', 'a | b c d e | f g'],
+  [
+    'does not pad the rows of wide tables',
+    `${'|a'.repeat(256)}|\n${'|-'.repeat(256)}|\n${'a\n'.repeat(255)}\n`.repeat(160),
+    `${'a '.repeat(100).trim()}…`,
+  ],
+  ['reads the start of many block quotes', '>#\nb\n'.repeat(50_000), `${'b '.repeat(100).trim()}…`],
+  ['gives up after 300 lines without prose', `${'>#\r'.repeat(300)}Text`, ''],
+  ['counts a line once for each quote that it is in', `${'>>>#\n'.repeat(100)}Text`, ''],
+  ['reads past many lines of HTML', `${'<!-- wp:group -->\n  <div>\n\n'.repeat(500)}Text`, 'Text'],
   [
     'drops HTML, and keeps words whole',
     '<h2>One</h2><p>t<em>w</em>o<br>three &amp; caf&eacute;</p>',

@@ -65,7 +65,6 @@ export class Authoring {
     const checked = checkPostingRole(author, this.#postingRole) ?? checkInput(updateRules, input);
     if ('userErrors' in checked) return checked;
     const { title, body, tags, slug, expectedVersion } = checked.valid;
-    const excerpt = body === undefined ? undefined : excerptOf(body);
 
     return this.#write(async (tx) => {
       const post = await lockVisiblePost(tx, author, id, 'change');
@@ -84,6 +83,7 @@ export class Authoring {
 
       const naming = slug === undefined ? await followTitle(tx, post, title) : await chooseSlug(tx, post, slug);
       if ('userErrors' in naming) return naming;
+      const excerpt = body === undefined ? undefined : excerptOf(body);
       const edited = await editPost(tx, post, { title, ...naming, body, excerpt, tags });
       await this.#invalidate(tx, tagsOfEdit(post, edited));
       return { post: edited, userErrors: [] };

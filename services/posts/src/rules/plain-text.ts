@@ -2,7 +2,8 @@ import { Parser } from 'htmlparser2';
 import MarkdownIt from 'markdown-it';
 
 // Indentation is not taken for code, since the HTML in a WordPress body is often indented.
-const createMarkdown = () => new MarkdownIt({ html: true }).disable('code');
+// The table rule pads every row to the width of its header, so a few kilobytes would make a million cells.
+const createMarkdown = () => new MarkdownIt({ html: true, maxNesting: 20 }).disable(['code', 'table']);
 const blocksOnly = createMarkdown().disable('inline');
 const markdown = createMarkdown();
 // A URL is not prose, and one long definition that is used many times would fill the memory.
@@ -10,7 +11,16 @@ Object.assign(markdown.renderer.rules, { link_open: () => '', link_close: () => 
 
 /** How much markup is read in search of prose. Both parsers are slow on thousands of tags that are never closed. */
 const MAX_MARKUP_CHARACTERS = 20_000;
+/** Each block quote may scan all the lines after it. So a line counts once for every quote that it is in. */
+const MAX_LINES = 300;
+/** A WordPress body may open with hundreds of lines of HTML, so such a line counts for less until a quote opens. */
+const WEIGHT_OF_HTML_LINE = 0.1;
+const MAX_DEFINITION_CHARACTERS = 1_000;
+
 const EMBEDDED_FILE = /(?<=;base64,)[\w+/=]+/g;
+const LINK_DEFINITION = /^[ \t]*\[([^[\]\n]{1,999})\]:\s*\S+(?:[ \t]+["'(].*)?[ \t]*$/gm;
+const QUOTE_AND_LIST_MARKERS = /^[->+*\d.) \t]*/;
+const DELIMITER_ROW = /^(?=.*\|)(?=.*-)[-:| \t]+$/gm;
 
 /** Elements whose content is not part of the prose. */
 const SKIPPED = new Set('script style template noscript iframe object video audio svg figcaption rt rp'.split(' '));
@@ -63,18 +73,37 @@ export function plainTextOf(body: string, enough: number): string {
   return withoutShortcodes(text, body).replaceAll(BRACKET_IN_CODE, '[');
 }
 
-/** Renders a block at a time. The blocks are all found first, because a link may be defined at the very end. */
+/** Renders the start of a body, a block at a time. A link may be defined at the very end, so all of it is searched. */
 function* htmlOf(body: string): Generator<string> {
-  const definitions = {};
-  let allowance = MAX_MARKUP_CHARACTERS;
-  for (const token of blocksOnly.parse(body.replace(EMBEDDED_FILE, ''), definitions)) {
-    if (allowance === 0) return;
-    token.content = token.content.slice(0, allowance);
-    allowance -= token.content.length;
+  const references: Record<string, { href: string }> = {};
+  const source = body.replace(EMBEDDED_FILE, '').replace(LINK_DEFINITION, (definition, label: string) => {
+    references[markdown.utils.normalizeReference(label)] = { href: '' };
+    return definition.length > MAX_DEFINITION_CHARACTERS ? '' : definition;
+  });
+  for (const token of blocksOnly.parse(startOf(source), { references })) {
     yield token.type === 'inline'
-      ? markdown.renderInline(token.content, definitions)
-      : markdown.renderer.render([token], markdown.options, definitions);
+      ? markdown.renderInline(withoutTable(token.content), { references })
+      : markdown.renderer.render([token], markdown.options, { references });
   }
+}
+
+function startOf(source: string): string {
+  const start = source.trimStart().slice(0, MAX_MARKUP_CHARACTERS);
+  let lines = 0;
+  let hasQuote = false;
+  for (const { 0: line, index } of start.matchAll(/[^ \t\r\n][^\r\n]*/g)) {
+    const quoteDepth = QUOTE_AND_LIST_MARKERS.exec(line)![0].split('>').length - 1;
+    hasQuote ||= quoteDepth > 0;
+    lines += !hasQuote && line.startsWith('<') ? WEIGHT_OF_HTML_LINE : Math.max(quoteDepth, 1);
+    if (lines > MAX_LINES) return start.slice(0, index);
+  }
+  return start;
+}
+
+/** A table arrives as a paragraph. In any other paragraph, a pipe is prose. */
+function withoutTable(paragraph: string): string {
+  const rows = paragraph.replace(DELIMITER_ROW, '');
+  return rows === paragraph ? paragraph : rows.replace(/\\?\|/g, (pipe) => (pipe === '|' ? ' ' : '|'));
 }
 
 /** Any plugin can name a shortcode, so one is told from "[sic]" by its attributes, its closing tag or its name. */
