@@ -18,7 +18,7 @@ const LEFTOVERS = {
       select count(*) from comments.comments as c join posts.posts as p on p.id = post_id
       where c.author_id = users.id and published_at is not null)`,
   'suspension not known to a service': `select id from users.users
-    left join posts.standings as p using (id) left join comments.standings as c using (id)
+    left join posts.kit_standings as p using (id) left join comments.kit_standings as c using (id)
     where (suspended_at is not null) <> any(array[p.is_suspended is true, c.is_suspended is true])`,
   'report without its post or reporter': `select id from comments.reports
     where post_id not in (select id from posts.posts) or reporter_id not in (select id from users.users)`,

@@ -35,7 +35,7 @@ beforeAll(async () => {
   moderator = await newSession(gateway.url, account);
   // Otherwise the handling of the promotion's event would be counted with a page.
   const db = await bed.database.open('audit', []);
-  const standings = sql`select from posts.standings union all select from comments.standings`;
+  const standings = sql`select from posts.kit_standings union all select from comments.kit_standings`;
   await eventually(async () => expect((await standings.execute(db)).rows).toHaveLength(2));
 });
 

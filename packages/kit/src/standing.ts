@@ -16,11 +16,11 @@ export const standingChanged = defineEvent(
 export function standingHandler<Tables>(): EventHandler<Tables> {
   const handler = handle<Tables, z.infer<typeof standingChanged.schema>>(standingChanged, async (standing, tx) => {
     await sql`
-      insert into standings (id, role, is_suspended, version)
+      insert into kit_standings (id, role, is_suspended, version)
       values (${standing.userId}, ${standing.role}, ${standing.suspended}, ${standing.version})
       on conflict (id) do update
       set role = excluded.role, is_suspended = excluded.is_suspended, version = excluded.version
-      where standings.version < excluded.version`.execute(tx);
+      where kit_standings.version < excluded.version`.execute(tx);
     return 'done';
   });
   return { ...handler, isUrgent: true };
@@ -40,7 +40,7 @@ export type ReadStanding = (claimed: Viewer) => Promise<Viewer>;
 export function standingReader<Tables>(db: Kysely<Tables>): ReadStanding {
   const read = batchedRead(db, 'kit/standings', async (ids) => {
     const { rows } = await sql<Standing>`
-      select id, role, is_suspended, version::float8 from standings where id = any(${ids})`.execute(db);
+      select id, role, is_suspended, version::float8 from kit_standings where id = any(${ids})`.execute(db);
     return rows;
   });
 

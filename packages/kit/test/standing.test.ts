@@ -85,3 +85,10 @@ it('keeps standings for a service that handles the event itself too', async () =
   await eventually(() => expect(listening.ask(user, 'mutation { touch }')).rejects.toThrow('suspended'));
   expect(heard).toEqual([user.id]);
 });
+
+it('starts a service that has a table named standings of its own', async () => {
+  const migrations = [{ name: '001-standings', sql: 'create table standings (team text primary key)' }];
+  const assemble = () => ({ context: () => ({}), resolvers: { Mutation: { touch: () => true } } });
+  const league = await bed.start(defineService({ ...notesService, name: 'league', migrations, assemble }));
+  expect(await league.ask(await bed.issuer.user(), 'mutation { touch }')).toBe(true);
+});

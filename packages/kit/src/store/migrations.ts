@@ -30,7 +30,8 @@ export const kitMigrations: readonly Migration[] = [
   {
     name: 'kit/002-standings',
     sql: `
-      create table standings (
+      -- The prefix keeps it apart from a table that the service already has.
+      create table kit_standings (
         id text collate "C" primary key,
         role text not null,
         is_suspended boolean not null,

@@ -3,7 +3,7 @@ import type { Session } from '../store/session.js';
 
 // Pending events are not exported. A restore works out which deletions and changes of status are unfinished.
 // Standings only correct tokens that were signed earlier, and no such token is valid after a restore.
-const NEVER_EXPORTED = ['migrations', 'outbox', 'inbox', 'restored_exports', 'standings'];
+const NEVER_EXPORTED = ['migrations', 'outbox', 'inbox', 'restored_exports', 'kit_standings'];
 
 export interface Table {
   readonly name: string;
