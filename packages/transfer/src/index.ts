@@ -8,3 +8,4 @@ export { openSource, type Source } from './read/source.js';
 export { shorten } from './values/cells.js';
 export { CREATED_AT_NAMES, UPDATED_AT_NAMES } from './transfer.js';
 export type { Adapter, Check, OnProgress, Place, Staged, Transfer } from './transfer.js';
+export { normalize } from './values/normalize.js';

@@ -1,7 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { readId, readList, readText } from '../src/values/cells.js';
+import { plainName } from '../src/read/column-names.js';
+import { readId, readKeyword, readList, readText } from '../src/values/cells.js';
 
 describe('cells', () => {
+  it.each(['\u0301\u0316', '\u0301\uff9e'])('does not normalize a long run of the marks %j', (marks) => {
+    const text = `Ａ${marks.repeat(100)}`;
+    expect([readText(text), readKeyword(text), plainName(text)[0]]).toEqual([text, text, 'ａ']);
+    expect([readKeyword('Ａ'), plainName('Ａ')]).toEqual(['A', 'a']);
+  });
+
   it('reads an id as one however a spreadsheet wrote it, and keeps other ids apart', () => {
     expect([7, '7', ' 7 ', '7.0', '007', '7.000', 'a-7'].map(readId)).toEqual([
       '7',

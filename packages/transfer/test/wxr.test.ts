@@ -54,6 +54,11 @@ describe('a file that is right, or nearly so', () => {
     });
   });
 
+  it('decodes text outside CDATA once', async () => {
+    const content = FILE.replace(/<!\[CDATA.*\]\]>/, '&lt;p&gt;&amp;lt;script&amp;gt; &amp;amp; &#38;lt;');
+    expect((await read(content)).posts).toMatchObject([{ body: '<p>&lt;script&gt; &amp; &lt;' }]);
+  });
+
   it('is read in the code page that it declares', async () => {
     const content = Buffer.from(titled('\xcf\xf0\xe8\xe2\xe5\xf2').replace('UTF-8', 'windows-1251'), 'latin1');
     expect((await read(content)).posts).toMatchObject([{ title: 'Привет' }]);

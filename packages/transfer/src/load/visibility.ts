@@ -1,6 +1,7 @@
 import { ConfigError } from '@braid/runtime';
 import type { Transfer } from '../transfer.js';
 import { isNothing, isZeroDate, readBoolean } from '../values/cells.js';
+import { normalize } from '../values/normalize.js';
 
 const wordsIn = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
@@ -69,8 +70,7 @@ export class VisibilityGuard {
   #meaningOf(name: string): Meaning {
     const known = this.#meanings.get(name);
     if (known) return known;
-    const words = name
-      .normalize('NFKD')
+    const words = normalize(name, 'NFKD')
       .replace(/\p{M}/gu, '')
       .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
       .toLowerCase()

@@ -1,9 +1,9 @@
 import type { Column } from '../transfer.js';
+import { normalize } from '../values/normalize.js';
 
 /** A name without its case, spaces and punctuation: "User ID", `user_id` and `userId` are one. */
 export function plainName(name: string): string {
-  return name
-    .normalize('NFKC')
+  return normalize(name, 'NFKC')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '');
 }

@@ -180,7 +180,7 @@ function unescapeAmpersands(text: string): string {
 
 /** HTML's names are read too, since exports use `&nbsp;` without declaring it. An unknown name stays as it is. */
 function decodeEntities(text: string): string {
-  return decodeHTMLStrict(unescapeAmpersands(text)).replace(FORBIDDEN_CHARACTERS, replacementOf);
+  return decodeHTMLStrict(text).replace(FORBIDDEN_CHARACTERS, replacementOf);
 }
 
 /** Word writes a line break as a vertical tab, and a page break as a form feed. Both stand between words. */

@@ -1,3 +1,5 @@
+import { normalize } from './normalize.js';
+
 /** Why a cell cannot be read. Returned and not thrown, since a large file may hold a million of them. */
 export class InvalidCell {
   /** `reason` continues a sentence whose subject is the value. */
@@ -5,8 +7,6 @@ export class InvalidCell {
 }
 
 const MAX_ID_LENGTH = 200;
-/** No language has such a run, and normalizing it takes quadratic time. */
-const PILE_OF_MARKS = /\p{M}{200}/u;
 const NOT_A_BOOLEAN = new InvalidCell('must be true or false');
 
 /** Whether a cell that holds no prose says "nothing", as databases' dumps spell it. */
@@ -21,13 +21,13 @@ export function isZeroDate(value: unknown): boolean {
 
 /** Accents are composed, so that text from macOS is found by the same search as any other. */
 export function readText(value: unknown): string | InvalidCell {
-  if (typeof value === 'string') return PILE_OF_MARKS.test(value) ? value : value.normalize('NFC');
+  if (typeof value === 'string') return normalize(value, 'NFC');
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : new InvalidCell('must be text');
 }
 
 export function readKeyword(value: unknown): string | InvalidCell {
   const text = readText(value);
-  return text instanceof InvalidCell ? text : text.normalize('NFKC').trim().toUpperCase();
+  return text instanceof InvalidCell ? text : normalize(text, 'NFKC').trim().toUpperCase();
 }
 
 /** True and false as databases and spreadsheets write them. Excel translates the two words. */

@@ -1,3 +1,4 @@
+import { normalize } from './normalize.js';
 import { offsetOf } from './time-zone.js';
 
 /** What a date's text says, before anything is assumed. */
@@ -23,8 +24,7 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const TIME = /(?:t|,? (?:at )?)(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(.*)$/;
 
 export function spellingOf(given: string): Spelling | undefined {
-  const text = given
-    .normalize('NFKC')
+  const text = normalize(given, 'NFKC')
     .toLowerCase()
     .replace(/\s+/g, ' ')
     .replace(WEEKDAY, '')

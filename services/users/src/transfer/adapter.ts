@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { noteChanges, numberTakenNames, shorten, type Notes, type Staged } from '@braid/transfer';
+import { normalize, noteChanges, numberTakenNames, shorten, type Notes, type Staged } from '@braid/transfer';
 import { sql } from 'kysely';
 import { emailRule, USERNAME } from '../rules/input.js';
 
@@ -29,8 +29,7 @@ export function fitUser(input: Record<string, unknown>, notes: Notes): void {
 }
 
 function usernameFrom(login: string): string {
-  const words = login
-    .normalize('NFKD')
+  const words = normalize(login, 'NFKD')
     .replace(/\p{M}/gu, '')
     .match(/[\w.-]+/g);
   const username = (words ?? []).join('-').slice(0, MAX_USERNAME_LENGTH);
