@@ -228,7 +228,9 @@ describe('authors', () => {
 
   it('do not hand their posts to whoever signed up with their address, unless that is an admin', async () => {
     await signUp(url, name);
-    await expect(load([owner(), post(1)])).rejects.toThrow(/line 3 .*belongs to an account that has not verified it/);
+    await expect(load([owner(), post(1)])).rejects.toThrow(
+      /line 3 .*belongs to an account that has not verified it.*reset the password/,
+    );
     await grantRole(bed.database, name, 'ADMIN');
     expect((await load([owner(), post(1)]))[0]).toBe('users +0 =0, posts +1 =0');
   });

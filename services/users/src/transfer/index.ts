@@ -32,9 +32,11 @@ function uniquenessOf(column: 'username' | 'email'): Check[] {
   ];
 }
 
+// A verification link would prove the address for whoever signed up with it. A reset also locks that person out.
 const emailIsProven: Check = {
   column: 'email',
-  reason: 'belongs to an account that has not verified it. Have its owner verify it, or change it in the file',
+  reason:
+    'belongs to an account that has not verified it. Have the owner of the address reset the password, which ends all sessions, or change it in the file',
   violations: (incoming) => sql`
     select position from ${incoming} as incoming join users on lower(users.email) = lower(incoming.email)`,
 };
