@@ -1,9 +1,12 @@
 import { Parser } from 'htmlparser2';
 import MarkdownIt from 'markdown-it';
 
+/** Nested brackets are scanned once for each level, and the default allows 100. */
+const OPTIONS = { html: true, maxNesting: 20 };
+
 // Indentation is not taken for code, since the HTML in a WordPress body is often indented.
 // The table rule pads every row to the width of its header, so a few kilobytes would make a million cells.
-const createMarkdown = () => new MarkdownIt({ html: true, maxNesting: 20 }).disable(['code', 'table']);
+const createMarkdown = () => new MarkdownIt(OPTIONS).disable(['code', 'table']);
 const blocksOnly = createMarkdown().disable('inline');
 const markdown = createMarkdown();
 // A URL is not prose, and one long definition that is used many times would fill the memory.
