@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { filterSupergraph } from '@braid/composition';
 import { listen } from '@braid/runtime';
 import { buildClientSchema, getIntrospectionQuery, printSchema } from 'graphql';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { loadConfig } from '../src/index.js';
 import { RegistryClient } from '../src/supergraph/registry-client.js';
 import { registrySource } from '../src/supergraph/registry-source.js';
@@ -89,11 +89,66 @@ it('names nothing hidden in introspection, hints, values or errors', async () =>
   expect(printSchema(buildClientSchema(data))).not.toMatch(/internal|inaccessible/);
 });
 
+it('sizes a list by the default of a hidden slicing argument, and never names it', async () => {
+  const slicedBy = (...paths) => `[Post] @listSize(slicingArguments: ${JSON.stringify(paths)})`;
+  const { sdl } = await startSubgraphs({
+    posts: {
+      sdl: `type Post { id: ID } input Page { after: ID, secretSize: Int = 70 ${HIDDEN} } type Query {
+        few(secretSize: Int = 3 ${HIDDEN}): ${slicedBy('secretSize')}
+        many(secretSize: Int = 60 ${HIDDEN}, last: Int): ${slicedBy('secretSize', 'last')}
+        paged(page: Page, nested: Int): ${slicedBy('nested')}
+        open(secretSize: Int ${HIDDEN}, last: Int): ${slicedBy('secretSize', 'last')} }`,
+    },
+  });
+  // Apollo's JavaScript composition does not accept a path as a slicing argument.
+  const { supergraph } = filterSupergraph(sdl.replace('"nested"', '"page.secretSize"'), {
+    include: [],
+    exclude: ['internal'],
+  });
+  const { query } = await serve(supergraph, { limits: { cost: 50 } });
+  const refusalOf = async (field) => (await query(`{ ${field} { id } }`)).errors[0].message;
+
+  expect(await query('{ few { id } }')).toEqual({ data: { few: null } });
+  expect(await refusalOf('many(last: 1)')).toContain('60');
+  expect(await refusalOf('paged(page: {})')).toContain('71');
+  expect(await refusalOf('paged')).toBe('Query.paged was given nothing that limits its size.');
+  expect(await refusalOf('open')).toBe('Query.open needs exactly one of the arguments last.');
+});
+
 it('does not reach a hidden lookup through node(id)', async () => {
-  const { contract, full } = await startContract();
+  const { contract, full, subgraphs } = await startContract();
   const text = '{ node(id: "note_1") { id } }';
   expect(await (await serve(full)).query(text)).toEqual({ data: { node: { id: 'note_1' } } });
-  expect(await (await serve(contract)).query(text)).toEqual({ data: { node: null } });
+
+  const fetch = vi.fn((_request, _response, answer) => answer());
+  subgraphs.products.intercept = fetch;
+  const { query } = await serve(contract);
+  const refused = await query(text);
+  expect([refused.data, faults(refused)]).toEqual([{ node: null }, ['UNAUTHORIZED_FIELD_OR_TYPE node']]);
+  expect(fetch).not.toHaveBeenCalled();
+  expect(await query('{ node(id: "other_1") { id } }')).toEqual({ data: { node: null } });
+  expect(fetch).toHaveBeenCalledOnce();
+});
+
+it.each(['', HIDDEN])('tells that an entity is gone by a hidden field, with a lookup marked "%s"', async (tag) => {
+  const { sdl } = await startSubgraphs({
+    posts: {
+      sdl: `${LOOKUPS} type Query { post(id: ID!): Post @nodeLookup(prefix: "post_") ${tag} } enum SecretState { DRAFT }
+        type Post @key(fields: "id") { id: ID!, secretState: SecretState! ${HIDDEN}, title: String }`,
+      resolvers: {
+        Post: { __resolveReference: ({ id }) => (id === 'post_1' ? { id, secretState: 'DRAFT', title: 'One' } : null) },
+      },
+    },
+    pins: {
+      sdl: 'type Query { pinned: [Post] } type Post @key(fields: "id") { id: ID! }',
+      resolvers: { Query: { pinned: () => [{ id: 'post_1' }, { id: 'post_2' }] } },
+    },
+  });
+  const { query } = await serve(filterSupergraph(sdl, { include: [], exclude: ['internal'] }).supergraph);
+  expect(await query('{ pinned { title } }')).toEqual({ data: { pinned: [{ title: 'One' }, null] } });
+  expect(await query('{ pinned { secretState: title } }')).toEqual({
+    data: { pinned: [{ secretState: 'One' }, null] },
+  });
 });
 
 /** Follows a server that answers as `answer` says. */

@@ -168,7 +168,7 @@ export class Differences {
 
   #existenceChecks({ nodeLookups, joins }: Supergraph, name: string): unknown[] {
     return nodeLookups
-      .filter(({ type }) => type.name === name)
+      .filter(({ type }) => type?.name === name)
       .map(({ existenceChecks }) =>
         existenceChecks.map((field) => [field.name, joins.type(name).fields.get(field.name)]),
       );

@@ -50,7 +50,9 @@ export function scenariosOf(document: DocumentNode, ...supergraphs: Supergraph[]
       if (id?.kind === Kind.VARIABLE) ids.push(id.name.value);
     },
   });
-  const prefixes = new Set(supergraphs.flatMap(({ nodeLookups }) => nodeLookups.map(({ prefix }) => prefix)));
+  const prefixes = new Set(
+    supergraphs.flatMap(({ nodeLookups }) => nodeLookups.flatMap(({ prefix, field }) => (field ? prefix : []))),
+  );
   const hasLabels = supergraphs.some(({ joins }) => joins.overrideLabels.size > 0);
   return (ids.length > 0 && prefixes.size > 0 ? [...prefixes] : ['']).flatMap((prefix) => {
     const variables = prefix === '' ? {} : Object.fromEntries(ids.map((name) => [name, prefix]));

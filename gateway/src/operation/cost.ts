@@ -182,16 +182,18 @@ function sizeFrom(
   pageSize: number | undefined,
 ): number | undefined {
   if (!listSize) return undefined;
-  const { slicingArguments = [], requireOneSlicingArgument = true } = listSize;
+  const { slicingArguments = [], requireOneSlicingArgument = true, hiddenSlices } = listSize;
   let size: number | undefined;
   let given = 0;
-  let unknown = 0;
+  // Values that are not known yet, and defaults that the client cannot withdraw. They never make one too many.
+  let implied = 0;
   for (const path of slicingArguments) {
-    const [name = '', ...inner] = path.split('.');
+    const hidden = hiddenSlices?.[path];
+    const [name = '', ...inner] = path.split('.', hidden?.visibleDepth);
     const node = selection.argumentNodes.find((argument) => argument.name.value === name)?.value;
     if (pageSize !== undefined && isMissingVariable(node, inner, variables)) {
-      unknown++;
-      size = Math.max(size ?? 0, pageSize);
+      implied++;
+      size = Math.max(size ?? 0, hidden ? (hidden.size ?? 0) : pageSize);
       continue;
     }
     let value = node && valueFromASTUntyped(node, variables);
@@ -206,6 +208,13 @@ function sizeFrom(
       if (holder != null) value = holder[key] === undefined ? input?.defaultValue : holder[key];
     }
 
+    if (hidden) {
+      if (hidden.size === undefined || (hidden.visibleDepth > 0 && value == null)) continue;
+      implied++;
+      size = Math.max(size ?? 0, hidden.size);
+      continue;
+    }
+
     // GraphQL takes a single value for a list of one.
     if (value != null && !Array.isArray(value) && isListType(getNullableType(input?.type))) value = [value];
     const length: unknown = Array.isArray(value) ? value.length : value;
@@ -213,9 +222,10 @@ function sizeFrom(
     given++;
     size = Math.min(Math.max(size ?? 0, length), Number.MAX_SAFE_INTEGER);
   }
-  if (requireOneSlicingArgument && slicingArguments.length > 0 && (given > 1 || given + unknown === 0)) {
-    const message = `${selection.on.name}.${field.name} needs exactly one of the arguments ${slicingArguments.join(', ')}.`;
-    throw RequestError.of('COST_INVALID_SLICING_ARGUMENTS', message);
+  if (requireOneSlicingArgument && slicingArguments.length > 0 && (given > 1 || given + implied === 0)) {
+    const visible = slicingArguments.filter((path) => !hiddenSlices?.[path]).join(', ');
+    const fault = visible ? `needs exactly one of the arguments ${visible}` : 'was given nothing that limits its size';
+    throw RequestError.of('COST_INVALID_SLICING_ARGUMENTS', `${selection.on.name}.${field.name} ${fault}.`);
   }
   return size ?? listSize.assumedSize;
 }

@@ -11,20 +11,25 @@ import { argumentOf } from './collect-fields.js';
 import type { Field } from './selection.js';
 import type { Ask, Question } from './variants.js';
 
-/** For `Query.node(id)`, the lookup that its id's prefix chooses. For any other field, the field. */
+/**
+ * For `Query.node(id)`, the lookup that its id's prefix chooses. For any other field, the field. If that lookup is hidden
+ * there is none, since `node` itself would answer without the lookup's access rules.
+ */
 export function routeNode(
   supergraph: Supergraph,
   ask: Ask,
   parent: GraphQLCompositeType,
   field: Field,
   node: FieldNode,
-): Field {
+): Field | undefined {
   const { nodeLookups, api } = supergraph;
   const id = field.name === 'node' && parent === api.getQueryType() && argumentOf(node, 'id');
   if (!id || nodeLookups.length === 0 || field.args.length > 1 || !isAbstractType(field.type)) return field;
 
   const lookup = nodeLookups[ask(`node ${id.loc?.start}`, lookupFor(nodeLookups, id))];
-  return lookup && api.isSubType(field.type, lookup.type) ? lookup.field : field;
+  if (!lookup) return field;
+  if (!lookup.field || !lookup.type) return undefined;
+  return api.isSubType(field.type, lookup.type) ? lookup.field : field;
 }
 
 function lookupFor(lookups: readonly NodeLookup[], argument: ValueNode): Question<number> {

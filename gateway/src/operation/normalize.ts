@@ -157,13 +157,15 @@ class Normalizer {
     const selections = this.#mergeAcrossTypes(fetched).flatMap((alike) => this.#select(alike, keys, answers) ?? []);
     const projections = project(collected, sources, answers);
 
-    for (const lookup of this.supergraph.nodeLookups.filter(({ type }) => collected.has(type))) {
-      const selected = fetched.filter((group) => group.type === lookup.type && group.deferGroup === deferGroup);
+    for (const lookup of this.supergraph.nodeLookups) {
+      const { type } = lookup;
+      if (!type || !collected.has(type)) continue;
+      const selected = fetched.filter((group) => group.type === type && group.deferGroup === deferGroup);
       const field = existenceCheckFor(lookup, selected.map(fieldNameOf));
       if (!field) continue;
       const key = keys.take(field.name, true, field.name);
-      selections.push(plainSelection(lookup.type, field, key, [lookup.type], deferGroup));
-      for (const { deferred } of sources) projectionIn(projections, deferred, lookup.type.name).existenceCheck = key;
+      selections.push(plainSelection(type, field, key, [type], deferGroup));
+      for (const { deferred } of sources) projectionIn(projections, deferred, type.name).existenceCheck = key;
     }
 
     // Behind an `@interfaceObject` the object's type costs a fetch, so it is selected only if the response depends on it.
@@ -190,7 +192,8 @@ class Normalizer {
     if (isIntrospection(node)) return { kind: 'introspection', nonNull: node.name.value === '__schema' };
 
     const field = fieldOf(type, node.name.value) as Field;
-    const isAllowed = this.#authorizer.allows(group, [field, routeNode(this.supergraph, this.ask, type, field, node)]);
+    const routed = routeNode(this.supergraph, this.ask, type, field, node);
+    const isAllowed = routed && this.#authorizer.allows(group, [field, routed]);
     return isAllowed ? undefined : { kind: 'denied', nonNull: isNonNullType(field.type) };
   }
 
@@ -226,7 +229,7 @@ class Normalizer {
     const { node } = fields[0];
     const on = selectedOn(alike);
     const declared = fieldOf(on, node.name.value) as Field;
-    const field = routeNode(this.supergraph, this.ask, on, declared, node);
+    const field = routeNode(this.supergraph, this.ask, on, declared, node) as Field;
     const named = getNamedType(field.type);
     const sources = fields.flatMap(({ node, deferred }) =>
       node.selectionSet ? { set: node.selectionSet, deferred } : [],

@@ -2,12 +2,16 @@ import {
   DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES,
   defaultPrintOptions,
   errorCauses,
+  isLeafType,
+  isNonNullType,
+  isObjectType,
   printDirectiveDefinition,
   printSchema,
   printType,
   Supergraph,
   type CoreFeature,
   type Schema,
+  type Type,
 } from '@apollo/federation-internals';
 import {
   annotationsOf,
@@ -23,6 +27,7 @@ import {
 import { GraphQLError, parse, print, type DocumentNode } from 'graphql';
 import type { JoinData } from './joins.js';
 import { readCacheTags, type TagFormats } from './read-cache-tags.js';
+import { readHiddenSlices, type HiddenSlice } from './read-hidden-slices.js';
 import { readJoins } from './read-joins.js';
 
 export interface ListSize {
@@ -30,6 +35,8 @@ export interface ListSize {
   readonly slicingArguments?: readonly string[];
   readonly sizedFields?: readonly string[];
   readonly requireOneSlicingArgument?: boolean;
+  /** The slicing arguments that clients cannot see, by path. */
+  readonly hiddenSlices?: Readonly<Record<string, HiddenSlice>>;
 }
 
 /** `@cost` and `@listSize`, by coordinate. */
@@ -48,7 +55,15 @@ export interface SupergraphData {
   readonly policyRules: ReadonlyMap<string, AccessRule>;
   readonly costHints: CostHints;
   readonly tagFormats: TagFormats;
-  readonly nodeLookups: readonly { readonly coordinate: string; readonly prefix: string }[];
+  readonly nodeLookups: readonly LookupData[];
+}
+
+export interface LookupData {
+  readonly coordinate: string;
+  readonly prefix: string;
+  readonly typeName: string;
+  /** The hidden fields of its type that are non-null scalars or enums, and take no arguments. */
+  readonly hiddenLeaves: readonly { readonly name: string; readonly typeName: string }[];
 }
 
 /** The data, or the sentences that say why the supergraph cannot be served. */
@@ -61,6 +76,7 @@ export interface ReadOptions {
 
 const APOLLO_SPECS = 'https://specs.apollo.dev/';
 const COST = `${APOLLO_SPECS}cost`;
+const INACCESSIBLE = `${APOLLO_SPECS}inaccessible`;
 const SUPPORTED_FEATURES = new Set([...DEFAULT_SUPPORTED_SUPERGRAPH_FEATURES, ...ENFORCED_FEATURES]);
 /** These change what a subgraph must be sent, whether or not their link says what it is `for:`. */
 const FEATURES_THAT_CANNOT_BE_IGNORED = ['connect', 'source'].map((name) => APOLLO_SPECS + name);
@@ -77,6 +93,7 @@ export function readSupergraph(sdl: string, options: ReadOptions = {}): ReadResu
       .map(({ url }) => String(url));
     if (unsupported.length > 0) return { problem: explainUnsupported(unsupported) };
 
+    const hidden = new Set(annotationsOf(schema, INACCESSIBLE, 'inaccessible').map(({ coordinate }) => coordinate));
     return {
       data: {
         apiDefinitions: printDefinitions(apiSchemaOf(supergraph)),
@@ -84,9 +101,9 @@ export function readSupergraph(sdl: string, options: ReadOptions = {}): ReadResu
         joins: readJoins(schema),
         accessRules: readAccessRules(schema),
         policyRules: readPolicyRules(schema),
-        costHints: readCostHints(schema),
+        costHints: readCostHints(schema, hidden),
         tagFormats: readCacheTags(schema),
-        nodeLookups: nodeLookupsIn(schema).map(({ coordinate, arguments: { prefix } }) => ({ coordinate, prefix })),
+        nodeLookups: readLookups(schema, hidden),
       },
     };
   } catch (error) {
@@ -134,13 +151,31 @@ function printDefinitions(api: Schema): string[] {
   ].filter((text) => text !== '');
 }
 
-function readCostHints(schema: Schema): CostHints {
+function readCostHints(schema: Schema, hidden: ReadonlySet<string>): CostHints {
   const weights = annotationsOf<{ weight: number }>(schema, COST, 'cost');
   const listSizes = annotationsOf<ListSize>(schema, COST, 'listSize');
   return {
     weights: new Map(weights.map((use) => [use.coordinate, use.arguments.weight])),
-    listSizes: new Map(listSizes.map((use) => [use.coordinate, use.arguments])),
+    listSizes: new Map(
+      listSizes.map(({ coordinate, arguments: given }) => {
+        const hiddenSlices = readHiddenSlices(schema, hidden, coordinate, given.slicingArguments ?? []);
+        return [coordinate, Object.keys(hiddenSlices).length > 0 ? { ...given, hiddenSlices } : given];
+      }),
+    ),
   };
+}
+
+function readLookups(schema: Schema, hidden: ReadonlySet<string>): LookupData[] {
+  return nodeLookupsIn(schema).map(({ coordinate, arguments: { prefix } }) => {
+    const returned = (schema.elementByCoordinate(coordinate) as { type?: Type } | undefined)?.type;
+    const fields = returned && isObjectType(returned) ? returned.fields() : [];
+    const hiddenLeaves = fields.flatMap((field) => {
+      const { name, type } = field;
+      if (!hidden.has(field.coordinate) || field.hasArguments() || !type || !isNonNullType(type)) return [];
+      return isLeafType(type.ofType) ? { name, typeName: type.ofType.name } : [];
+    });
+    return { coordinate, prefix, typeName: String(returned), hiddenLeaves };
+  });
 }
 
 function explain(error: Error): string {
