@@ -52,7 +52,10 @@ export class Observation {
       { 'braid.request_id': requestId },
     );
     trace.tracestate = this.#span?.tracestate;
-    trace.watchFetch ??= (subgraph) => new FetchObservation(this, observers, subgraph, this.#span);
+    // V8 allocates a function in the old generation if it is written straight into a property. From there, this one
+    // would keep its whole request through every minor collection.
+    const watchFetch = (subgraph: string): FetchWatch => new FetchObservation(this, observers, subgraph, this.#span);
+    trace.watchFetch ??= watchFetch;
   }
 
   /** Where this request is counted now, if usage is reported. */
