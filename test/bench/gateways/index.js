@@ -12,6 +12,9 @@ const VARIANTS = 256;
 const ALL = { ...WORKLOADS, ...VARIATIONS };
 /** The least that Braid should serve, as a multiple of Grafbase's requests. */
 const LEAD_OVER_GRAFBASE = { lookup: 1, feed: 1.15, deep: 1.15, shop: 1.15, repeated: 1, wide: 1 };
+/** A slow gateway's rounds are made at least this many times as long as the p99 of its warm-up. */
+const P99S_IN_A_ROUND = 5;
+const [OVERHEAD_TURNS, OVERHEAD_TURN_SECONDS] = [30, 0.25];
 
 /** Races the gateways. Options: --rounds=5 --seconds=4 --warm-up=3000 --workloads=lookup,feed --only=grafbase,braid */
 export async function run({ rounds = 5, seconds = 4, 'warm-up': warmUp = 3000, workloads, only }) {
@@ -38,11 +41,11 @@ export async function race(contestants, subgraphs, workload, { rounds, seconds, 
     entrants.push({ id, ...contestant, ...(await fastestMode(contestant, requests, Number(warmUp))), runs: [] });
 
   for (let round = 0; round < rounds; round++) {
-    for (const { gateway, load, runs } of entrants) {
+    for (const { gateway, load, runs, p99 } of entrants) {
       // Opens the pools again, and lets the one before finish collecting its garbage.
       await load({ seconds: 0.3 });
       const [cpu, fetches] = [await gateway.cpu(), subgraphs.requests()];
-      const measured = await load({ seconds });
+      const measured = await load({ seconds: Math.max(seconds, (P99S_IN_A_ROUND * p99) / 1000) });
       runs.push({
         ...measured,
         cpu: ((await gateway.cpu()) - cpu) / measured.requests,
@@ -51,8 +54,11 @@ export async function race(contestants, subgraphs, workload, { rounds, seconds, 
     }
   }
 
+  const [plain, observed] = ['braid', 'observed'].map((id) => entrants.find((each) => each.id === id));
+  if (plain && observed) observed.overhead = await cpuRatio(observed, plain);
+
   const results = {};
-  for (const { id, name, gateway, runs, usageReports } of entrants) {
+  for (const { id, name, gateway, runs, usageReports, overhead } of entrants) {
     const middle = (figure) => median(runs.map((each) => each[figure]));
     const times = runs.flatMap((each) => each.times);
     results[id] = {
@@ -62,12 +68,30 @@ export async function race(contestants, subgraphs, workload, { rounds, seconds, 
       fetches: middle('fetches'),
       p99: percentile(times, 99),
       memory: await gateway.peakMemory(),
+      overhead,
     };
     // A gateway sends its last usage report as it stops.
     await gateway.stop(usageReports ? 'SIGTERM' : 'SIGKILL');
     if (usageReports?.() === 0) throw new Error(`${name} reported no usage.`);
   }
   return results;
+}
+
+/**
+ * One gateway's CPU for a request, over another's. The machine drifts more between rounds than these two differ, so they
+ * take many short turns. Their CPU is read only before and after, which counts the work of their timers too.
+ */
+async function cpuRatio(...pair) {
+  const totals = [];
+  for (const { gateway, load } of pair) totals.push({ gateway, load, before: await gateway.cpu(), requests: 0 });
+  for (let turn = 0; turn < OVERHEAD_TURNS; turn++) {
+    for (const total of turn % 2 === 0 ? totals : totals.toReversed())
+      total.requests += (await total.load({ seconds: OVERHEAD_TURN_SECONDS })).requests;
+  }
+  const [first, second] = await Promise.all(
+    totals.map(async ({ gateway, before, requests }) => ((await gateway.cpu()) - before) / requests),
+  );
+  return first / second;
 }
 
 /** Warms up each mode of a gateway, and keeps the one that was fastest over the last third of the warm-up. */
@@ -80,8 +104,8 @@ async function fastestMode({ name, modes }, requests, warmUp) {
     let turn = 0;
     const load = (length) => drive({ port, ...length, next: () => requests[turn++ % VARIANTS] });
     await load({ count: (warmUp * 2) / 3 });
-    const { perSecond } = await load({ count: warmUp / 3 });
-    started.push({ name: `${name} ${mode}`.trim(), gateway, load, perSecond });
+    const { perSecond, p99 } = await load({ count: warmUp / 3 });
+    started.push({ name: `${name} ${mode}`.trim(), gateway, load, perSecond, p99 });
   }
   const [fastest, ...others] = started.sort((a, b) => b.perSecond - a.perSecond);
   for (const { gateway } of others) await gateway.stop();
@@ -135,6 +159,6 @@ function targetsOf(workload, { apollo, grafbase, braid, observed }) {
       atLeast(braid.perSecond / grafbase.perSecond, LEAD_OVER_GRAFBASE[workload], "Grafbase's requests"),
     braid && grafbase && atMost(braid.p99 / grafbase.p99, 1, "Grafbase's p99"),
     braid && apollo && atMost(braid.memory / apollo.memory, 0.85, "Apollo's peak memory"),
-    braid && observed && atMost(observed.cpu / braid.cpu, 1.1, 'the CPU with rate limit, metrics and usage'),
+    observed?.overhead && atMost(observed.overhead, 1.1, 'the CPU with rate limit, metrics and usage'),
   ].filter(Boolean);
 }
