@@ -162,7 +162,7 @@ services:
       <<: *healthcheck
       test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:8222/healthz']
 
-  # It holds only what gateways can do without: cached replies and rate-limit buckets.
+  # It holds only what gateways can do without: cached responses and rate-limit buckets.
   redis:
     image: redis:7-alpine
     restart: unless-stopped

@@ -79,7 +79,7 @@ it('follows no redirect from the URL of a supergraph', async () => {
   expect(answer).toHaveBeenCalledOnce();
 });
 
-it('starts on what it kept when the registry is away', async () => {
+it('starts on what it kept when the registry is down', async () => {
   const { sdl } = await startSubgraphs(shop().definitions);
   const server = createServer(({ headers }, response) =>
     response.writeHead(headers.authorization === 'Bearer good' ? 200 : 401).end(sdl),

@@ -24,7 +24,7 @@ export interface NewEntry extends Entry {
  * invalidated since. So a slow read that a write overtook is never served, whenever it is stored.
  */
 export interface CacheStore {
-  /** Undefined while the store is away. */
+  /** Undefined while the store is down. */
   lookUp(keys: readonly string[]): Promise<Lookup | undefined>;
   store(entries: readonly NewEntry[], stamp: Stamp): void;
   /**

@@ -183,5 +183,5 @@ function overlay(under: unknown, over: unknown): unknown {
 function explain(issue: z.core.$ZodIssue): string {
   if (issue.code !== 'unrecognized_keys') return `"${issue.path.join('.')}" is not valid. ${issue.message}.`;
   const names = issue.keys.map((key) => `"${[...issue.path, key].join('.')}"`).join(', ');
-  return `there is no setting named ${names}. Remove it, or see docs/configuration.md for the names.`;
+  return `there is no setting named ${names}. Remove it, or see docs/settings.md for the names.`;
 }
