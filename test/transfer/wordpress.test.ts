@@ -98,6 +98,13 @@ describe('posts', () => {
     });
   });
 
+  it('keep the slug "null", which in a table would mean none', async () => {
+    expect(await load([owner(), post(1, { name: 'null' }), post(2, { name: '' })])).toEqual([
+      'users +1 =0, posts +2 =0',
+    ]);
+    await expectAnswer(bySlug('null', 'slug title'), { slug: 'null', title: 'Post 1' });
+  });
+
   it('are kept even if the API would reject them', async () => {
     const tags = Array.from({ length: 60 }, (_, n) => `tag ${n}`);
     const essay = 'word '.repeat(20_000).trim();

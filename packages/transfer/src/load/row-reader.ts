@@ -166,7 +166,9 @@ export class RowReader {
   }
 
   #readCell(cell: unknown, { type }: Column): unknown {
-    if (type === 'text' || type === 'line' ? cell === undefined : isNothing(cell)) return undefined;
+    // Only a table's dump writes NULL for nothing. In another system's export, "null" is a name like any other.
+    const isLiteral = type === 'text' || type === 'line' || (type === 'name' && this.#notes && cell !== '');
+    if (isLiteral ? cell === undefined : isNothing(cell)) return undefined;
     switch (type) {
       case 'text':
         return readText(cell);
