@@ -32,6 +32,9 @@ it.each([
   ['an SQL dump', "-- mine\n\ninsert into posts values ('a');"],
   ['a Movable Type export', 'AUTHOR: ada\nTITLE: A\n-----\nBODY:\nText\n-----\n'],
   ['YAML, or Markdown with front matter', '---\ntitle: A\n---\nText'],
+  ['YAML', 'posts:\n  - title: A\n    body: Text\n'],
+  ['YAML', '# My posts\n\n- title: A\n  body: |\n    Text\n'],
+  ['TOML', '# My posts\n[[posts]]\ntitle = "A"\n'],
   ['a PDF document', bytes('%PDF-1.7\n%\xe2\xe3\xcf\xd3\n')],
   ['an Excel workbook (xlsx)', bytes('PK\x03\x04\x14\0[Content_Types].xml\x9c\0PK\x03\x04xl/workbook.xml')],
   ['a workbook or a zip archive', bytes('PK\x03\x04\x14\0site.xml')],
@@ -45,9 +48,20 @@ it.each([
   await expect(read(content, 'posts')).rejects.toThrow(`file is ${name}`);
 });
 
-it.each(['<Draft>\n', '-- My posts --\n', '---\n', '# Posts\n'.repeat(40), 'Insert into the blog by Monday\n'])(
-  'still reads CSV below %j',
-  async (above) => {
-    expect(await read(`${above}title\n<p>a</p>\n`, 'posts')).toEqual([['<p>a</p>']]);
-  },
-);
+it.each([
+  '<Draft>\n',
+  '-- My posts --\n',
+  '---\n',
+  '# Posts\n'.repeat(40),
+  'Insert into the blog by Monday\n',
+  'Notes:\n- by: Ada\n- on: Monday\n',
+  '[Posts]\n',
+])('still reads CSV below %j', async (above) => {
+  expect(await read(`${above}title\n<p>a</p>\n`, 'posts')).toEqual([['<p>a</p>']]);
+});
+
+it('says which formats it reads when text has no header', async () => {
+  await expect(read('# Hello\n\nSome Markdown.\n', 'posts')).rejects.toThrow(
+    'It may not be CSV: Braid reads CSV, JSON',
+  );
+});

@@ -1,6 +1,7 @@
 import { ConfigError } from '@braid/runtime';
 import type { ColumnNames } from './column-names.js';
 import { recordAt } from './csv-record.js';
+import { READS } from './other-formats.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED = 50;
@@ -29,7 +30,11 @@ export function findHeader(head: string, columns: ColumnNames, file: string, kin
   }
 
   const needs = `A file of ${kind} needs the columns ${columns.required.join(', ')}`;
-  if (!best) throw new ConfigError(`${file} has no header in its first ${LINES_SEARCHED} lines. ${needs}.`);
+  if (!best) {
+    throw new ConfigError(
+      `${file} has no header in its first ${LINES_SEARCHED} lines. ${needs}. It may not be CSV: ${READS}.`,
+    );
+  }
   const { header, found } = best;
   const missing = columns.required.filter((column) => !found.has(column));
   throw new ConfigError(

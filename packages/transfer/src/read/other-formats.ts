@@ -1,6 +1,6 @@
 import { ConfigError } from '@braid/runtime';
 
-const READS = 'Braid reads CSV, JSON, JSON Lines, WordPress exports (WXR) and its own exports';
+export const READS = 'Braid reads CSV, JSON, JSON Lines, WordPress exports (WXR) and its own exports';
 const SAVE_AS_CSV = 'Save the sheet as CSV';
 const UNPACK = 'Unpack it first';
 const DUMP_TABLES = 'Export its tables as CSV or JSON, or use Tools > Export in WordPress';
@@ -54,6 +54,9 @@ const TEXT_FORMATS: readonly Signature[] = [
   ],
   [/^(AUTHOR|TITLE): .*\n[^]*-----\nBODY:\n/, 'a Movable Type export'],
   [/^(---|\+\+\+)\n(#.*\n)*(- )?[\w-]+ ?[:=]/, 'YAML, or Markdown with front matter'],
+  // Notes above a CSV header may be a list too, so the first item must have a second key.
+  [/^(#.*\n|\n)*([\w-]+:\n+)? *- [\w-]+: .*\n +[\w-]+:\s/, 'YAML'],
+  [/^(#.*\n|\n)*\[\[?[\w.-]+\]\]?\n+[\w-]+ = /, 'TOML'],
 ];
 
 /** Rejects, by its name, a format whose first bytes show that it is not text that can be read. */
