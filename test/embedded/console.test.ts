@@ -54,6 +54,7 @@ const WITHHELD: OperationReport = {
   ...olderReport('Withheld', 10),
   name: MARKUP,
   kind: 'mutation',
+  cost: 10,
   outcomes: {
     errors: 1,
     errorCodes: [{ code: MARKUP, count: 1 }],
