@@ -139,7 +139,9 @@ it('serves a contract, checks changes against it, and removes it', { timeout: 18
   await graph.write('tagged.graphql', USERS.replace('name: String', 'name: String @tag(name: "beta")'));
   expect(await graph.cli('check users --schema tagged.graphql')).toMatchObject({
     status: 1,
-    stdout: expect.stringMatching(/In the contract public:\n {2}breaking +Field 'name' was removed[^]*- Names from/),
+    stdout: expect.stringMatching(
+      /In the contract public:\n {2}breaking +Field 'name' was removed[^]*- Names \(contract public\) from/,
+    ),
     stderr: expect.stringContaining('This breaks operations that use User.name.'),
   });
 

@@ -98,17 +98,21 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     const resized = (query: string) => query.replaceAll(/first: \d+/g, `first: ${++size}`);
     for (const client of ['web', 'web', MARKUP]) await send(resized(FRONT_PAGE), client);
     for (const client of ['web', 'ios']) starsCode = (await send(resized(STARS), client)).errors[0]!.extensions.code;
-    await fetch(`${stack.adminUrl}/usage`, {
-      method: 'POST',
-      headers: { authorization: `Bearer ${adminToken}`, 'content-type': 'application/json' },
-      body: JSON.stringify({ operations: REPORTS }),
-    });
+    await report({ operations: REPORTS });
     await vi.waitFor(async () => expect((await registry.insights('hour')).totals.requests).toBe(1_045), PATIENTLY);
   });
   afterAll(async () => {
     await browser?.close();
     await stack?.remove();
   });
+
+  function report(body: { contract?: string; operations: OperationReport[] }): Promise<Response> {
+    return fetch(`${stack.adminUrl}/usage`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${adminToken}`, 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    });
+  }
 
   interface Visit extends BrowserContextOptions {
     token?: string;
@@ -512,6 +516,15 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     );
     await textsOf(page, '[aria-label="Contract public"] li').toEqual([expect.stringContaining("'votes' was added")]);
     await textsOf(page, '.diff ins').toContain('+  votes: Int');
+  });
+
+  it("leads from a breaking change to the page of a contract's operation", async () => {
+    await report({ contract: 'public', operations: [{ ...olderReport('Partner', 7), coordinates: ['Post.stars'] }] });
+    const { id } = await registry.check({ subgraphs: [{ name: 'ratings', sdl: ratings(RATING_FIELD) }] });
+    const page = await open(`checks?item=${id}`);
+    await follow(page, 'Partner');
+    await textsOf(page, 'h1 .badge').toEqual(['contract public']);
+    await textsOf(page, '.figures dd').toContain('7');
   });
 
   it("follows the system's theme until the switch chooses one", async () => {

@@ -64,6 +64,17 @@ describe('a contract', () => {
     expect(await admin.rollback()).toMatchObject({ number: 3 });
   });
 
+  it("has its operations listed apart from the full graph's in a field's usage", async () => {
+    const { admin, recordUsage } = await startWithContract();
+    await recordUsage({ operations: [used('Profile', ['User.name'], 9)] });
+    await recordUsage({ contract: 'partners', operations: [used('Profile', ['User.name'], 2)] });
+    const { changes } = await admin.check({ subgraphs: [users('email: String')] });
+    expect(changes[0]!.usage!.operations.map(({ id, contract, requests }) => [id, contract, requests])).toEqual([
+      ['id-Profile', undefined, 9],
+      ['id-Profile', 'partners', 2],
+    ]);
+  });
+
   it("is judged by its own gateways' usage, which also guards the full graph", async () => {
     const { admin, recordUsage, api } = await startWithContract();
     const hidden = { subgraphs: [users('name: String email: String')] };

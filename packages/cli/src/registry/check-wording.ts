@@ -76,8 +76,8 @@ export function describeUnchecked(plans: PlanCheck | undefined): string[] {
   return lines.map((line) => `Plans were not compared for ${line}`);
 }
 
-export function nameOfOperation({ id, name }: OperationUse): string {
-  return name ?? `unnamed operation ${id.slice(0, 8)}`;
+export function nameOfOperation({ id, name, contract }: OperationUse): string {
+  return (name ?? `unnamed operation ${id.slice(0, 8)}`) + (contract ? ` (contract ${contract})` : '');
 }
 
 export function nameOfSender({ client }: OperationUse): string {

@@ -16,13 +16,13 @@ export function UsageTable({ usage: { operations, more } }: { usage: Usage }): R
         </tr>
       </thead>
       <tbody>
-        {operations.map(({ id, name, client, lastSeen, requests }, at) => (
+        {operations.map(({ id, name, contract, client, lastSeen, requests }, at) => (
           <tr key={at}>
             <td>
               {id === '' ? (
                 'Other operations, past the daily limit'
               ) : (
-                <OperationLink operation={{ id, name }} range="week" />
+                <OperationLink operation={{ id: contract ? `${contract}:${id}` : id, name, contract }} range="week" />
               )}
             </td>
             <td>

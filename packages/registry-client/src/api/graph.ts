@@ -2,6 +2,8 @@ export interface OperationUse {
   /** A hash of the operation's text. Empty for the operations past the daily limit, which are counted together. */
   readonly id: string;
   readonly name: string | null;
+  /** The contract that it was sent through. Insights then know it by the id `CONTRACT:ID`. */
+  readonly contract?: string;
   readonly client: { readonly name: string | null; readonly version: string | null };
   readonly requests: number;
   readonly lastSeen: string;

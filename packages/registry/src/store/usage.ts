@@ -53,10 +53,12 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
   const coordinateArray = sql`${[...coordinates]}::text[]`;
   const matches = sql`(coordinates @> ${coordinateArray} or (operation_id = ${OVERFLOW_ID} and coordinates && ${coordinateArray}))`;
   const isOfContract = contract === undefined ? sql`true` : sql`contract = ${contract}`;
+  const contractOfRow = sql<string | null>`case when operation_id <> ${sql.lit(OVERFLOW_ID)} then contract end`;
   const rows = await db
     .selectFrom('usage')
     .select(['operationId', 'operationName', 'clientName', 'clientVersion'])
     .select([
+      contractOfRow.as('contract'),
       sql<number>`sum(requests)`.as('requests'),
       sql<Date>`max(last_seen)`.as('lastSeen'),
       sql<number>`sum(sum(requests)) over ()`.as('allRequests'),
@@ -64,8 +66,8 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
     ])
     .where('lastSeen', '>=', since)
     .where(sql<boolean>`((${matches} and ${isOfContract}) or coordinates = ${[ANY_COORDINATE]}::text[])`)
-    .groupBy(['operationId', 'operationName', 'clientName', 'clientVersion'])
-    .orderBy(sql`sum(requests) desc, operation_name, client_name, client_version, operation_id`)
+    .groupBy(['operationId', 'operationName', 'clientName', 'clientVersion', contractOfRow])
+    .orderBy(sql`sum(requests) desc, operation_name, client_name, client_version, operation_id, contract`)
     .limit(MAX_OPERATIONS_SHOWN)
     .execute();
 
@@ -74,6 +76,7 @@ export async function usageOf(db: Db, coordinates: readonly string[], since: Dat
     operations: rows.map((row) => ({
       id: row.operationId,
       name: row.operationName,
+      ...(row.contract !== null && { contract: row.contract }),
       client: { name: row.clientName, version: row.clientVersion },
       requests: row.requests,
       lastSeen: row.lastSeen.toISOString(),
