@@ -583,6 +583,19 @@ describe.skipIf(skipBrowserTests)('the console in Chromium', () => {
     expect(overflowing).toEqual([]);
   });
 
+  it("keeps the fields under @include in an operation's plan", async () => {
+    const text = 'query Bylines($full: Boolean!) { posts { nodes { title author @include(if: $full) { name } } } }';
+    const bylines = { ...olderReport('Bylines', 1), kind: 'query', text } as const;
+    await report({ operations: [bylines] });
+    const page = await open(`operations?item=${bylines.id}`);
+    const steps = [expect.stringContaining('posts'), expect.stringContaining('users')];
+    await textsOf(page, '.step').toEqual(steps);
+
+    await press(page, 'Open in the editor');
+    await press(page, 'Plan');
+    await textsOf(page, '.step').toEqual(steps);
+  });
+
   it('draws the subgraphs and the entities that join them', async () => {
     const page = await open('graph');
     await textsOf(page, '.subgraph-node text').toEqual(['comments', 'posts', 'ratings', 'users']);

@@ -1,5 +1,5 @@
 import type { OperationInsights } from '@braid/registry-client';
-import { parse, print } from 'graphql';
+import { Kind, parse, print, visit } from 'graphql';
 import { useMemo, type ReactNode } from 'react';
 import { Code } from '../code/code.js';
 import { isInvalid, OperationLabels } from '../components/operation-link.js';
@@ -69,7 +69,9 @@ function OperationView({ operation }: { operation: OperationInsights }): ReactNo
 function OperationText({ text }: { text: string }): ReactNode {
   const query = useMemo(() => indented(text), [text]);
   const openInEditor = () => {
-    saveDraft({ ...BLANK_DRAFT, query });
+    const conditions = includeConditions(text);
+    const variables = Object.keys(conditions).length > 0 ? JSON.stringify(conditions) : '';
+    saveDraft({ ...BLANK_DRAFT, query, variables });
     location.hash = linkTo('plan');
   };
   return (
@@ -94,6 +96,21 @@ function indented(text: string): string {
   }
 }
 
+/** A report has no values, and a plan takes a missing condition as false, which would drop the fields under `@include`. */
+function includeConditions(text: string): Record<string, true> {
+  const names: string[] = [];
+  try {
+    visit(parse(text), {
+      Directive({ name, arguments: [condition] = [] }) {
+        if (name.value === 'include' && condition?.value.kind === Kind.VARIABLE) names.push(condition.value.name.value);
+      },
+    });
+  } catch {
+    // The gateway says why a text that does not parse has no plan.
+  }
+  return Object.fromEntries(names.map((name) => [name, true]));
+}
+
 function TextMissing(operation: OperationInsights): ReactNode {
   return (
     <section className="card" aria-label="Text">
@@ -108,7 +125,10 @@ function TextMissing(operation: OperationInsights): ReactNode {
 }
 
 function OperationPlan({ text }: { text: string }): ReactNode {
-  const { value, error } = useRegistryQuery((registry) => registry.plan({ query: text }), { key: text });
+  const { value, error } = useRegistryQuery(
+    (registry) => registry.plan({ query: text, variables: includeConditions(text) }),
+    { key: text },
+  );
   // The cost depends on the values that were removed from the text.
   if (value) return <PlanView plan={value} hidesCost />;
   return (
