@@ -177,6 +177,13 @@ describe.skipIf(lacks('helm'))('the Helm chart', () => {
     ]);
   });
 
+  it('keeps the default egress rules for a workload that has rules of its own', async () => {
+    const meshed = await render(WHOLE_STACK, { defaults: { allowTo: [{ ports: [{ port: 8086 }] }] } });
+    const portsOf = (name: string) =>
+      [587, 8086].filter((port) => allows(meshed, named(meshed, 'Deployment', `braid-${name}`), 'Egress', port));
+    expect([portsOf('users'), portsOf('posts')]).toEqual([[587, 8086], [8086]]);
+  });
+
   it('gives every pod requests, a budget, a read-only root and 20 s after SIGTERM', () => {
     for (const deployment of deployments) {
       const { resources, securityContext, lifecycle } = containerOf(deployment);

@@ -29,7 +29,7 @@ defaults:
   env: {}
   # NetworkPolicy peers that may connect, besides the workloads of this release that need to.
   allowFrom: []
-  # NetworkPolicy egress rules that are added under networkPolicy.restrictEgress.
+  # NetworkPolicy egress rules that are added under networkPolicy.restrictEgress. A workload's own are added to these.
   allowTo: []
   imagePullPolicy: IfNotPresent
   imagePullSecrets: []

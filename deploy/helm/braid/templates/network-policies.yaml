@@ -23,7 +23,8 @@
   {{- end }}
 {{- end }}
 
-{{- $egress := concat $policy.dns (.allowTo | default list) }}
+{{- /* A workload's own list would otherwise replace the default one, and cut its sidecar off from a mesh's control plane. */}}
+{{- $egress := concat $policy.dns ($.Values.defaults.allowTo | default list) (.allowTo | default list) | uniq }}
 {{- range .stores }}{{ $egress = concat $egress (get $policy .) }}{{ end }}
 {{- range uniq .calls }}
   {{- $peer := include "braid.peer" (list $ .component) | fromYaml }}
