@@ -80,6 +80,15 @@ describe('a slug', () => {
   });
 });
 
+it('lets a post that was imported with over 10 tags keep as many, but gain none', async () => {
+  const { id } = await posts.create(author);
+  const tags = [...'abcdefghijkl'].map((letter) => `many-${letter}`);
+  await db.updateTable('posts').set({ tags }).where('id', '=', id).execute();
+
+  expect((await posts.update(author, id, { title: 'Edited', tags })).post).toMatchObject({ title: 'Edited', tags });
+  expect(await posts.update(author, id, { tags: [...tags, 'many-m'] })).toMatchObject(failedWith('INVALID', 'tags'));
+});
+
 describe('unpublishing', () => {
   it('takes a post out of every list, and publishing puts it back as it was', async () => {
     const writer = await posts.user();

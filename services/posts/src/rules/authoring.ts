@@ -10,7 +10,7 @@ import { rememberSlug, reserveSlug } from '../store/slugs.js';
 import type { Db, PostRow, Tables } from '../store/tables.js';
 import { tagsOfAddOrRemove, tagsOfEdit } from './cache-tags.js';
 import { excerptOf } from './excerpt.js';
-import { createRules, draftRules, publishedRules, updateRules } from './input.js';
+import { createRules, draftRules, MAX_TAGS, publishedRules, updateRules } from './input.js';
 import { checkPostingRole } from './posting-role.js';
 import { slugAfterRetitling, slugOf } from './slug.js';
 import { lockVisiblePost, NO_SUCH_POST, visibleTo, type PostResult } from './visibility.js';
@@ -80,6 +80,10 @@ export class Authoring {
       if ((title ?? body ?? tags ?? slug) === undefined) return { post, userErrors: [] };
       const filled = post.publishedAt && checkInput(publishedRules, { title, body });
       if (filled && 'userErrors' in filled) return filled;
+      // An imported post may have more tags than the limit, and an editor sends them all back.
+      const maxTags = Math.max(MAX_TAGS, post.tags.length);
+      if (tags && tags.length > maxTags)
+        return userError('INVALID', 'tags', `"tags" must hold at most ${maxTags} tags.`);
 
       const naming = slug === undefined ? await followTitle(tx, post, title) : await chooseSlug(tx, post, slug);
       if ('userErrors' in naming) return naming;

@@ -7,6 +7,7 @@ import { slugRule } from './slug.js';
 
 /** About 40,000 words of English. At four bytes each, a body still fits in the gateway's default limit on a request. */
 export const MAX_BODY_CHARACTERS = 250_000;
+export const MAX_TAGS = 10;
 
 const title = lineRule(200);
 const body = textRule(MAX_BODY_CHARACTERS);
@@ -28,13 +29,12 @@ export const tagRule = z
 const tags = z
   .array(tagRule)
   .nullable()
-  .transform((given) => [...new Set(given)])
-  .refine((distinct) => distinct.length <= 10, 'must hold at most 10 tags');
+  .transform((given) => [...new Set(given)]);
 
 export const createRules = z.object({
   title,
   body,
-  tags: tags.default([]),
+  tags: tags.refine(({ length }) => length <= MAX_TAGS, `must hold at most ${MAX_TAGS} tags`).default([]),
   status: z.enum(['DRAFT', 'PUBLISHED']),
   slug,
   idempotencyKey: idempotencyKeyRule,
