@@ -1,6 +1,6 @@
 # The gateway, the registry and the three subgraphs. docs/kubernetes.md says how to make the Secret "braid".
 gateway:
-  image: registry.example.com/braid-gateway:0.1.0
+  image: registry.example.com/braid-gateway:0.2.0
   token: { secret: braid, key: gateway-token }
   ingress: { host: api.example.com, tlsSecret: api-tls }
   config:
@@ -17,13 +17,13 @@ gateway:
 
 registry:
   enabled: true
-  image: registry.example.com/braid-cli:0.1.0
+  image: registry.example.com/braid-cli:0.2.0
   database: { secret: braid, key: registry-database-url }
   adminToken: { secret: braid, key: admin-token }
 
 subgraphs:
   users:
-    image: registry.example.com/braid-users:0.1.0
+    image: registry.example.com/braid-users:0.2.0
     database: { secret: braid, key: users-database-url }
     token: { secret: braid, key: users-token }
     env:
@@ -33,7 +33,7 @@ subgraphs:
     allowTo:
       - ports: [{ port: 587 }]
   posts:
-    image: registry.example.com/braid-posts:0.1.0
+    image: registry.example.com/braid-posts:0.2.0
     database: { secret: braid, key: posts-database-url }
     token: { secret: braid, key: posts-token }
     env:
@@ -41,7 +41,7 @@ subgraphs:
       BRAID_SEARCH_LANGUAGE: english
     autoscaling: { enabled: true, maxReplicas: 4 }
   comments:
-    image: registry.example.com/braid-comments:0.1.0
+    image: registry.example.com/braid-comments:0.2.0
     database: { secret: braid, key: comments-database-url }
     token: { secret: braid, key: comments-token }
     peers: [posts]
