@@ -14,6 +14,11 @@ const ALL = { ...WORKLOADS, ...VARIATIONS };
 const LEAD_OVER_GRAFBASE = { lookup: 1, feed: 1.15, deep: 1.15, shop: 1.15, repeated: 1, wide: 1 };
 /** A slow gateway's rounds are made at least this many times as long as the p99 of its warm-up. */
 const P99S_IN_A_ROUND = 5;
+/**
+ * While a Node gateway waits for its turn, V8 collects its heap and discards compiled code. In the first second after
+ * that, a request can cost six times as much.
+ */
+const WARM_AGAIN = { seconds: 2 };
 const [OVERHEAD_TURNS, OVERHEAD_TURN_SECONDS] = [30, 0.25];
 
 /** Races the gateways. Options: --rounds=5 --seconds=4 --warm-up=3000 --workloads=lookup,feed --only=grafbase,braid */
@@ -42,8 +47,7 @@ export async function race(contestants, subgraphs, workload, { rounds, seconds, 
 
   for (let round = 0; round < rounds; round++) {
     for (const { gateway, load, runs, p99 } of entrants) {
-      // Opens the pools again, and lets the one before finish collecting its garbage.
-      await load({ seconds: 0.3 });
+      await load(WARM_AGAIN);
       const [cpu, fetches] = [await gateway.cpu(), subgraphs.requests()];
       const measured = await load({ seconds: Math.max(seconds, (P99S_IN_A_ROUND * p99) / 1000) });
       runs.push({
@@ -82,6 +86,7 @@ export async function race(contestants, subgraphs, workload, { rounds, seconds, 
  * take many short turns. Their CPU is read only before and after, which counts the work of their timers too.
  */
 async function cpuRatio(...pair) {
+  for (const { load } of pair) await load(WARM_AGAIN);
   const totals = [];
   for (const { gateway, load } of pair) totals.push({ gateway, load, before: await gateway.cpu(), requests: 0 });
   for (let turn = 0; turn < OVERHEAD_TURNS; turn++) {
