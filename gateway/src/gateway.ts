@@ -14,7 +14,7 @@ import { Load } from './request/overload.js';
 import { TokenVerifier } from './server/authenticate.js';
 import { loadPlugins } from './server/plugins/load.js';
 import type { Pipeline, TransportHooks } from './server/plugins/pipeline.js';
-import type { RateLimiter } from './server/rate-limit.js';
+import { chargeRateLimit, type Buckets } from './server/rate-limit.js';
 import { openSharedState } from './server/shared-state.js';
 import { contextCreator, type ContextCreator } from './server/user-context.js';
 import { SubgraphPool } from './subgraph/pool.js';
@@ -69,13 +69,13 @@ interface OperationParts {
   readonly config: GatewayConfig;
   readonly logger: Logger;
   readonly policies?: Policies | undefined;
-  readonly rateLimiter: RateLimiter | undefined;
+  readonly buckets: Buckets | undefined;
   readonly load: Load;
   readonly subscriptions: SubscriptionManager;
 }
 
 /** The second half of the request path. It is what Apollo Server calls as its gateway's executor. */
-function operationStages({ config, logger, policies, rateLimiter, load, subscriptions }: OperationParts): Executor {
+function operationStages({ config, logger, policies, buckets, load, subscriptions }: OperationParts): Executor {
   return async (graph, request, transport, requestContext) => {
     // 5. Parse, validate, coerce variables, authorize, normalize and check the cost.
     const admitted = policies
@@ -86,8 +86,13 @@ function operationStages({ config, logger, policies, rateLimiter, load, subscrip
     graph.dataSources?.describe(request, transport, admitted);
     if (variant.isGuarded) cache.policy &&= { ...cache.policy, scope: 'private' };
     // 6. Charge the rate limit.
-    const charging = rateLimiter?.charge(requestContext, cost + (variant.plans ? 0 : variant.planningCost));
-    if (charging) await charging;
+    if (buckets)
+      await chargeRateLimit(
+        buckets,
+        config.rateLimit,
+        requestContext,
+        cost + (variant.plans ? 0 : variant.planningCost),
+      );
     // A subscription's trace lasts as long as it does, and must not keep an old graph in memory.
     trace.admitted = { cost, variables: admitted.variables };
     // 7. Plan.
@@ -146,7 +151,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   const extensions = await loadPlugins(config.plugins, hooks.plugins);
   const tracer = await startTracer('gateway', process.env, config.tracing.endpoint, logger);
   onStop(() => tracer?.stop());
-  const { redis, rateLimiter, cache, close } = await openSharedState(config, logger);
+  const { redis, buckets, cache, close } = await openSharedState(config, logger);
   onStop(close);
   const subgraphs = new SubgraphPool(config);
   onStop(() => subgraphs.close());
@@ -168,7 +173,7 @@ export async function assembleEngine(options: EngineOptions, onStop: OnStop): Pr
   const policies = hooks.policies && new Policies(hooks.policies, logger);
   warnOfMissingPolicies(live.current.supergraph, hooks.policies, logger);
   live.onSwap((graph) => warnOfMissingPolicies(graph.supergraph, hooks.policies, logger));
-  const executeOperation = operationStages({ config, logger, policies, rateLimiter, load, subscriptions });
+  const executeOperation = operationStages({ config, logger, policies, buckets, load, subscriptions });
 
   // With no plugin, Apollo Server's pipeline would change no response and only slow each one; see docs/executor.md.
   let plugins: Pipeline | undefined;

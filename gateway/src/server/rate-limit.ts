@@ -1,55 +1,38 @@
 import { LRUCache } from 'lru-cache';
 import type { Script, SharedRedis } from '../cache/redis.js';
 import { networkOf } from '../request/client-address.js';
-import type { RequestContext, ResponseHead } from '../request/context.js';
+import type { RequestContext } from '../request/context.js';
 import { RequestError } from '../request/errors.js';
 
-/** Takes each operation's cost from its client's bucket, and reports the bucket in the response's headers. */
-export class RateLimiter {
-  readonly #policy: string;
-  readonly #limit: string;
+/** Takes an operation's cost from its client's bucket, and reports the bucket in the response's headers. */
+export async function chargeRateLimit(
+  buckets: Buckets,
+  { capacity, refillPerSecond }: BucketSize,
+  requestContext: RequestContext,
+  cost: number,
+): Promise<void> {
+  const { identity, address } = requestContext.client;
+  const responseHeaders = requestContext.response.headers;
+  const key =
+    identity?.subject === undefined ? `address ${networkOf(address)}` : `user ${identity.issuer} ${identity.subject}`;
+  // Every request costs something, and one within the cost limit must fit a full bucket.
+  const wanted = Math.min(capacity, Math.max(1, cost));
+  const { isGranted, points } = await buckets.take(key, wanted);
 
-  constructor(
-    private readonly buckets: Buckets,
-    private readonly size: BucketSize,
-  ) {
-    this.#policy = `"cost";q=${size.capacity};w=${Math.ceil(size.capacity / size.refillPerSecond)}`;
-    this.#limit = String(size.capacity);
-  }
+  const secondsUntil = (level: number): number => Math.max(0, Math.ceil((level - points) / refillPerSecond));
+  const remaining = Math.floor(points);
+  responseHeaders['ratelimit-policy'] = `"cost";q=${capacity};w=${Math.ceil(capacity / refillPerSecond)}`;
+  responseHeaders.ratelimit = `"cost";r=${remaining};t=${secondsUntil(capacity)}`;
+  // Most client libraries still read the draft's earlier names.
+  responseHeaders['ratelimit-limit'] = String(capacity);
+  responseHeaders['ratelimit-remaining'] = String(remaining);
+  responseHeaders['ratelimit-reset'] = String(secondsUntil(capacity));
+  if (isGranted) return;
 
-  /** Fails with `RATE_LIMITED` if the bucket has too little. It gives a promise only if the buckets are in Redis. */
-  charge({ client, response }: RequestContext, cost: number): Promise<void> | undefined {
-    const { identity, address } = client;
-    const key =
-      identity?.subject === undefined ? `address ${networkOf(address)}` : `user ${identity.issuer} ${identity.subject}`;
-    // Every request costs something, and one within the cost limit must fit a full bucket.
-    const wanted = Math.min(this.size.capacity, Math.max(1, cost));
-    const withdrawal = this.buckets.take(key, wanted);
-    if (withdrawal instanceof Promise) return withdrawal.then((taken) => this.#report(taken, wanted, response));
-    this.#report(withdrawal, wanted, response);
-    return undefined;
-  }
-
-  #report({ isGranted, points }: Withdrawal, wanted: number, { headers }: ResponseHead): void {
-    const remaining = String(Math.floor(points));
-    const reset = String(this.#secondsToGain(this.size.capacity - points));
-    headers['ratelimit-policy'] = this.#policy;
-    headers.ratelimit = `"cost";r=${remaining};t=${reset}`;
-    // Most client libraries still read the draft's earlier names.
-    headers['ratelimit-limit'] = this.#limit;
-    headers['ratelimit-remaining'] = remaining;
-    headers['ratelimit-reset'] = reset;
-    if (isGranted) return;
-
-    const message = 'The rate limit is used up (rateLimit.capacity). Wait as long as Retry-After says.';
-    throw RequestError.of('RATE_LIMITED', message, undefined, {
-      'retry-after': String(Math.max(1, this.#secondsToGain(wanted - points))),
-    });
-  }
-
-  #secondsToGain(points: number): number {
-    return Math.max(0, Math.ceil(points / this.size.refillPerSecond));
-  }
+  const message = 'The rate limit is used up (rateLimit.capacity). Wait as long as Retry-After says.';
+  throw RequestError.of('RATE_LIMITED', message, undefined, {
+    'retry-after': String(Math.max(1, secondsUntil(wanted))),
+  });
 }
 
 export interface BucketSize {

@@ -5,12 +5,12 @@ import { RedisStore } from '../cache/redis-store.js';
 import { SharedRedis } from '../cache/redis.js';
 import { WorkerStore } from '../cache/worker-store.js';
 import type { GatewayConfig } from '../config/schema.js';
-import { MemoryBuckets, RateLimiter, RedisBuckets } from './rate-limit.js';
+import { MemoryBuckets, RedisBuckets, type Buckets } from './rate-limit.js';
 
 /** What gateways share through Redis when there is one, and otherwise keep in memory. */
 export interface SharedState {
   readonly redis: SharedRedis | undefined;
-  readonly rateLimiter: RateLimiter | undefined;
+  readonly buckets: Buckets | undefined;
   readonly cache: EntityCache | undefined;
   close(): void;
 }
@@ -34,10 +34,9 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
     url && (rateLimit.enabled || caching.enabled)
       ? await SharedRedis.open({ ...config.redis, url }, logger)
       : undefined;
-  let rateLimiter: RateLimiter | undefined;
+  let buckets: Buckets | undefined;
   let cache: EntityCache | undefined;
-  if (rateLimit.enabled)
-    rateLimiter = new RateLimiter(redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit), rateLimit);
+  if (rateLimit.enabled) buckets = redis ? new RedisBuckets(redis, rateLimit) : new MemoryBuckets(rateLimit);
   if (caching.enabled)
     cache = new EntityCache(
       redis ? new RedisStore(redis) : (workerStore ?? new MemoryStore(caching.maxBytes)),
@@ -46,7 +45,7 @@ export async function openSharedState(config: GatewayConfig, logger: Logger): Pr
     );
   return {
     redis,
-    rateLimiter,
+    buckets,
     cache,
     close() {
       cache?.close();
